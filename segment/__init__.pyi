@@ -1,0 +1,15 @@
+from . import figures as figures
+from . import files as files
+from ._cut import Cut as Cut
+from ._cut import cut as cut
+from ._denoise import Denoised as Denoised
+from ._denoise import denoise as denoise
+from ._samples import Sample as Sample
+from ._samples import sample as sample
+from ._samples import sample_names as sample_names
+from ._session import Session as Session
+from .image.matting import soften as soften
+from .solver.energy import Energy as Energy
+from .solver.grid import GridEnergy as GridEnergy
+from .solver.solution import Solution as Solution
+from .solver.solve import solve as solve

@@ -1,0 +1,1 @@
+"""From pictures and seeds to energies. Never solves. Private: import the names from `segment`."""

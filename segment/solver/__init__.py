@@ -1,0 +1,1 @@
+"""Energies and the APMP solver. Knows no pictures. Private: import the names from `segment`."""
