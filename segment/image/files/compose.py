@@ -1,0 +1,99 @@
+"""Make cut-outs and overlays from a picture and its mask."""
+
+import math
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from .colours import BACKGROUND_COLOUR, OBJECT_COLOUR, RGB, Colour, parse_colour
+from .picture import Picture, as_rgb, convert_depth, value_range
+
+
+def checked_mask(mask: np.ndarray, picture: Picture | None = None) -> np.ndarray:
+    """The mask as (H, W) bool. It may come as 0 and 1 or as 0 and 255, but not as seeds or shades."""
+    mask = np.asarray(mask)
+    _check_shape("the mask has", mask, picture)
+    if mask.dtype != bool and not any(np.isin(mask, (0, white)).all() for white in (1, 255)):
+        raise ValueError(f"the mask holds {np.unique(mask)[:6].tolist()}; give True and False")
+    return mask.astype(bool, copy=False)
+
+
+def checked_seeds(seeds: np.ndarray, picture: Picture | None = None) -> np.ndarray:
+    """The seeds as (H, W) uint8."""
+    seeds = np.asarray(seeds)
+    _check_shape("the seeds have", seeds, picture)
+    if not np.isin(seeds, (0, 1, 2)).all():
+        raise ValueError(
+            f"the seeds hold {np.unique(seeds)[:6].tolist()}; give 0 (unmarked), 1 (object) or 2 (background)"
+        )
+    return seeds.astype(np.uint8, copy=False)
+
+
+def compose_cutout(
+    picture: Picture, mask: np.ndarray, softness: float, background: Colour | None, crop: bool
+) -> Picture:
+    """The object at the picture's own depth: transparent around it, or opaque on `background`."""
+    fill = None if background is None else parse_colour(background)
+    opacity, colours = _matte(picture, checked_mask(mask, picture), softness)
+    if picture.alpha is not None:
+        opacity = opacity * convert_depth(picture.alpha, np.float32)
+    alpha = convert_depth(opacity, picture.pixels.dtype)
+    window = _bounds(alpha) if crop else np.s_[:, :]
+    colours, alpha = colours[window].copy(), alpha[window]
+    colours[alpha == 0] = 0  # What is removed must not be recoverable from under the transparency.
+    if fill is None:
+        return replace(picture, pixels=colours, alpha=alpha)
+    filled = _fill(colours, opacity[window], fill, value_range(picture.pixels))
+    return replace(picture, pixels=filled, alpha=None)
+
+
+def compose_overlay(picture: Picture, mask: np.ndarray, seeds: np.ndarray | None) -> Picture:
+    """The picture with its background tinted blue, the object outlined in orange, and the seeds on top."""
+    mask = checked_mask(mask, picture)
+    shown = picture.to_rgb8()
+    tint = np.array(BACKGROUND_COLOUR, np.uint8) // 4
+    np.copyto(shown, shown // 3 + tint, where=~mask[..., None])
+    width = max(1, round(max(mask.shape) / 600))
+    grown = cv2.dilate(mask.astype(np.uint8), np.ones((2 * width + 1,) * 2, np.uint8))
+    shown[(grown > 0) & ~mask] = OBJECT_COLOUR
+    if seeds is not None:
+        seeds = checked_seeds(seeds, picture)
+        shown[seeds == 1] = OBJECT_COLOUR
+        shown[seeds == 2] = BACKGROUND_COLOUR
+    return Picture(shown, icc_profile=picture.icc_profile, dpi=picture.dpi)
+
+
+def _check_shape(subject: str, array: np.ndarray, picture: Picture | None) -> None:
+    if array.ndim != 2 or array.size == 0:
+        raise ValueError(f"{subject} shape {array.shape}; give (H, W)")
+    if picture is not None and array.shape != picture.pixels.shape[:2]:
+        raise ValueError(f"{subject} shape {array.shape}; give the picture's {picture.pixels.shape[:2]}")
+
+
+def _matte(picture: Picture, mask: np.ndarray, softness: float) -> tuple[np.ndarray, np.ndarray]:
+    if not (math.isfinite(softness) and softness >= 0):
+        raise ValueError(f"softness is {softness}; give 0 for a hard edge, or more for a softer one")
+    if softness == 0:
+        return mask.astype(np.float32), picture.pixels
+    from ..matting import soften
+
+    return soften(picture.pixels, mask, softness=softness)
+
+
+def _bounds(alpha: np.ndarray) -> tuple[slice, slice]:
+    rows, columns = np.flatnonzero(alpha.any(axis=1)), np.flatnonzero(alpha.any(axis=0))
+    if len(rows) == 0:
+        raise ValueError("the mask is empty, so there is nothing to crop to; mark the object, or do not crop")
+    return np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+
+
+def _fill(colours: np.ndarray, opacity: np.ndarray, fill: RGB, span: tuple[float, float]) -> np.ndarray:
+    black, white = span
+    behind = black + np.array(fill, np.float32) / 255 * (white - black)
+    if colours.ndim == 2 and len(set(fill)) == 1:
+        behind = behind[0]
+    else:
+        colours, opacity = as_rgb(colours), opacity[..., None]
+    mixed = colours * opacity + behind * (1 - opacity)
+    return (mixed if colours.dtype.kind == "f" else np.rint(mixed)).astype(colours.dtype)

@@ -1,0 +1,144 @@
+"""Find the painted pixels of a seeds file and group them by colour. Gives the colours no meaning."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .colours import NEUTRALS, RGB, colour_family
+from .picture import Picture, convert_depth
+
+_MOST_COLOURS = 8
+_SAME_PAINT = 60  # Distance in RGB within which JPEG and anti-aliasing leave the core of a stroke.
+_FRINGE_WIDTH = 3  # Pixels around a stroke that its edge may have tinted.
+_SMALLEST_LOSSY_STROKE = 12  # Pixels; smaller changes in a recompressed copy are noise.
+
+
+@dataclass(frozen=True)
+class Paint:
+    """The pixels of one colour, as flat positions. A canvas is the blank sheet that was drawn on."""
+
+    colour: RGB
+    positions: np.ndarray
+    is_canvas: bool = False
+
+
+def is_layer(drawing: Picture, picture: Picture) -> bool:
+    """Whether the drawing has transparency of its own, not just that of the picture it is a copy of."""
+    if drawing.alpha is None:
+        return False
+    clear = convert_depth(drawing.alpha, np.uint8) < 8
+    if picture.alpha is not None:
+        shown = convert_depth(picture.alpha, np.uint8) >= 8
+        return bool(np.count_nonzero(clear & shown) > 0.1 * np.count_nonzero(shown))
+    return bool(clear.any())
+
+
+def paints_on_layer(colours: np.ndarray, alpha: np.ndarray) -> list[Paint]:
+    """Strokes on a transparent layer: the pixels at least half as opaque as the most opaque."""
+    painted = alpha > alpha.max() / 2
+    return exact_paints(colours, painted) or _group(colours, painted, under=None, smallest=1)
+
+
+def paints_on_copy(colours: np.ndarray, original: np.ndarray) -> list[Paint] | None:
+    """Strokes on a copy of the picture, or None if the drawing is no such copy."""
+    change = _difference(colours, original)
+    if np.mean(change <= 16) < 0.5:
+        return None
+    # A black or white sheet is no copy of a mostly black or white picture: the rest must match too.
+    detail = _difference(original, _commonest(original)) > 32
+    if detail.any() and np.mean(change[detail] <= 24) < 0.25:
+        return None
+    return _changes(colours, original, change)
+
+
+def paints_on_canvas(colours: np.ndarray) -> list[Paint]:
+    """Strokes on a plain black, grey or white sheet, and the sheet. Without one, all is paint."""
+    sheet = _commonest(colours)
+    if colour_family(_as_rgb(sheet)) not in NEUTRALS:
+        return _group(colours, np.ones(colours.shape[:2], bool), under=None, smallest=1)
+    change = _difference(colours, sheet)
+    canvas = Paint(_as_rgb(sheet), np.flatnonzero(change <= 16), is_canvas=True)
+    return [*_changes(colours, np.broadcast_to(sheet, colours.shape), change), canvas]
+
+
+def exact_paints(colours: np.ndarray, painted: np.ndarray) -> list[Paint] | None:
+    """One paint for each distinct colour of the painted pixels, or None if there are many."""
+    positions = np.flatnonzero(painted)
+    codes = _pack(colours.reshape(-1, 3)[positions])
+    paints: list[Paint] = []
+    while len(positions):
+        if len(paints) == _MOST_COLOURS:
+            return None
+        same = codes == codes[0]
+        paints.append(Paint(_as_rgb(colours.reshape(-1, 3)[positions[0]]), positions[same]))
+        positions, codes = positions[~same], codes[~same]
+    return sorted(paints, key=lambda paint: -len(paint.positions))
+
+
+def _changes(colours: np.ndarray, under: np.ndarray, change: np.ndarray) -> list[Paint]:
+    """Group the pixels that differ from what lay under them by more than compression explains."""
+    is_lossy = np.count_nonzero((change > 0) & (change <= 16)) > np.count_nonzero(change > 16)
+    if is_lossy:
+        return _group(colours, change > 48, under, _SMALLEST_LOSSY_STROKE)
+    exact = exact_paints(colours, change > 16)
+    return exact if exact and len(exact) <= 2 else _group(colours, change > 16, under, 1)
+
+
+def _group(colours: np.ndarray, painted: np.ndarray, under: np.ndarray | None, smallest: int) -> list[Paint]:
+    """Take the commonest colour, set its strokes and their soft edges aside, and repeat."""
+    positions = np.flatnonzero(_without_specks(painted, smallest))
+    rows, columns = np.divmod(positions, painted.shape[1])
+    values = colours[rows, columns]
+    unexplained = np.ones(len(positions), bool)
+    paints: list[Paint] = []
+    for _ in range(_MOST_COLOURS):
+        if np.count_nonzero(unexplained) < smallest:
+            break
+        colour = _commonest(values[unexplained])
+        near = np.linalg.norm(values - colour.astype(np.float32), axis=1) <= _SAME_PAINT
+        stroke = np.zeros(painted.shape, np.uint8)
+        stroke.flat[positions[near]] = 1
+        if np.count_nonzero(near & unexplained) >= smallest:
+            paints.append(Paint(_as_rgb(colour), positions[near]))
+        fringe = cv2.dilate(stroke, np.ones((2 * _FRINGE_WIDTH + 1,) * 2, np.uint8))[rows, columns] > 0
+        unexplained &= ~fringe
+        if under is not None:
+            unexplained &= ~_is_blend(values, under[rows, columns], colour)
+    return paints
+
+
+def _is_blend(values: np.ndarray, beneath: np.ndarray, colour: np.ndarray) -> np.ndarray:
+    """Which values lie between what was beneath them and `colour`, as under a soft brush."""
+    towards, moved = colour.astype(np.float32) - beneath, values.astype(np.float32) - beneath
+    share = (moved * towards).sum(axis=1) / np.maximum((towards * towards).sum(axis=1), 1)
+    return np.linalg.norm(moved - share.clip(0, 1)[:, None] * towards, axis=1) < 20
+
+
+def _without_specks(painted: np.ndarray, smallest: int) -> np.ndarray:
+    if smallest == 1:
+        return painted
+    _, pieces, statistics, _ = cv2.connectedComponentsWithStats(painted.astype(np.uint8))
+    return painted & (statistics[:, cv2.CC_STAT_AREA] >= smallest)[pieces]
+
+
+def _commonest(colours: np.ndarray) -> np.ndarray:
+    """A colour that occurs, from the middle of the fullest of 16 x 16 x 16 bins."""
+    values = colours.reshape(-1, 3)
+    values = values[:: len(values) // 200_000 + 1]
+    bins = (values >> 4).astype(np.int32) @ np.array([256, 16, 1], np.int32)
+    members = values[bins == np.bincount(bins).argmax()]
+    return members[np.abs(members - np.median(members, axis=0)).sum(axis=1).argmin()]
+
+
+def _difference(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    gap = np.maximum(first, second) - np.minimum(first, second)
+    return np.maximum(np.maximum(gap[..., 0], gap[..., 1]), gap[..., 2])
+
+
+def _pack(values: np.ndarray) -> np.ndarray:
+    return values[:, 0].astype(np.int32) << 16 | values[:, 1].astype(np.int32) << 8 | values[:, 2]
+
+
+def _as_rgb(colour: np.ndarray) -> RGB:
+    return int(colour[0]), int(colour[1]), int(colour[2])
