@@ -13,3 +13,11 @@ from .solver.energy import Energy as Energy
 from .solver.grid import GridEnergy as GridEnergy
 from .solver.solution import Solution as Solution
 from .solver.solve import solve as solve
+from .solver.apmp import APMP as APMP
+from .solver.maxproduct import MaxProduct as MaxProduct
+from .solver.maxproduct import max_product as max_product
+from .solver.trace import Step as Step
+from .solver.trace import Trace as Trace
+from .solver.trace import trace as trace
+from .solver.verify import Verdict as Verdict
+from .solver.verify import verify as verify

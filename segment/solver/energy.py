@@ -1,0 +1,178 @@
+"""Binary submodular energies on any graph, and their canonical form."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import costs
+from .costs import Array, Number
+
+_ROUNDING = 1e-14
+"""A float pair that misses submodularity by this share of its entries is taken as rounding."""
+
+
+class Canonical(NamedTuple):
+    """The same energy, with what each pair says about one variable alone moved to that variable."""
+
+    unary: Array
+    """(n, 2)."""
+    weights: Array
+    """(m, 2): each pair's costs of (0, 1) and of (1, 0), both at least 0. Agreeing costs nothing."""
+    moved: Array
+    """(m, 2): added to a message on the canonical tables, it gives the message on the caller's."""
+
+
+class Energy:
+    """A cost for every labelling of `n` binary variables, summed from unary and pairwise tables.
+
+    Args:
+        unary: (n, 2), each variable's costs of labels 0 and 1. `inf` forbids a label.
+        edges: (m, 2), the two variables of each pair. Repeated edges add up.
+        pairwise: (m, 2, 2), indexed [edge, label of first, label of second]. Each table must be
+            finite and submodular: `T[0, 0] + T[1, 1] <= T[0, 1] + T[1, 0]`.
+
+    The arrays are kept as attributes of the same names, uncopied where their type allows. They may
+    be changed in place, and every solve checks them again. If all are integers, so is the arithmetic.
+    """
+
+    def __init__(self, unary: ArrayLike, edges: ArrayLike, pairwise: ArrayLike) -> None:
+        self.unary = costs.as_costs(unary, "unary")
+        self.edges = costs.as_costs(edges, "edges")
+        self.pairwise = costs.as_costs(pairwise, "pairwise")
+        if self.edges.size == 0 and self.pairwise.size == 0:
+            self.edges, self.pairwise = np.zeros((0, 2), np.int64), np.zeros((0, 2, 2), np.int32)
+        self._check()
+
+    def __repr__(self) -> str:
+        return f"<Energy of {len(self.unary):,} variables and {len(self.edges):,} edges>"
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of a labelling: (n,)."""
+        return self.unary.shape[:-1]
+
+    def evaluate(self, labels: ArrayLike) -> Number:
+        """The energy of a labelling of shape (n,)."""
+        chosen = costs.as_labels(labels, self.shape).view(np.uint8)
+        entries = np.arange(0, self.pairwise.size, 4) + (
+            2 * chosen[self.edges[:, 0]] + chosen[self.edges[:, 1]]
+        )
+        unary = np.where(chosen, self.unary[:, 1], self.unary[:, 0])
+        return costs.total(unary) + costs.total(self.pairwise.ravel()[entries])
+
+    def to_graph(self) -> "Energy":
+        """The energy itself, so that code can treat an `Energy` and a `GridEnergy` alike."""
+        return self
+
+    @property
+    def _exact(self) -> bool:
+        return self.unary.dtype.kind == self.pairwise.dtype.kind == "i"
+
+    def _with_unary(self, unary: ArrayLike) -> "Energy":
+        return Energy(unary, self.edges, self.pairwise)
+
+    def _edge_list(self) -> Array:
+        return self.edges
+
+    def _arrange(self, messages: Array) -> Array:
+        return messages
+
+    def _flatten(self, messages: object) -> Array:
+        array = np.asarray(messages)
+        if array.shape != self.edges.shape:
+            raise ValueError(f"messages have shape {array.shape}; give two for each edge, {self.edges.shape}")
+        return array
+
+    def _canonical(self) -> Canonical:
+        """Take the least entry out of each row of a table, then out of each column.
+
+        No step makes an entry negative or larger, so floats keep their relative accuracy.
+        """
+        dtype = np.int64 if self._exact else np.float64
+        t00, t01, t10, t11 = self.pairwise.reshape(-1, 4).T
+        unary = self.unary.astype(dtype)
+        weights, moved = np.empty(self.edges.shape, dtype), np.zeros(self.edges.shape, dtype)
+        weights[:, 0], weights[:, 1] = t01, t10
+        if t00.any() or t11.any() or weights.min(initial=0) < 0:
+            rows = np.minimum(t00, t01, dtype=dtype), np.minimum(t10, t11, dtype=dtype)
+            weights[:, 0] -= rows[0]
+            weights[:, 1] -= rows[1]
+            columns = np.minimum(t00 - rows[0], weights[:, 1]), np.minimum(weights[:, 0], t11 - rows[1])
+            weights[:, 0] -= columns[1]
+            weights[:, 1] -= columns[0]
+            for end, taken in enumerate((rows, columns)):
+                moved[:, end] = taken[0] - taken[1]
+                for label in (0, 1):
+                    np.add.at(unary[:, label], self.edges[:, end], taken[label])
+        return Canonical(unary, weights, moved)
+
+    def _check(self) -> None:
+        self.unary = costs.as_costs(self.unary, "unary")
+        self.edges = costs.as_costs(self.edges, "edges")
+        self.pairwise = costs.as_costs(self.pairwise, "pairwise")
+        if self.unary.ndim != 2 or self.unary.shape[1] != 2:
+            raise ValueError(f"unary has shape {self.unary.shape}; it must be (n, 2), two costs a variable")
+        if self.edges.ndim != 2 or self.edges.shape[1] != 2:
+            raise ValueError(f"edges has shape {self.edges.shape}; it must be (m, 2), two variables an edge")
+        if self.pairwise.shape != (len(self.edges), 2, 2):
+            raise ValueError(
+                f"pairwise has shape {self.pairwise.shape}; it must be {(len(self.edges), 2, 2)}, "
+                "one table for each edge"
+            )
+        costs.check_counts(len(self.unary), len(self.edges))
+        costs.check_unary(self.unary)
+        if len(self.edges):
+            self._check_edges()
+            self._check_range()
+            self._check_submodular()
+
+    def _check_edges(self) -> None:
+        count = len(self.unary)
+        if self.edges.dtype.kind != "i":
+            raise ValueError(f"edges must hold integer variable numbers, not {self.edges.dtype} values")
+        if self.edges.min() < 0 or self.edges.max() >= count:
+            edge, end = costs.first((self.edges < 0) | (self.edges >= count))
+            raise ValueError(
+                f"edge {edge} joins the missing variable {self.edges[edge, end]}; "
+                f"the {count} variables are numbered from 0"
+            )
+        if (loops := self.edges[:, 0] == self.edges[:, 1]).any():
+            (edge,) = costs.first(loops)
+            raise ValueError(
+                f"edge {edge} joins variable {self.edges[edge, 0]} to itself; "
+                "add its costs to the unary instead"
+            )
+
+    def _check_range(self) -> None:
+        largest = max(-self.pairwise.min().item(), self.pairwise.max().item())
+        if not largest < 1e290:
+            index = costs.first(~(np.abs(self.pairwise, dtype=np.float64) < 1e290))
+            value = self.pairwise[index]
+            raise ValueError(
+                f"pairwise{list(index)} is {'NaN' if np.isnan(value) else value}; pair costs must be "
+                "finite and under 1e290, and only a unary can be a hard constraint"
+            )
+        if self.pairwise.dtype.kind == "i":
+            costs.check_size(largest, "pairwise")
+        if self._exact and 2 * largest * len(self.edges) > costs.LARGEST_INTEGER:
+            sizes = np.abs(self.pairwise, dtype=np.float64).max((1, 2))
+            loads = np.bincount(self.edges.ravel(), sizes.repeat(2))
+            costs.check_size(loads.max(), f"the sum of the pair costs at variable {loads.argmax()}")
+
+    def _check_submodular(self) -> None:
+        dtype = np.int64 if self.pairwise.dtype.kind == "i" else np.float64
+        t00, t01, t10, t11 = self.pairwise.reshape(-1, 4).T
+        agree, differ = np.add(t00, t11, dtype=dtype), np.add(t01, t10, dtype=dtype)
+        faulty = np.flatnonzero(agree > differ)
+        if dtype is np.float64:
+            rounding = max(_ROUNDING, float(np.finfo(self.pairwise.dtype).eps))
+            allowed = rounding * np.abs(self.pairwise[faulty]).sum((1, 2), dtype=dtype)
+            faulty = faulty[agree[faulty] - differ[faulty] > allowed]
+        if len(faulty):
+            edge = faulty[0]
+            raise ValueError(
+                f"edge {edge}, between variables {self.edges[edge, 0]} and {self.edges[edge, 1]}, is not "
+                f"submodular: agreeing costs {agree[edge]:g} in all, and differing only {differ[edge]:g}; "
+                "a cut needs T(0,0) + T(1,1) <= T(0,1) + T(1,0)"
+            )

@@ -1,0 +1,213 @@
+"""Binary submodular energies on regular grids."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import costs
+from .costs import Array, Number
+from .energy import Energy
+
+Offset = tuple[int, ...]
+Window = tuple[slice, ...]
+
+
+class Direction(NamedTuple):
+    """The edges of one offset."""
+
+    offset: Offset
+    here: Window
+    """Every p for which p + offset is on the grid."""
+    there: Window
+    """Those p + offset."""
+    forward: Array
+    reverse: Array
+
+
+class GridEnergy:
+    """A cost for every labelling of a 2-D or 3-D grid, in which neighbours pay for differing.
+
+    Args:
+        unary: (*shape, 2), each point's costs of labels 0 and 1. `inf` forbids a label.
+        weights: {offset: array of `shape`, or one number}. `weights[offset][p]` is paid when p and
+            p + offset differ. Offsets (0, 1) and (1, 0) give 4 neighbours; (1, 1) and (1, -1) as
+            well give 8. Weights are finite and at least 0, and those that point off the grid are
+            ignored.
+        reverse: like `weights`, for any of its offsets. `reverse[offset][p]` is paid instead when p
+            is 1 and p + offset is 0, which leaves `weights` for p being 0 and p + offset being 1.
+
+    The arrays are kept in attributes of the same names, uncopied where their type allows. They may
+    be changed in place, and every solve checks them again. If all are integers, so is the arithmetic.
+    """
+
+    def __init__(
+        self,
+        unary: ArrayLike,
+        weights: Mapping[Any, ArrayLike],
+        *,
+        reverse: Mapping[Any, ArrayLike] | None = None,
+    ) -> None:
+        self.unary = costs.as_costs(unary, "unary")
+        self.weights = self._as_weights(weights, "weights")
+        self.reverse = self._as_weights({} if reverse is None else reverse, "reverse")
+        self._check()
+
+    def __repr__(self) -> str:
+        return f"<GridEnergy of shape {self.shape} with offsets {list(self.weights)}>"
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the grid, and of a labelling."""
+        return self.unary.shape[:-1]
+
+    def evaluate(self, labels: ArrayLike) -> Number:
+        """The energy of a labelling of the grid's shape."""
+        chosen = costs.as_labels(labels, self.shape)
+        value = costs.total(np.where(chosen, self.unary[..., 1], self.unary[..., 0]))
+        for _, here, there, forward, reverse in self._directions():
+            value += costs.total(forward[here][chosen[here] < chosen[there]])
+            value += costs.total(reverse[here][chosen[here] > chosen[there]])
+        return value
+
+    def to_graph(self) -> Energy:
+        """The same energy as an `Energy`: variables in row-major order, edges offset by offset."""
+        edges = self._edge_list()
+        pairwise = np.zeros((len(edges), 2, 2), self._weight_type)
+        for direction, part in self._parts():
+            pairwise[part, 0, 1] = direction.forward[direction.here].ravel()
+            pairwise[part, 1, 0] = direction.reverse[direction.here].ravel()
+        return Energy(self.unary.reshape(-1, 2), edges, pairwise)
+
+    @property
+    def _weight_type(self) -> np.dtype:
+        arrays = [*self.weights.values(), *self.reverse.values()]
+        return np.result_type(*{array.dtype for array in arrays} or {np.dtype(np.int32)})
+
+    @property
+    def _exact(self) -> bool:
+        return self.unary.dtype.kind == self._weight_type.kind == "i"
+
+    def _with_unary(self, unary: ArrayLike) -> "GridEnergy":
+        return GridEnergy(unary, self.weights, reverse=self.reverse)
+
+    def _directions(self) -> Iterator[Direction]:
+        """Each offset that has any edge on the grid."""
+        for offset, forward in self.weights.items():
+            axes = list(zip(offset, self.shape, strict=True))
+            if all(abs(step) < size for step, size in axes):
+                here = tuple(slice(max(0, -step), size - max(0, step)) for step, size in axes)
+                there = tuple(slice(max(0, step), size - max(0, -step)) for step, size in axes)
+                yield Direction(offset, here, there, forward, self.reverse.get(offset, forward))
+
+    def _parts(self) -> Iterator[tuple[Direction, slice]]:
+        """Each direction, with its place in the list of edges."""
+        start = 0
+        for direction in self._directions():
+            stop = start + direction.forward[direction.here].size
+            yield direction, slice(start, stop)
+            start = stop
+
+    def _edge_list(self) -> Array:
+        index = np.arange(math.prod(self.shape), dtype=np.int32).reshape(self.shape)
+        parts = [np.stack([index[each.here], index[each.there]], -1) for each in self._directions()]
+        return np.concatenate([np.zeros((0, 2), np.int32)] + [part.reshape(-1, 2) for part in parts])
+
+    def _arrange(self, messages: Array) -> dict[Offset, Array]:
+        """From (m, 2) messages to {offset: (*shape, 2)}."""
+        arranged = {offset: np.zeros((*self.shape, 2), messages.dtype) for offset in self.weights}
+        for direction, part in self._parts():
+            window = arranged[direction.offset][direction.here]
+            window[...] = messages[part].reshape(window.shape)
+        return arranged
+
+    def _flatten(self, messages: object) -> Array:
+        """From {offset: (*shape, 2)} messages to (m, 2)."""
+        wanted = dict.fromkeys(self.weights, (*self.shape, 2))
+        if not isinstance(messages, Mapping) or {k: np.shape(v) for k, v in messages.items()} != wanted:
+            raise ValueError(f"a grid's messages must be a dictionary of arrays with these shapes: {wanted}")
+        parts = [np.asarray(messages[each.offset])[each.here].reshape(-1, 2) for each in self._directions()]
+        return np.concatenate([np.zeros((0, 2), np.int32), *parts])
+
+    def _as_weights(self, given: Mapping[Any, ArrayLike], name: str) -> dict[Offset, Array]:
+        if self.unary.ndim not in (3, 4) or self.unary.shape[-1] != 2:
+            raise ValueError(f"unary has shape {self.unary.shape}; it must be (H, W, 2) or (D, H, W, 2)")
+        if not isinstance(given, Mapping):
+            raise ValueError(f"{name} must be a dictionary such as {{(0, 1): across, (1, 0): down}}")
+        weights = {}
+        for key, values in given.items():
+            offset = self._as_offset(key)
+            array = costs.as_costs(values, f"{name}[{offset}]")
+            if array.ndim and array.shape != self.shape:
+                raise ValueError(
+                    f"{name}[{offset}] has shape {array.shape} but the grid has shape {self.shape}"
+                )
+            weights[offset] = array if array.ndim else np.full(self.shape, array)
+        return weights
+
+    def _as_offset(self, key: object) -> Offset:
+        axes = len(self.shape)
+        if not (
+            isinstance(key, tuple) and len(key) == axes and all(isinstance(s, int | np.integer) for s in key)
+        ):
+            raise ValueError(f"the offset {key!r} must be a tuple of {axes} integers, one for each axis")
+        if not any(key):
+            raise ValueError(
+                f"the offset {key} joins each point to itself; add its costs to the unary instead"
+            )
+        return tuple(int(step) for step in key)
+
+    def _check(self) -> Number:
+        """Refuse a faulty energy; return its largest weight."""
+        self.unary = costs.as_costs(self.unary, "unary")
+        self.weights = self._as_weights(self.weights, "weights")
+        self.reverse = self._as_weights(self.reverse, "reverse")
+        if extra := self.reverse.keys() - self.weights.keys():
+            raise ValueError(f"reverse has the offset {min(extra)} but weights does not; give it in both")
+        variables = math.prod(self.shape)
+        costs.check_counts(variables, variables * len(self.weights))
+        costs.check_unary(self.unary)
+        heaviest: Number = 0
+        for direction in self._directions():
+            heaviest = max(heaviest, _check_weights(direction.forward, direction, "weights"))
+            if direction.reverse is not direction.forward:
+                heaviest = max(heaviest, _check_weights(direction.reverse, direction, "reverse"))
+        if self._exact:
+            costs.check_size(2 * len(self.weights) * heaviest, "the largest weight times the neighbours")
+        return heaviest
+
+
+def _check_weights(weights: Array, direction: Direction, name: str) -> Number:
+    used = weights[direction.here]
+    heaviest = used.max().item()
+    if used.min() >= 0 and heaviest < 1e290:
+        return heaviest
+    within = costs.first(~((used >= 0) & (used.astype(np.float64) < 1e290)))
+    point = tuple(index + axis.start for index, axis in zip(within, direction.here, strict=True))
+    value = weights[point]
+    fault = f"{name}[{direction.offset}]{list(point)} is {'NaN' if np.isnan(value) else value}"
+    if value < 0:
+        other = tuple(index + step for index, step in zip(point, direction.offset, strict=True))
+        raise ValueError(
+            f"{fault}; weights must be at least 0 for the pair {point}, {other} to be submodular"
+        )
+    raise ValueError(
+        f"{fault}; weights must be finite and under 1e290, and only a unary can be a hard constraint"
+    )
+
+
+AnyEnergy = Energy | GridEnergy
+
+
+def require_energy(energy: object) -> None:
+    if not isinstance(energy, AnyEnergy):
+        raise ValueError(f"expected an Energy or a GridEnergy, not a {type(energy).__name__}")
+
+
+def beliefs_from(energy: AnyEnergy, messages: Array) -> Array:
+    """Each variable's own evidence plus the (m, 2) messages that it receives, in the energy's shape."""
+    beliefs = np.subtract(energy.unary[..., 0], energy.unary[..., 1], dtype=messages.dtype).ravel()
+    np.add.at(beliefs, energy._edge_list().ravel(), messages.ravel())
+    return beliefs.reshape(energy.shape)

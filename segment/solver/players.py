@@ -1,0 +1,131 @@
+"""Each solver behind the same few controls, for a trace to drive."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from . import search
+from .apmp import APMP
+from .costs import Array, Number
+from .fast import run_fast
+from .grid import AnyEnergy, beliefs_from
+from .layout import lay_out
+from .network import Network
+from .phase1 import BUDGET, NO_LIMIT
+from .phase2 import Flood
+from .schedules import ScheduledRun
+from .workers import Workers
+
+
+class Sent(NamedTuple):
+    chain: tuple[int, ...]
+    bottleneck: Number
+    damping: tuple[float, float]
+
+
+class FastPlayer:
+    """The compiled solver, always paused just before its next chain."""
+
+    def __init__(self, energy: AnyEnergy) -> None:
+        self._layout, self._workers = lay_out(energy), Workers(1, 0)
+        run = run_fast(self._layout, self._workers)
+        self._ceiling, self.value = run.network.units.ceiling, run.value
+        del run
+        self.restart()
+        self.skip(NO_LIMIT)
+        self.chains = int(self._worker.cursor[search.SENT])
+
+    def restart(self) -> None:
+        self._network = Network(self._layout, self._ceiling, self._workers)
+        self._worker = self._network.worker()
+        self._planted = False
+        self._flood: Flood | None = None
+        self.skip(0)
+
+    def skip(self, chains: int) -> None:
+        state, topology, whole = self._network.state, self._layout.topology, self._network.whole
+        cursor = self._worker.cursor
+        limit = int(cursor[search.SENT]) + chains
+        if not self._planted:
+            if not search.send_pairs(state, topology, whole, cursor, limit):
+                return
+            search.plant(state, topology, whole, cursor)
+            self._planted = True
+        while not search.send_chains(state, topology, *self._worker, limit, BUDGET):
+            if cursor[search.BRIDGE] != search.NONE:
+                return
+
+    def send(self) -> Sent:
+        cursor, excess = self._worker.cursor, self._network.state.excess
+        chain = [
+            *reversed(self._way_to_root(int(cursor[search.NEAR]))),
+            *self._way_to_root(int(cursor[search.FAR])),
+        ]
+        if excess[chain[0]] < 0:
+            chain.reverse()
+        held_back, before = np.abs(self._network.leftover([chain[0], chain[-1]])).tolist(), excess[chain[0]]
+        self.skip(1)
+        bottleneck = self._network.in_callers_units(before - excess[chain[0]]).item()
+        first, last = (1.0 if math.isinf(amount) else (amount - bottleneck) / amount for amount in held_back)
+        return Sent(tuple(chain), bottleneck, (first, last))
+
+    def _way_to_root(self, node: int) -> list[int]:
+        way, parent = [node], self._network.state.parent
+        while self._planted and parent[way[-1]] != search.ROOT:
+            way.append(int(parent[way[-1]]))
+        return way
+
+    def _phase2(self) -> Flood:
+        self._flood = self._flood or Flood(self._network)
+        return self._flood
+
+    def sweep(self) -> None:
+        self._phase2().sweep()
+
+    def settle(self) -> None:
+        self._phase2().settle()
+
+    def lower_bound(self) -> Number:
+        return sum(self._network.bounds(self._workers))
+
+    def beliefs(self) -> Array:
+        return self._flood.beliefs() if self._flood else 0 - self._network.leftover()
+
+    def islands(self) -> Array:
+        return -np.sign(self._network.state.depth).astype(np.int8)
+
+
+class LiteralPlayer:
+    """The literal APMP, given again the chains that a schedule chose."""
+
+    def __init__(self, energy: AnyEnergy, run: ScheduledRun) -> None:
+        self._energy, self._chains = energy.to_graph(), run.chains
+        self.chains, self.value = len(run.chains), run.value
+
+    def restart(self) -> None:
+        self._state = APMP(self._energy)
+        self._waiting = iter(self._chains)
+
+    def skip(self, chains: int) -> None:
+        for _ in range(chains):
+            self.send()
+
+    def send(self) -> Sent:
+        chain = next(self._waiting)
+        return Sent(chain, *self._state.send(chain))
+
+    def sweep(self) -> None:
+        self._state.sweep()
+
+    def settle(self) -> None:
+        self._state.settle()
+
+    def lower_bound(self) -> Number:
+        return self._state.lower_bound
+
+    def beliefs(self) -> Array:
+        return beliefs_from(self._energy, self._state.messages)
+
+    def islands(self) -> Array:
+        return self._state.islands

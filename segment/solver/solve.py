@@ -1,0 +1,41 @@
+"""The way in: minimise an energy."""
+
+import math
+
+from .fast import run_fast
+from .grid import AnyEnergy, require_energy
+from .layout import lay_out
+from .schedules import Schedule, run_scheduled
+from .solution import Solution
+from .workers import Progress, Workers
+
+
+def solve(
+    energy: AnyEnergy,
+    schedule: str | Schedule = "fast",
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """Find the labelling of least energy, by Augmenting Paths Max-Product.
+
+    Integer energies are solved exactly. For floats, the energy and the lower bound agree to 1e-9
+    relative. Where several labellings share the minimum, the one with the fewest 1s is returned.
+
+    Args:
+        energy: an `Energy` or a `GridEnergy`.
+        schedule: how chains are chosen. "fast" is the compiled two-tree search. "shortest" and
+            "scaling" drive the literal `APMP` in plain Python, which suits thousands of variables,
+            not photos. So does a function of your own: given the `APMP`, it yields augmenting
+            chains as lists of variables, and each is sent before the next is asked for.
+        threads: how many may share a large grid; by default one for each core, up to 8.
+        progress: called in this thread about ten times a second, with the number of chains sent.
+            An exception that it raises cancels the solve.
+    """
+    require_energy(energy)
+    if schedule != "fast":
+        with Workers(threads, 0, progress) as workers:
+            return Solution(energy, run_scheduled(energy, schedule, workers))
+    layout = lay_out(energy)
+    with Workers(threads, math.prod(energy.shape), progress) as workers:
+        return Solution(energy, run_fast(layout, workers))
