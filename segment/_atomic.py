@@ -1,5 +1,6 @@
 """Writes that either finish or change nothing, and checks of paths before any work starts."""
 
+import io
 import os
 import secrets
 import shutil
@@ -52,7 +53,7 @@ def same_file(first: PathLike, second: PathLike) -> bool:
         return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
 
 
-def open_input(path: PathLike) -> BinaryIO:
+def open_input(path: PathLike) -> io.BufferedReader:
     """Open a file for reading; a missing, unreadable or empty one is a ValueError."""
     try:
         if Path(path).is_dir():

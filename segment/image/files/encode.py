@@ -100,7 +100,7 @@ def _encode_with_pillow(file: BinaryIO, picture: Picture, suffix: str) -> None:
     image = Image.fromarray(interleave(picture, np.uint8, rgb=rgb))
     if suffix == ".pbm":
         image = image.convert("1", dither=Image.Dither.NONE)
-    metadata = {"icc_profile": _profile(picture, rgb=rgb), "dpi": picture.dpi}
+    metadata: dict[str, Any] = {"icc_profile": _profile(picture, rgb=rgb), "dpi": picture.dpi}
     image.save(file, **_PILLOW_OPTIONS[suffix], **{key: value for key, value in metadata.items() if value})
 
 

@@ -43,7 +43,7 @@ def as_rgb(pixels: np.ndarray) -> np.ndarray:
 
 def full_scale(dtype: DTypeLike) -> float:
     """The value of white, and of opaque, in samples of this type."""
-    return 1.0 if np.dtype(dtype).kind == "f" else float(np.iinfo(np.dtype(dtype)).max)
+    return 1.0 if np.dtype(dtype).kind == "f" else 2.0 ** (8 * np.dtype(dtype).itemsize) - 1
 
 
 def value_range(pixels: np.ndarray) -> tuple[float, float]:

@@ -91,7 +91,7 @@ def read_seed_masks(
 
 
 def _by_convention(drawing: Picture, picture: Picture) -> np.ndarray:
-    colours = drawing.to_rgb8()
+    colours = _colours(drawing)
     if not is_layer(drawing, picture):
         if (labels := _as_labels(drawing.pixels)) is not None:
             return labels
@@ -114,7 +114,7 @@ def _by_convention(drawing: Picture, picture: Picture) -> np.ndarray:
 
 def _by_indices_or_colours(indices: np.ndarray, drawing: Picture, picture: Picture) -> np.ndarray:
     """Settle a palette of up to three entries: it is a label image, or a drawing that was saved small."""
-    colours = drawing.to_rgb8()
+    colours = _colours(drawing)
     palette = {index: colours[indices == index][0].tolist() for index in range(3) if (indices == index).any()}
     is_grey_ramp = np.ptp(colours, axis=2).max() == 0 and sorted(palette.values()) == [*palette.values()]
     is_on_black = drawing.alpha is None and max(palette.get(0, [0])) == 0
@@ -135,9 +135,7 @@ def _by_indices_or_colours(indices: np.ndarray, drawing: Picture, picture: Pictu
 def _by_named_colours(drawing: Picture, picture: Picture, named: dict[int, RGB]) -> np.ndarray:
     if len(set(named.values())) < len(named):
         raise ValueError(f"object and background are both {describe_colour(named[OBJECT])}; name two colours")
-    colours = drawing.to_rgb8()
-    if drawing.pixels.dtype != np.uint8 and np.isin(drawing.pixels, range(256)).all():
-        colours = Picture(drawing.pixels.astype(np.uint8)).to_rgb8() if drawing.pixels.max() > 1 else colours
+    colours = _colours(drawing)
     paints = _find_paints(drawing, colours, picture)
     others = [paint for paint in paints if not paint.is_canvas]
     if not is_layer(drawing, picture):
@@ -168,6 +166,14 @@ def _matching(paints: list[Paint], colour: RGB, rivals: list[RGB]) -> list[Paint
         if all(math.dist(paint.colour, colour) < math.dist(paint.colour, rival) for rival in rivals)
         and (math.dist(paint.colour, colour) < 48 or colour_family(paint.colour) == family)
     ]
+
+
+def _colours(drawing: Picture) -> np.ndarray:
+    """As 8-bit RGB. Whole numbers up to 255 keep their values, whatever type they were saved in."""
+    pixels = drawing.pixels
+    if pixels.dtype != np.uint8 and pixels.min() >= 0 and 1 < pixels.max() <= 255 and not (pixels % 1).any():
+        return Picture(pixels.astype(np.uint8)).to_rgb8()
+    return drawing.to_rgb8()
 
 
 def _find_paints(drawing: Picture, colours: np.ndarray, picture: Picture) -> list[Paint]:

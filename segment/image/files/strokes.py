@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from scipy import ndimage
 
 from .colours import NEUTRALS, RGB, colour_family
 from .picture import Picture, convert_depth
@@ -78,56 +79,76 @@ def exact_paints(colours: np.ndarray, painted: np.ndarray) -> list[Paint] | None
 
 def _changes(colours: np.ndarray, under: np.ndarray, change: np.ndarray) -> list[Paint]:
     """Group the pixels that differ from what lay under them by more than compression explains."""
-    is_lossy = np.count_nonzero((change > 0) & (change <= 16)) > np.count_nonzero(change > 16)
-    if is_lossy:
+    changed = change > 16
+    # Anti-aliasing stays beside the strokes; JPEG leaves faint changes further off.
+    if np.count_nonzero(change[~_with_fringe(changed)]) > 0.1 * np.count_nonzero(changed):
         return _group(colours, change > 48, under, _SMALLEST_LOSSY_STROKE)
-    exact = exact_paints(colours, change > 16)
-    return exact if exact and len(exact) <= 2 else _group(colours, change > 16, under, 1)
+    exact = exact_paints(colours, changed)
+    return exact if exact and len(exact) <= 2 else _group(colours, changed, under, 1)
 
 
 def _group(colours: np.ndarray, painted: np.ndarray, under: np.ndarray | None, smallest: int) -> list[Paint]:
-    """Take the commonest colour, set its strokes and their soft edges aside, and repeat."""
-    positions = np.flatnonzero(_without_specks(painted, smallest))
-    rows, columns = np.divmod(positions, painted.shape[1])
-    values = colours[rows, columns]
+    """Take the commonest colour along the strokes' middles, set aside all that it explains, and repeat."""
+    painted = _without_specks(painted, smallest)
+    positions = np.flatnonzero(painted)
+    at = np.divmod(positions, painted.shape[1])
+    values, is_middle = colours[at], _middles(painted)[at]
     unexplained = np.ones(len(positions), bool)
     paints: list[Paint] = []
     for _ in range(_MOST_COLOURS):
         if np.count_nonzero(unexplained) < smallest:
             break
-        colour = _commonest(values[unexplained])
-        near = np.linalg.norm(values - colour.astype(np.float32), axis=1) <= _SAME_PAINT
-        stroke = np.zeros(painted.shape, np.uint8)
-        stroke.flat[positions[near]] = 1
+        purest = unexplained & is_middle
+        colour = _commonest(values[purest if purest.any() else unexplained])
+        near, is_blend = _resemblance(values, None if under is None else under[at], colour)
+        stroke = np.zeros(painted.shape, bool)
+        stroke.flat[positions[near]] = True
         if np.count_nonzero(near & unexplained) >= smallest:
             paints.append(Paint(_as_rgb(colour), positions[near]))
-        fringe = cv2.dilate(stroke, np.ones((2 * _FRINGE_WIDTH + 1,) * 2, np.uint8))[rows, columns] > 0
-        unexplained &= ~fringe
-        if under is not None:
-            unexplained &= ~_is_blend(values, under[rows, columns], colour)
+        unexplained &= ~(_with_fringe(stroke)[at] | is_blend)
     return paints
 
 
-def _is_blend(values: np.ndarray, beneath: np.ndarray, colour: np.ndarray) -> np.ndarray:
-    """Which values lie between what was beneath them and `colour`, as under a soft brush."""
+def _middles(painted: np.ndarray) -> np.ndarray:
+    """The pixels that lie deeper in the paint than their neighbours, where its colour is least mixed."""
+    depth = cv2.distanceTransform(painted.astype(np.uint8), cv2.DIST_C, 3)
+    return depth >= cv2.dilate(depth, np.ones((5, 5), np.uint8))
+
+
+def _with_fringe(strokes: np.ndarray) -> np.ndarray:
+    return cv2.dilate(strokes.astype(np.uint8), np.ones((2 * _FRINGE_WIDTH + 1,) * 2, np.uint8)) > 0
+
+
+def _resemblance(
+    values: np.ndarray, beneath: np.ndarray | None, colour: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which values are mostly `colour`, and which are any blend of it with what lay beneath them."""
+    near = np.linalg.norm(values - colour.astype(np.float32), axis=1) <= _SAME_PAINT
+    if beneath is None:
+        return near, near
     towards, moved = colour.astype(np.float32) - beneath, values.astype(np.float32) - beneath
-    share = (moved * towards).sum(axis=1) / np.maximum((towards * towards).sum(axis=1), 1)
-    return np.linalg.norm(moved - share.clip(0, 1)[:, None] * towards, axis=1) < 20
+    cover = (moved * towards).sum(axis=1) / np.maximum((towards * towards).sum(axis=1), 1)
+    is_blend = np.linalg.norm(moved - cover.clip(0, 1)[:, None] * towards, axis=1) < 20
+    # Without the cover, the edge of a blue stroke over something red would pass for a red stroke.
+    return (near & (cover > 0.5)) | (is_blend & (cover > 0.7)), is_blend | near
 
 
 def _without_specks(painted: np.ndarray, smallest: int) -> np.ndarray:
     if smallest == 1:
         return painted
     _, pieces, statistics, _ = cv2.connectedComponentsWithStats(painted.astype(np.uint8))
-    return painted & (statistics[:, cv2.CC_STAT_AREA] >= smallest)[pieces]
+    return painted & (statistics[:, cv2.CC_STAT_AREA] >= smallest)[np.asarray(pieces, np.int32)]
 
 
 def _commonest(colours: np.ndarray) -> np.ndarray:
-    """A colour that occurs, from the middle of the fullest of 16 x 16 x 16 bins."""
+    """A colour that occurs, from the middle of the most crowded part of the colour cube."""
     values = colours.reshape(-1, 3)
     values = values[:: len(values) // 200_000 + 1]
     bins = (values >> 4).astype(np.int32) @ np.array([256, 16, 1], np.int32)
-    members = values[bins == np.bincount(bins).argmax()]
+    counts = np.bincount(bins, minlength=16**3).reshape(16, 16, 16)
+    # Noise spreads one colour over neighbouring bins, so they count together.
+    crowds = (counts + ndimage.convolve(counts, np.ones((3, 3, 3), int), mode="constant")) * (counts > 0)
+    members = values[bins == crowds.argmax()]
     return members[np.abs(members - np.median(members, axis=0)).sum(axis=1).argmin()]
 
 

@@ -1,0 +1,1 @@
+"""Energies from UAI and DIMACS files. Private: import `read_model` from `segment.files`."""
