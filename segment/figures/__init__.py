@@ -1,0 +1,11 @@
+"""Figures of a solve. Orange is the object (label 1) and blue the background (label 0) in all of them.
+
+Each `draw_` function draws on the matplotlib Axes that it is given. Nothing here imports pyplot.
+"""
+
+from ._animation import save_animation
+from ._bound import draw_lower_bound
+from ._graph import draw_factor_graph
+from ._maps import draw_beliefs, draw_picture
+
+__all__ = ["draw_beliefs", "draw_factor_graph", "draw_lower_bound", "draw_picture", "save_animation"]

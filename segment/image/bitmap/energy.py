@@ -1,0 +1,31 @@
+"""The denoising energy: each pixel's evidence, and a price for every pair of neighbours that differ."""
+
+import numpy as np
+
+from ...solver.grid import GridEnergy
+
+UNITS = 1000
+"""Costs are whole thousandths of a nat, so that solves are exact and arrays can be int32."""
+
+_DIAGONAL = 0.3
+"""A diagonal pair's share of the smoothness. The geometric 0.71 rounds off small print, and 0 breaks
+slanting lines that are one pixel wide."""
+
+
+def denoising_energy(evidence: np.ndarray, smoothness: float, connectivity: int) -> GridEnergy:
+    """The energy of (H, W) int32 evidence for white, or of (count, H, W) tiles that do not touch."""
+    unary = np.empty((*evidence.shape, 2), np.int32)
+    np.maximum(evidence, 0, out=unary[..., 0])
+    np.subtract(unary[..., 0], evidence, out=unary[..., 1])
+    straight = np.full(evidence.shape, round(UNITS * smoothness), np.int32)
+    weights = {(0, 1): straight, (1, 0): straight}
+    if connectivity == 8:
+        diagonal = np.full(evidence.shape, round(UNITS * smoothness * _DIAGONAL), np.int32)
+        weights |= {(1, 1): diagonal, (1, -1): diagonal}
+    same_tile = (0,) * (evidence.ndim - 2)
+    return GridEnergy(unary, {same_tile + offset: weight for offset, weight in weights.items()})
+
+
+def speck_outline(connectivity: int) -> float:
+    """What a lone pixel pays for differing from all its neighbours, at smoothness 1."""
+    return 4 + 4 * _DIAGONAL if connectivity == 8 else 4
