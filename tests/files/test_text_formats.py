@@ -168,7 +168,7 @@ def test_a_bad_table_is_refused_with_its_line(saved, text, message):
         read_boxes(saved(text))
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("图片", "gbk"), ("фото", "cp1251"), ("写真", "shift_jis")])
+@pytest.mark.parametrize(("name", "encoding"), [("照片", "gbk"), ("фото", "cp1251"), ("写真", "shift_jis")])
 def test_a_name_in_another_code_page_is_not_guessed(saved, name, encoding):
     with pytest.raises(ValueError, match=r"line 2: .* save the table as CSV UTF-8"):
         read_boxes(saved(BOXES.replace("café", name), encoding))

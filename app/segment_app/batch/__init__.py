@@ -1,0 +1,1 @@
+"""Run a folder of pictures: plan the jobs, skip the finished ones, and share out the rest."""

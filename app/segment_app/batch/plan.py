@@ -1,0 +1,168 @@
+"""Turn a request for a folder into one job for each picture, before anything is written."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import segment
+
+from ..jobs import Box, CutJob, CutoutStyle, DenoiseJob, Hints, Job
+from ..reporting import Failure, explain
+from .names import Index, folded, is_picture, list_files, output_names, stem, without_companions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The options of `segment batch` that decide what is written."""
+
+    folder: Path
+    output: Path
+    recursive: bool
+    page: int | None
+    denoise: bool
+    settings: dict[str, Any]
+    seeds: Path | None
+    boxes: Path | None
+    priors: Path | None
+    object_colour: str | None
+    background_colour: str | None
+    cutouts: Path | None
+    overlays: Path | None
+    style: CutoutStyle
+
+    @property
+    def input_folders(self) -> list[Path]:
+        """The folders that are read."""
+        return [path for path in (self.folder, self.seeds, self.priors) if path]
+
+    @property
+    def output_folders(self) -> list[Path]:
+        """The folders that are written to."""
+        return [path for path in (self.output, self.cutouts, self.overlays) if path]
+
+
+@dataclass
+class Plan:
+    """Each picture, by its path within the folder, has either a job or a failure."""
+
+    jobs: dict[str, Job] = field(default_factory=dict)
+    failures: dict[str, Failure] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+class _Companions:
+    """A folder of seeds or of priors, which may be the pictures' own folder."""
+
+    def __init__(self, folder: Path, word: str, request: Request) -> None:
+        self._folder, self._word = folder.resolve(), word
+        self._is_apart = self._folder != request.folder.resolve()
+        names = list_files(folder, request.recursive, request.output_folders)
+        self._index = Index((stem(name), name) for name in names if is_picture(name))
+
+    def find(self, name: str) -> Path | None:
+        endings = [f"-{self._word}", f"_{self._word}", *([""] if self._is_apart else [])]
+        found = self._index.find(base + ending for base in (name, stem(name)) for ending in endings)
+        return self._folder / found if found else None
+
+
+class _Pairing:
+    """Finds each picture's seeds, box and prior."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._seeds = _Companions(request.seeds, "seeds", request) if request.seeds else None
+        self._priors = _Companions(request.priors, "prior", request) if request.priors else None
+        self._boxes = segment.files.read_boxes(request.boxes) if request.boxes else {}
+        self._rows = Index((name, name) for name in self._boxes)
+        self.unused_rows = dict.fromkeys(self._boxes)
+
+    def hints(self, name: str) -> Hints:
+        hints = Hints(
+            seeds=self._seeds.find(name) if self._seeds else None,
+            box=self._box(name),
+            prior=self._priors.find(name) if self._priors else None,
+            object_colour=self._request.object_colour,
+            background_colour=self._request.background_colour,
+        )
+        if not hints.paths and hints.box is None:
+            raise ValueError(f"nothing says where its object is; add {' or '.join(self._remedies(name))}")
+        return hints
+
+    def _box(self, name: str) -> Box | None:
+        folder = self._request.folder.resolve()
+        row = self._rows.find([name, f"{folder.name}/{name}", str(folder / name), stem(name)])
+        if row is None:
+            return None
+        self.unused_rows.pop(row, None)
+        return self._boxes[row]
+
+    def _remedies(self, name: str) -> list[str]:
+        request = self._request
+        places = {
+            f"{stem(name)}-seeds.png": request.seeds,
+            "a row for it": request.boxes,
+            f"{stem(name)}-prior.png": request.priors,
+        }
+        return [f"{what} to {place}" for what, place in places.items() if place]
+
+
+def make_plan(request: Request) -> Plan:
+    """Plan every picture. What would spoil the whole batch is a ValueError; the rest are failures."""
+    _check_folders(request)
+    others = [*request.output_folders, *request.input_folders[1:]]
+    found = list_files(request.folder, request.recursive, others)
+    names = without_companions([name for name in found if is_picture(name)])
+    if not names:
+        hint = "" if request.recursive else ", or add --recursive to look in the folders inside"
+        raise ValueError(f"{request.folder} holds no pictures; check the name{hint}")
+    plan, pairing = Plan(), _Pairing(request)
+    for name, output in output_names(names).items():
+        try:
+            plan.jobs[name] = _job(request, pairing, name, output)
+        except ValueError as error:
+            plan.failures[name] = explain(error)
+    _check_outputs(plan, [request.folder / name for name in found])
+    if passed_over := [name for name in found if not is_picture(name)]:
+        plan.notes.append(f"not named as pictures, so passed over: {_some(passed_over)}")
+    if pairing.unused_rows:
+        plan.notes.append(f"rows of {request.boxes} that match no picture: {_some([*pairing.unused_rows])}")
+    return plan
+
+
+def _job(request: Request, pairing: _Pairing, name: str, output: str) -> Job:
+    """Paths are absolute, since a cluster's workers have their own current folder."""
+    image, mask = request.folder.resolve() / name, request.output.resolve() / output
+    if request.denoise:
+        return DenoiseJob(image, request.page, request.settings, mask)
+    cutout, overlay = (folder and folder.resolve() / output for folder in (request.cutouts, request.overlays))
+    hints = pairing.hints(name)
+    return CutJob(image, request.page, hints, request.settings, mask, cutout, overlay, request.style)
+
+
+def _check_folders(request: Request) -> None:
+    used = {_identity(folder) for folder in request.input_folders}
+    for folder in request.output_folders:
+        if _identity(folder) in used:
+            raise ValueError(f"the folder {folder} is given twice; each kind of output needs one of its own")
+        used.add(_identity(folder))
+
+
+def _check_outputs(plan: Plan, pictures: list[Path]) -> None:
+    """Links and nested folders can still lead one job's output to another's input or output."""
+    used = {_identity(path) for path in pictures}
+    used |= {_identity(path) for job in plan.jobs.values() for path in job.inputs}
+    for path in (path for job in plan.jobs.values() for path in job.outputs):
+        if (identity := _identity(path)) in used:
+            raise ValueError(
+                f"writing {path} would overwrite another file of this batch; choose a new folder"
+            )
+        used.add(identity)
+
+
+def _identity(path: Path) -> str:
+    return folded(os.path.realpath(path))
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

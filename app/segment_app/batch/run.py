@@ -1,0 +1,68 @@
+"""Carry out a batch, show its progress, and sum it up."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+import segment
+
+from ..folders import make_folder
+from ..jobs import Job
+from ..reporting import Failure, print_fields, tell
+from .cluster import run_on_cluster
+from .ledger import LEDGER_NAME, claim_unfinished
+from .plan import Request, make_plan
+from .pool import run_in_pool
+from .worker import Outcome
+
+
+def run_batch(request: Request, *, redo: bool, workers: int | None, scheduler: str | None) -> int:
+    """Return the exit status: 0 if all went well, 2 if only bad input failed, and otherwise 1."""
+    start = time.perf_counter()
+    plan = make_plan(request)
+    _make_folders(request, plan.jobs)
+    jobs = claim_unfinished(plan.jobs, request.output, redo=redo)
+    failures: dict[str, Failure] = {}
+    if jobs:
+        with closing(
+            run_on_cluster(jobs, scheduler) if scheduler else run_in_pool(jobs, workers)
+        ) as outcomes:
+            failures = {name: failure for name, failure in _with_progress(outcomes, len(jobs)) if failure}
+    done = len(jobs) - len(failures)
+    failures |= plan.failures
+    for name in sorted(failures):
+        tell(f"Failed: {name}: {failures[name].message}")
+    print_fields(*(("note", note) for note in plan.notes))
+    print(
+        f"{done} done, {len(plan.jobs) - len(jobs)} already finished, {len(failures)} failed, "
+        f"in {time.perf_counter() - start:.1f} s; results are in {request.output}"
+    )
+    return min((failure.status for failure in failures.values()), default=0)
+
+
+def _make_folders(request: Request, jobs: dict[str, Job]) -> None:
+    for folder in request.output_folders:
+        make_folder(folder)
+        segment.files.check_output(folder / LEDGER_NAME)
+    for folder in {path.parent for job in jobs.values() for path in job.outputs}:
+        make_folder(folder)
+
+
+def _with_progress(outcomes: Iterator[Outcome], total: int) -> Iterator[Outcome]:
+    """Pass the outcomes on, with a bar on a terminal, or a line for each picture in a log."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        for count, (name, failure) in enumerate(outcomes, start=1):
+            tell(f"[{count}/{total}] {name}: {'failed' if failure else 'done'}")
+            yield name, failure
+        return
+    columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "{task.description}"
+    with Progress(*columns, console=console, transient=True) as bar:
+        task, failed = bar.add_task("", total=total), 0
+        for name, failure in outcomes:
+            failed += failure is not None
+            bar.update(task, advance=1, description=f"{failed} failed" if failed else "")
+            yield name, failure

@@ -1,0 +1,88 @@
+"""`segment batch`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from . import options
+
+
+def batch(
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="The folder of pictures.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FOLDER", help="Write the masks or clean bitmaps here.")
+    ],
+    seeds: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Seeds for a.jpg are named a-seeds.png or a.png here.")
+    ] = None,
+    boxes: Annotated[
+        Path | None, Option(metavar="CSV", help="A table with the columns name, left, top, right, bottom.")
+    ] = None,
+    priors: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Rough masks to refine, named a-prior.png or a.png.")
+    ] = None,
+    denoise: options.Denoise = False,
+    cutouts: Annotated[Path | None, Option(metavar="FOLDER", help="Write cut-outs here.")] = None,
+    overlays: Annotated[Path | None, Option(metavar="FOLDER", help="Write overlays here.")] = None,
+    recursive: Annotated[bool, Option("--recursive", "-r", help="Include the folders inside.")] = False,
+    redo: Annotated[bool, Option("--redo", help="Do finished pictures again.")] = False,
+    workers: Annotated[
+        int | None,
+        Option(min=1, metavar="N", help="How many pictures at once. By default one for each core."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+    ] = None,
+    softness: options.Softness = 1.0,
+    fill: options.Fill = None,
+    crop: options.Crop = False,
+    object_colour: options.ObjectColour = None,
+    background_colour: options.BackgroundColour = None,
+    smoothness: options.Smoothness = None,
+    connectivity: options.Connectivity = options.Neighbours.EIGHT,
+    model: options.Model = None,
+    exact: options.Exact = False,
+    flip_rate: options.FlipRate = None,
+    page: options.Page = None,
+) -> None:
+    """Cut or denoise every picture in a folder.
+
+    It carries on past a bad file. Run the same command again to resume: pictures that are finished,
+    and whose files and settings have not changed, are skipped.
+    """
+    from ..batch.plan import Request
+    from ..batch.run import run_batch
+
+    if denoise:
+        options.refuse_unused("with --denoise", seeds=seeds, boxes=boxes, priors=priors, model=model)
+        options.refuse_unused("with --denoise", exact=exact, cutouts=cutouts, overlays=overlays)
+        settings = options.denoise_settings(connectivity, smoothness, flip_rate)
+    elif seeds or boxes or priors:
+        options.refuse_unused("without --denoise", flip_rate=flip_rate)
+        settings = options.cut_settings(connectivity, smoothness, model, exact)
+    else:
+        raise ValueError("say what to do, with --seeds FOLDER, --boxes CSV, --priors FOLDER or --denoise")
+    if not seeds:
+        options.refuse_unused(
+            "without --seeds", object_colour=object_colour, background_colour=background_colour
+        )
+    if scheduler:
+        options.refuse_unused("with --scheduler; the cluster sets its own", workers=workers)
+    request = Request(
+        folder=folder,
+        output=output,
+        recursive=recursive,
+        page=page,
+        denoise=denoise,
+        settings=settings,
+        seeds=seeds,
+        boxes=boxes,
+        priors=priors,
+        object_colour=object_colour,
+        background_colour=background_colour,
+        cutouts=cutouts,
+        overlays=overlays,
+        style=options.cutout_style(softness, fill, crop, needs=None if cutouts else "--cutouts FOLDER"),
+    )
+    raise Exit(run_batch(request, redo=redo, workers=workers, scheduler=scheduler))

@@ -1,0 +1,28 @@
+"""`segment denoise`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ..jobs import DenoiseJob
+from ..reporting import print_fields, print_solution, print_written, solving_progress
+from . import options
+
+
+def denoise(
+    image: options.Image,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="Write the clean bitmap.")],
+    flip_rate: options.FlipRate = None,
+    smoothness: options.Smoothness = None,
+    connectivity: options.Connectivity = options.Neighbours.EIGHT,
+    page: options.Page = None,
+    threads: options.Threads = None,
+) -> None:
+    """Remove speckle from a black and white picture or a scan."""
+    job = DenoiseJob(image, page, options.denoise_settings(connectivity, smoothness, flip_rate), output)
+    with solving_progress() as progress:
+        result, seconds = job.run(threads, progress)
+    print_fields(("flip rate", f"{result.flip_rate:.3g}"), ("smoothness", f"{result.smoothness:.3g}"))
+    print_solution(result.solution, seconds)
+    print_written(job.outputs)

@@ -1,0 +1,132 @@
+"""The options that several commands share, so that each is spelled and explained in one way."""
+
+import re
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from .. import jobs
+
+
+class Neighbours(StrEnum):
+    FOUR = "4"
+    EIGHT = "8"
+
+
+class ModelName(StrEnum):
+    FULL = "full"
+    PLAIN = "plain"
+
+
+Image = Annotated[Path, Argument(metavar="IMAGE", help="The picture.", show_default=False)]
+Page = Annotated[int | None, Option(metavar="N", help="Which page or frame to read, counting from 1.")]
+Threads = Annotated[int | None, Option(min=1, metavar="N", help="The most threads to solve with.")]
+
+Seeds = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Strokes (green on the object and red on the background, among other pairs), "
+        "a trimap, or labels of 0, 1 and 2.",
+    ),
+]
+Box = Annotated[
+    str | None, Option(metavar="L,T,R,B", help="A box around the object, in pixels from the top left.")
+]
+ObjectColour = Annotated[
+    str | None, Option(metavar="COLOUR", help="The colour of the object's strokes: a name, #rrggbb or R,G,B.")
+]
+BackgroundColour = Annotated[
+    str | None, Option(metavar="COLOUR", help="The colour of the background's strokes.")
+]
+ObjectMask = Annotated[
+    Path | None, Option(metavar="FILE", help="The object's seeds alone, in white on black.")
+]
+BackgroundMask = Annotated[
+    Path | None, Option(metavar="FILE", help="The background's seeds alone, in white on black.")
+]
+Prior = Annotated[
+    Path | None, Option(metavar="FILE", help="A rough mask or probability map to refine; white is object.")
+]
+
+Connectivity = Annotated[Neighbours, Option(help="How many neighbours a pixel has.")]
+Smoothness = Annotated[
+    float | None,
+    Option(
+        min=0,
+        metavar="X",
+        help="Higher values shorten the outline and may drop thin parts. "
+        "By default 1 for a cut, and estimated for denoising.",
+    ),
+]
+Model = Annotated[ModelName | None, Option(help="'plain' uses colour and contrast alone. By default 'full'.")]
+Exact = Annotated[
+    bool, Option("--exact", help="Solve the whole grid of a large picture, not a band around the outline.")
+]
+Denoise = Annotated[bool, Option("--denoise", help="Denoise instead of cutting.")]
+FlipRate = Annotated[
+    float | None,
+    Option(metavar="P", help="The share of pixels that noise has flipped, below 0.5. By default estimated."),
+]
+
+Softness = Annotated[
+    float, Option(min=0, metavar="X", help="Higher values widen a cut-out's soft edge; 0 makes it hard.")
+]
+Fill = Annotated[
+    str | None, Option(metavar="COLOUR", help="Put a cut-out on this colour instead of transparency.")
+]
+Crop = Annotated[bool, Option("--crop", help="Trim a cut-out to the object.")]
+
+
+def parse_box(text: str | None) -> jobs.Box | None:
+    """Read "left,top,right,bottom", with any spaces or brackets around the numbers."""
+    if text is None:
+        return None
+    try:
+        left, top, right, bottom = map(int, re.split(r"\s*[,;]\s*|\s+", text.strip(" ()[]")))
+    except ValueError:
+        raise ValueError(
+            f"--box is {text!r}; give four whole numbers, left,top,right,bottom, such as 40,20,300,260"
+        ) from None
+    return left, top, right, bottom
+
+
+def cut_settings(
+    connectivity: Neighbours, smoothness: float | None, model: ModelName | None, exact: bool
+) -> dict[str, Any]:
+    """Keyword arguments of `segment.cut`. What was not given is left to the library."""
+    return _given(
+        connectivity=int(connectivity),
+        smoothness=smoothness,
+        model=model and model.value,
+        exact=exact or None,
+    )
+
+
+def denoise_settings(
+    connectivity: Neighbours, smoothness: float | None, flip_rate: float | None
+) -> dict[str, Any]:
+    """Keyword arguments of `segment.denoise`."""
+    return _given(connectivity=int(connectivity), smoothness=smoothness, flip_rate=flip_rate)
+
+
+def refuse_unused(reason: str, **options: object) -> None:
+    """Refuse options that were given but would do nothing; `reason` completes "--option has no effect"."""
+    for name, value in options.items():
+        if value is not None and value is not False:
+            raise ValueError(f"--{name.replace('_', '-')} has no effect {reason}")
+
+
+def cutout_style(softness: float, fill: str | None, crop: bool, *, needs: str | None) -> jobs.CutoutStyle:
+    """The checked style. `needs` names the option that asks for a cut-out, if it was not given."""
+    if needs:
+        refuse_unused(f"without {needs}", softness=softness != 1, fill=fill, crop=crop)
+    style = jobs.CutoutStyle(softness, fill, crop)
+    style.check()
+    return style
+
+
+def _given(**settings: object) -> dict[str, Any]:
+    return {name: value for name, value in settings.items() if value is not None}

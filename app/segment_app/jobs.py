@@ -1,0 +1,191 @@
+"""One picture's work, from files to files. The single commands and batches run the same jobs."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import segment
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from segment.files import Picture
+
+    from .reporting import Progress
+
+Box = tuple[int, int, int, int]
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What tells a cut where the object is."""
+
+    seeds: Path | None = None
+    box: Box | None = None
+    object_mask: Path | None = None
+    background_mask: Path | None = None
+    prior: Path | None = None
+    object_colour: str | None = None
+    background_colour: str | None = None
+
+    @property
+    def paths(self) -> list[Path]:
+        """The files that are read."""
+        return [path for path in (self.seeds, self.object_mask, self.background_mask, self.prior) if path]
+
+    def check(self) -> None:
+        """Refuse options that leave the cut nothing to go on, or of which one would be ignored."""
+        if not self.paths and self.box is None:
+            raise ValueError("say where the object is, with --seeds FILE or --box LEFT,TOP,RIGHT,BOTTOM")
+        if self.seeds and (self.object_mask or self.background_mask):
+            raise ValueError("give either --seeds, or --object-mask and --background-mask, not both")
+        if not self.seeds and (self.object_colour or self.background_colour):
+            raise ValueError("--object-colour and --background-colour describe a seeds file; add --seeds")
+
+    def read(self, picture: Picture) -> dict[str, Any]:
+        """The hints as arguments of `segment.cut`."""
+        files, seeds = segment.files, None
+        if self.seeds:
+            seeds = files.read_seeds(
+                self.seeds,
+                picture,
+                object_colour=self.object_colour,
+                background_colour=self.background_colour,
+            )
+        elif self.object_mask or self.background_mask:
+            seeds = files.read_seed_masks(
+                picture, object_mask=self.object_mask, background_mask=self.background_mask
+            )
+        prior = files.read_prior(self.prior, picture) if self.prior else None
+        return {"seeds": seeds, "box": self.box, "prior": prior}
+
+
+@dataclass(frozen=True)
+class CutoutStyle:
+    """How a cut-out is finished."""
+
+    softness: float = 1.0
+    fill: str | None = None
+    crop: bool = False
+
+    def check(self) -> None:
+        """Refuse a bad softness or colour now, by finishing a cut-out of one pixel."""
+        import numpy as np
+
+        if not math.isfinite(self.softness):
+            raise ValueError(f"--softness is {self.softness}; give a finite number")
+        pixel = np.ones((1, 1), np.uint8)
+        segment.files.cutout(segment.files.Picture(pixel), pixel, softness=0, background=self.fill)
+
+
+@dataclass(frozen=True)
+class CutJob:
+    """Cut one picture. `settings` are keyword arguments of `segment.cut`."""
+
+    image: Path
+    page: int | None
+    hints: Hints
+    settings: dict[str, Any]
+    mask: Path | None
+    cutout: Path | None
+    overlay: Path | None
+    style: CutoutStyle
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that are read."""
+        return [self.image, *self.hints.paths]
+
+    @property
+    def outputs(self) -> list[Path]:
+        """The files that are written."""
+        return [path for path in (self.mask, self.cutout, self.overlay) if path]
+
+    def run(self, threads: int | None, progress: Progress | None) -> tuple[segment.Cut, float]:
+        """Write the outputs; return the cut and the seconds that it took, files apart."""
+        files, style = segment.files, self.style
+        self._check_outputs()
+        picture = files.read_picture(self.image, page=self.page)
+        hints, cut = self.hints.read(picture), segment.cut
+        start = time.perf_counter()
+        result = cut(picture.pixels, **hints, **self.settings, threads=threads, progress=progress)
+        seconds = time.perf_counter() - start
+        if self.mask:
+            files.write_mask(self.mask, result.mask, dpi=picture.dpi)
+        if self.overlay:
+            files.write_overlay(self.overlay, picture, result.mask, hints["seeds"])
+        if self.cutout:
+            files.write_cutout(
+                self.cutout,
+                picture,
+                result.mask,
+                softness=style.softness,
+                background=style.fill,
+                crop=style.crop,
+            )
+        return result, seconds
+
+    def _check_outputs(self) -> None:
+        if len({os.path.realpath(path).casefold() for path in self.outputs}) < len(self.outputs):
+            names = ", ".join(map(str, self.outputs))
+            raise ValueError(f"two outputs share a name ({names}); give each its own")
+        if self.mask:
+            segment.files.check_output(self.mask, self.inputs, content="mask")
+        if self.overlay:
+            segment.files.check_output(self.overlay, self.inputs, content="opaque")
+        if self.cutout:
+            is_filled = self.style.fill is not None
+            segment.files.check_output(
+                self.cutout, self.inputs, content="opaque" if is_filled else "transparent"
+            )
+
+
+@dataclass(frozen=True)
+class DenoiseJob:
+    """Denoise one bitmap. `settings` are keyword arguments of `segment.denoise`."""
+
+    image: Path
+    page: int | None
+    settings: dict[str, Any]
+    output: Path
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that are read."""
+        return [self.image]
+
+    @property
+    def outputs(self) -> list[Path]:
+        """The files that are written."""
+        return [self.output]
+
+    def run(self, threads: int | None, progress: Progress | None) -> tuple[segment.Denoised, float]:
+        """Write the output; return the result and the seconds that it took, files apart."""
+        segment.files.check_output(self.output, self.inputs, content="mask")
+        picture = segment.files.read_picture(self.image, page=self.page)
+        bitmap, denoise = on_paper(picture), segment.denoise
+        start = time.perf_counter()
+        result = denoise(bitmap, **self.settings, threads=threads, progress=progress)
+        seconds = time.perf_counter() - start
+        segment.files.write_mask(self.output, result.mask, dpi=picture.dpi)
+        return result, seconds
+
+
+Job = CutJob | DenoiseJob
+
+
+def on_paper(picture: Picture) -> np.ndarray:
+    """The pixels as they are seen: ink on a transparent sheet lies on white, or on black if it is light."""
+    if picture.alpha is None:
+        return picture.pixels
+    import numpy as np
+
+    ink = picture.to_rgb8()[picture.alpha > picture.alpha.max() / 2]
+    paper = "black" if ink.size and np.percentile(ink, 5) > 127 else "white"
+    everything = np.ones(picture.alpha.shape, bool)
+    return segment.files.cutout(picture, everything, softness=0, background=paper)[..., :3]

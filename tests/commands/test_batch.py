@@ -1,0 +1,177 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+from segment.files import read_picture
+from segment_app.batch.names import output_names, without_companions
+from segment_app.batch.pool import run_in_pool
+from segment_app.batch.worker import attempt
+from segment_app.jobs import DenoiseJob
+
+DENOISE = "batch in --denoise -o out"
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Run the real jobs without starting workers, which takes seconds."""
+    monkeypatch.setattr(
+        "segment_app.batch.run.run_in_pool",
+        lambda jobs, workers: ((name, attempt(job, 1)) for name, job in jobs.items()),
+    )
+
+
+def copy(source, *targets):
+    for target in map(Path, targets):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(source, target)
+
+
+def written(folder="out"):
+    return {
+        path.relative_to(folder).as_posix(): path.stat().st_mtime_ns for path in Path(folder).rglob("*.png")
+    }
+
+
+def test_workers_cut_a_folder_and_carry_on_past_bad_files(run, scene):
+    copy("a.png", "in/a.png", "in/a.jpg", "in/é 图片.PNG", "in/lonely.png", "in/notes.txt", "in/._a.png")
+    copy("seeds.png", "in/a-seeds.png", "in/É 图片_seeds.png", "in/broken-seeds.png")
+    Path("in/broken.jpg").write_text("no picture")
+    printed = run("batch in --seeds in -o out --cutouts cutouts --overlays overlays --workers 2", status=2)
+    assert set(written()) == {"a.jpg.png", "a.png.png", "é 图片.png"}
+    assert set(written()) == set(written("cutouts")) == set(written("overlays"))
+    assert all(scene.errors(f"out/{name}") < 10 for name in written())
+    assert "3 done, 0 already finished, 2 failed" in printed.out
+    assert "notes.txt" in printed.out
+    assert "[4/4]" in printed.err
+    assert "broken.jpg is not a picture" in printed.err
+    assert "add lonely-seeds.png to in" in printed.err
+
+
+def test_boxes_pair_by_name_or_stem_and_stray_rows_are_reported(run, scene, in_this_process):
+    copy("a.png", "in/a.png", "in/deep/b.png", "in/c.png")
+    rows = [f"{name};22;5;70;52" for name in ("A.PNG", "deep\\b", "in/c.png", "gone.png")]
+    Path("boxes.csv").write_text("\n".join(["Name;Left;Top;Right;Bottom", *rows]), encoding="utf-8-sig")
+    assert "match no picture: gone.png" in run("batch in --boxes boxes.csv -o in/out --recursive").out
+    assert [scene.errors(f"in/out/{name}.png") < 10 for name in ("a", "deep/b", "c")] == [True] * 3
+    assert "0 done, 3 already finished" in run("batch in --boxes boxes.csv -o in/out --recursive").out
+
+
+def test_seeds_in_their_own_folder_may_share_the_name_but_not_be_two(run, scene, in_this_process):
+    copy("a.png", "in/a.jpg", "in/b.jpg")
+    copy("seeds.png", "strokes/a.png", "strokes/b.png", "strokes/b.tif")
+    assert "both b.png and b.tif" in run("batch in --seeds strokes -o out", status=2).err
+    assert scene.errors("out/a.png") < 10
+
+
+def test_only_what_changed_is_done_again(run, scene, in_this_process):
+    copy("noisy.png", "in/a.png", "in/b.png", "in/c.png")
+    run(DENOISE)
+    before = written()
+    Path("out/a.png").unlink()
+    Image.fromarray(scene.disc).save("in/b.png")
+    assert "2 done, 1 already finished" in run(DENOISE).out
+    assert written()["c.png"] == before["c.png"]
+    assert scene.errors("out/b.png") < 10
+    assert "3 done" in run(DENOISE + " --smoothness 2").out
+    assert "3 done" in run(DENOISE + " --smoothness 2 --redo").out
+    Path("out/.segment-batch.json").write_text('{"a.png": [')
+    assert "3 done" in run(DENOISE + " --smoothness 2").out
+
+
+def test_an_older_output_does_not_pass_for_a_failed_picture(run, scene, in_this_process):
+    copy("noisy.png", "in/a.png")
+    run(DENOISE)
+    Path("in/a.png").write_text("no picture")
+    for _ in range(2):
+        assert "0 already finished, 1 failed" in run(DENOISE, status=2).out
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGINT", 1)])
+def test_a_stopped_batch_leaves_no_worker_and_resumes(run, scene, in_this_process, name, status):
+    copy("noisy.png", *(f"in/{number:02}.png" for number in range(60)))
+    command = [sys.executable, "-m", "segment_app", *DENOISE.split(), "--workers", "1"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        while not written() and process.poll() is None:
+            time.sleep(0.002)
+        process.send_signal(getattr(signal, name))
+        _, errors = process.communicate(timeout=120)  # Workers hold the pipes open for as long as they live.
+    assert process.returncode == status
+    assert "Traceback" not in errors
+    assert not list(Path("out").glob("*.partial"))
+    before = written()
+    assert f"{60 - len(before)} done, {len(before)} already finished" in run(DENOISE).out
+    assert before.items() < written().items()
+
+
+class Fatal:
+    """A job that ends the worker which receives it, as running out of memory would."""
+
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+def test_a_job_that_kills_its_worker_fails_alone(scene, tmp_path):
+    sound = DenoiseJob(tmp_path / "noisy.png", None, {}, tmp_path / "clean.png")
+    outcomes = dict(run_in_pool({"fatal": Fatal(), "sound": sound}, workers=1))
+    assert "died" in outcomes["fatal"].message
+    assert outcomes["sound"] is None
+    assert scene.errors(tmp_path / "clean.png") < 60
+
+
+def test_a_dask_cluster_gives_the_same_result(run, scene):
+    distributed = pytest.importorskip("distributed")
+    copy("noisy.png", "in/a.png")
+    Path("in/empty.png").touch()
+    run("denoise noisy.png -o alone.png")
+    with distributed.LocalCluster(
+        host="127.0.0.1",
+        protocol="tcp://",
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        printed = run(DENOISE, "--scheduler", cluster.scheduler_address, status=2)
+    assert "1 done, 0 already finished, 1 failed" in printed.out
+    assert (read_picture("out/a.png").pixels == read_picture("alone.png").pixels).all()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("batch in -o out", "say what to do"),
+        ("batch in --denoise -o in", "one of its own"),
+        ("batch in --seeds in -o out --cutouts out", "one of its own"),
+        ("batch in --denoise -o a.png", "a.png is a file"),
+        ("batch missing --denoise -o out", "missing is not a folder"),
+        ("batch in/empty --denoise -o out", "holds no pictures"),
+        ("batch in --denoise --seeds in -o out", "--seeds has no effect"),
+        ("batch in --denoise --recursive -o .", "would overwrite"),
+    ],
+)
+def test_a_bad_request_is_refused_before_any_work(run, scene, line, message):
+    copy("noisy.png", "in/x.png", "in/in/x.png")
+    Path("in/empty").mkdir()
+    before = written(".")
+    assert message in run(line, status=2).err
+    assert written(".") == before
+
+
+@given(st.lists(st.from_regex(r"[aA](\.jpg|\.png|\.JPG~2){0,2}\.(jpg|JPG|png)", fullmatch=True), unique=True))
+def test_no_two_pictures_share_an_output_even_where_case_is_ignored(names):
+    assert len({output.lower() for output in output_names(names).values()}) == len(names)
+
+
+def test_a_picture_of_seeds_is_not_taken_for_a_seeds_file():
+    assert without_companions(["a.jpg", "a-seeds.png", "poppy-seeds.jpg"]) == ["a.jpg", "poppy-seeds.jpg"]
