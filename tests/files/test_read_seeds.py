@@ -131,6 +131,12 @@ def test_a_copy_of_a_picture_with_transparency_is_not_a_layer(tmp_path, photo, s
     assert np.array_equal(read_seeds(path, Picture(photo, alpha)), seeds)
 
 
+def test_another_photo_is_not_taken_for_one_large_stroke(tmp_path, picture):
+    foliage = (picture.pixels * [0.2, 0.4, 0.2] + [20, 120, 20]).astype(np.uint8)
+    with pytest.raises(ValueError, match="not a copy of the picture"):
+        read_seeds(saved(tmp_path / "s.png", foliage), picture)
+
+
 def test_an_unpainted_copy_holds_no_seeds(tmp_path, picture):
     assert not read_seeds(saved(tmp_path / "s.jpg", picture.pixels), picture).any()
 

@@ -186,9 +186,15 @@ def _find_paints(drawing: Picture, colours: np.ndarray, picture: Picture) -> lis
         original[hidden] = colours[hidden]
     if (on_copy := paints_on_copy(colours, original)) is not None:
         return on_copy
-    if colours.max() <= 16:  # Small numbers, such as labels under another convention.
-        return exact_paints(colours, np.ones(colours.shape[:2], bool)) or paints_on_canvas(colours)
-    return paints_on_canvas(colours)
+    # Small numbers are labels under another convention, though they all look black.
+    if colours.max() <= 16 and (numbers := exact_paints(colours, np.ones(colours.shape[:2], bool))):
+        return numbers
+    if (on_canvas := paints_on_canvas(colours)) is not None:
+        return on_canvas
+    raise _Unclear(
+        "looks like a photo, but is not a copy of the picture with strokes on it; "
+        "paint on an otherwise unchanged copy, or on a transparent layer"
+    )
 
 
 def _as_labels(pixels: np.ndarray) -> np.ndarray | None:

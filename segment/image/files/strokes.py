@@ -53,12 +53,17 @@ def paints_on_copy(colours: np.ndarray, original: np.ndarray) -> list[Paint] | N
     return _changes(colours, original, change)
 
 
-def paints_on_canvas(colours: np.ndarray) -> list[Paint]:
-    """Strokes on a plain black, grey or white sheet, and the sheet. Without one, all is paint."""
+def paints_on_canvas(colours: np.ndarray) -> list[Paint] | None:
+    """Strokes on a plain black, grey or white sheet, and the sheet. Without one, all is paint.
+
+    Returns None for a photo, in which no flat colour covers much.
+    """
     sheet = _commonest(colours)
+    change = _difference(colours, sheet)
+    if np.mean(change <= 8) < 0.3:
+        return None
     if colour_family(_as_rgb(sheet)) not in NEUTRALS:
         return _group(colours, np.ones(colours.shape[:2], bool), under=None, smallest=1)
-    change = _difference(colours, sheet)
     canvas = Paint(_as_rgb(sheet), np.flatnonzero(change <= 16), is_canvas=True)
     return [*_changes(colours, np.broadcast_to(sheet, colours.shape), change), canvas]
 
