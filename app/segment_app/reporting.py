@@ -58,14 +58,14 @@ def print_written(paths: Iterable[Path]) -> None:
 
 
 @contextmanager
-def solving_progress() -> Iterator[Progress]:
-    """Yield a callback for a solve, which keeps a count of chains on a terminal and then clears it."""
+def counter(template: str = "Solving: {:,} chains") -> Iterator[Progress]:
+    """Yield a progress callback, which keeps a count on a terminal. The count is cleared at the end."""
     shown = ""
 
-    def show(chains: int) -> None:
+    def show(count: int) -> None:
         nonlocal shown
         if sys.stderr.isatty():
-            shown = f"Solving: {chains:,} chains".ljust(len(shown))
+            shown = template.format(count).ljust(len(shown))
             print(shown, end="\r", file=sys.stderr, flush=True)
 
     try:

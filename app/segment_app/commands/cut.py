@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from ..jobs import CutJob, Hints
-from ..reporting import print_fields, print_solution, print_written, solving_progress
+from ..reporting import counter, print_fields, print_solution, print_written
 from . import options
 
 
@@ -47,7 +47,7 @@ def cut(
     style = options.cutout_style(softness, fill, crop, needs=None if cutout else "--cutout FILE")
     settings = options.cut_settings(connectivity, smoothness, model, exact)
     job = CutJob(image, page, hints, settings, output, cutout, overlay, style)
-    with solving_progress() as progress:
+    with counter() as progress:
         result, seconds = job.run(threads, progress)
     print_fields(("object", f"{int(result.mask.sum()):,} of {result.mask.size:,} pixels"))
     print_solution(result.solution, seconds)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from ..jobs import DenoiseJob
-from ..reporting import print_fields, print_solution, print_written, solving_progress
+from ..reporting import counter, print_fields, print_solution, print_written
 from . import options
 
 
@@ -21,7 +21,7 @@ def denoise(
 ) -> None:
     """Remove speckle from a black and white picture or a scan."""
     job = DenoiseJob(image, page, options.denoise_settings(connectivity, smoothness, flip_rate), output)
-    with solving_progress() as progress:
+    with counter() as progress:
         result, seconds = job.run(threads, progress)
     print_fields(("flip rate", f"{result.flip_rate:.3g}"), ("smoothness", f"{result.smoothness:.3g}"))
     print_solution(result.solution, seconds)

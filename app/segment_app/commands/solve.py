@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import segment
 
-from ..reporting import print_fields, print_solution, solving_progress
+from ..reporting import counter, print_fields, print_solution
 from . import options
 
 _MOST_LABELS_SHOWN = 60
@@ -30,7 +30,7 @@ def solve(
 ) -> None:
     """Find the least energy of a UAI or DIMACS model."""
     energy, solver = segment.files.read_model(model), segment.solve
-    with solving_progress() as progress:
+    with counter() as progress:
         start = time.perf_counter()
         solution = solver(energy, schedule=schedule.value, threads=threads, progress=progress)
         seconds = time.perf_counter() - start

@@ -8,7 +8,7 @@ from typer import Option
 import segment
 
 from ..jobs import Hints, on_paper
-from ..reporting import print_written
+from ..reporting import counter, print_written
 from . import options
 
 
@@ -51,7 +51,10 @@ def trace(
     else:
         settings = options.cut_settings(connectivity, smoothness, model, exact)
         energy = segment.cut_energy(picture.pixels, **hints.read(picture), **settings)
-    segment.figures.save_animation(energy, output, picture=picture.to_rgb8(), frames=frames)
+    with counter("Drawing: {} frames") as progress:
+        segment.figures.save_animation(
+            energy, output, picture=picture.to_rgb8(), frames=frames, progress=progress
+        )
     print_written([output])
 
 
