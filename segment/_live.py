@@ -1,0 +1,172 @@
+"""A session's solves: exact ones, and previews that go on from the last one's messages."""
+
+import math
+import threading
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from ._cut import Cut, cut
+from ._denoise import denoise
+from ._settings import SessionSettings
+from ._stage import Stage
+from .image.files.picture import Picture
+from .image.marks import OBJECT, Box
+from .solver.costs import Array
+from .solver.grid import GridEnergy
+from .solver.workers import Progress
+
+_LARGE = 1_000_000
+"""Above this many pixels, a preview with nothing to go on from cuts a reduced copy."""
+_REDUCED = 250_000
+
+
+@dataclass(frozen=True, eq=False)
+class SessionResult:
+    """What `Session.solve` and `Session.preview` give.
+
+    `energy` and `evidence` belong to the last solve of a whole grid, which on a large
+    picture is a reduced one. They are None while nothing marks the object.
+    """
+
+    mask: Array
+    """(H, W) bool, read-only. A preview's has the size of its grid."""
+    is_preview: bool
+    notes: tuple[str, ...] = ()
+    """Sentences for the user."""
+    energy: GridEnergy | None = None
+    """Give it to `segment.solve` for beliefs, or to `segment.trace` for a replay."""
+    evidence: Array | None = None
+    """What a cut's colour models say, in nats, positive for the object."""
+
+    def __post_init__(self) -> None:
+        self.mask.flags.writeable = False
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """A session at one moment."""
+
+    seeds: Array
+    box: Box | None
+    settings: SessionSettings
+    drawing_revision: int
+
+    @property
+    def key(self) -> Hashable:
+        """Equal only for requests that have the same mask."""
+        if self.settings.task == "denoise":
+            return self.settings.flip_rate, self.settings.denoise_smoothness, self.settings.connectivity
+        return self.drawing_revision, self.models_key
+
+    @property
+    def models_key(self) -> Hashable:
+        """Equal for requests that differ only in their seeds."""
+        return self.box, self.settings.smoothness, self.settings.connectivity
+
+    @property
+    def needs_cut(self) -> bool:
+        return self.settings.task == "cut" and (self.box is not None or bool((self.seeds == OBJECT).any()))
+
+
+@dataclass(eq=False)
+class _Start:
+    """Where the next preview goes on from."""
+
+    stage: Stage
+    models_key: Hashable
+    is_of_copy: bool
+
+
+class LiveSolver:
+    """Solves requests for one picture. A preview that has a start does not wait for an exact solve."""
+
+    def __init__(self, picture: Picture) -> None:
+        self._picture = picture
+        self._solving, self._previewing = threading.Lock(), threading.Lock()
+        self._settled: tuple[Hashable, SessionResult] | None = None
+        self._start: _Start | None = None
+
+    def solve(self, request: Request, progress: Progress | None) -> SessionResult:
+        with self._solving:
+            if self._settled is None or self._settled[0] != request.key:
+                self._settled = request.key, self._solve_afresh(request, progress)
+            return self._settled[1]
+
+    def preview(self, request: Request, progress: Progress | None) -> SessionResult:
+        settled = self._settled
+        if settled and settled[0] == request.key:
+            return settled[1]
+        with self._previewing:
+            stage = self._advance(request, progress) if request.needs_cut else None
+        if stage is None:
+            return self.solve(request, progress)
+        return SessionResult(stage.solution.labels.view(), True, (), stage.energy, stage.evidence)
+
+    def _advance(self, request: Request, progress: Progress | None) -> Stage | None:
+        """The stage of a preview, or None where an exact solve is as quick."""
+        start = self._start
+        if start and start.models_key == request.models_key:
+            marks = self._reduce(request) if start.is_of_copy else (request.seeds, request.box)
+            start.stage = start.stage.resolve(*marks, progress)
+        elif request.seeds.size > _LARGE:
+            stage = _cut(self._small_copy, *self._reduce(request), request.settings, progress)._stage
+            start = self._start = _Start(stage, request.models_key, is_of_copy=True)
+        else:
+            return None
+        return start.stage
+
+    def _solve_afresh(self, request: Request, progress: Progress | None) -> SessionResult:
+        if request.settings.task == "denoise":
+            return _denoise(self._picture, request.settings, progress)
+        if not request.needs_cut:
+            self._start = None
+            return SessionResult(np.zeros(request.seeds.shape, bool), False)
+        result = _cut(self._picture.pixels, request.seeds, request.box, request.settings, progress)
+        stage = result._stage
+        self._start = _Start(stage, request.models_key, is_of_copy=False)
+        return SessionResult(result.mask.view(), False, tuple(result.notes), stage.energy, stage.evidence)
+
+    @cached_property
+    def _small_copy(self) -> Array:
+        height, width = self._picture.pixels.shape[:2]
+        factor = math.sqrt(_REDUCED / (height * width))
+        size = math.ceil(width * factor), math.ceil(height * factor)
+        return cv2.resize(self._picture.to_rgb8(), size, interpolation=cv2.INTER_AREA)
+
+    def _reduce(self, request: Request) -> tuple[Array, Box | None]:
+        """The seeds and the box on the small copy. No object stroke is too thin to arrive."""
+        (height, width), (few_rows, few_columns) = request.seeds.shape, self._small_copy.shape[:2]
+        rows, columns = np.divmod(np.flatnonzero(request.seeds != 0), width)
+        labels, seeds = request.seeds[rows, columns], np.zeros((few_rows, few_columns), np.uint8)
+        rows, columns = rows * few_rows // height, columns * few_columns // width
+        seeds[rows, columns] = labels
+        seeds[rows[labels == OBJECT], columns[labels == OBJECT]] = OBJECT
+        if request.box is None:
+            return seeds, None
+        left, top, right, bottom = np.multiply(request.box, (few_columns, few_rows) * 2) / (
+            (width, height) * 2
+        )
+        return seeds, (math.floor(left), math.floor(top), math.ceil(right), math.ceil(bottom))
+
+
+def _cut(
+    pixels: Array, seeds: Array, box: Box | None, settings: SessionSettings, progress: Progress | None
+) -> Cut:
+    smoothness, connectivity = settings.smoothness, settings.connectivity
+    return cut(pixels, seeds, box=box, smoothness=smoothness, connectivity=connectivity, progress=progress)
+
+
+def _denoise(picture: Picture, settings: SessionSettings, progress: Progress | None) -> SessionResult:
+    result = denoise(
+        picture.pixels,
+        flip_rate=settings.flip_rate,
+        smoothness=settings.denoise_smoothness,
+        connectivity=settings.connectivity,
+        progress=progress,
+    )
+    note = f"Denoised for a flip rate of {result.flip_rate:.1%}, with smoothness {result.smoothness:.2g}."
+    return SessionResult(result.mask.view(), False, (note,), result.energy)
