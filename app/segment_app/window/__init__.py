@@ -1,0 +1,16 @@
+"""The window. Qt is imported only once it is known to start, because its failures abort the process."""
+
+from pathlib import Path
+
+from ..reporting import FAILED, tell
+from .preflight import find_obstacle
+
+
+def launch(path: Path | None) -> int:
+    """Show the window, on a picture or a project if one is given, and return the exit status."""
+    if obstacle := find_obstacle():
+        tell(f"Error: {obstacle}")
+        return FAILED
+    from .application import run
+
+    return run(path)

@@ -1,0 +1,60 @@
+"""Between arrays and Qt's images."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColorSpace, QImage
+
+from segment.files import Picture
+
+_Format = QImage.Format
+_FORMATS = {1: _Format.Format_Grayscale8, 3: _Format.Format_RGB888, 4: _Format.Format_RGBA8888}
+_SMALLEST_LEVEL = 256
+
+
+def to_image(samples: np.ndarray, icc_profile: bytes | None = None) -> QImage:
+    """Copy uint8 grey, RGB or RGBA samples, converting them from their profile to sRGB."""
+    samples = np.ascontiguousarray(np.atleast_3d(samples))
+    height, width, channels = samples.shape
+    image = QImage(samples.data, width, height, width * channels, _FORMATS[channels])
+    image = image.convertToFormat(_Format.Format_ARGB32 if channels == 4 else _Format.Format_RGB32)
+    space = QColorSpace.fromIccProfile(icc_profile) if icc_profile else QColorSpace()
+    if space.isValid() and space.colorModel() == QColorSpace.ColorModel.Rgb:
+        image.setColorSpace(space)
+        image.convertToColorSpace(QColorSpace(QColorSpace.NamedColorSpace.SRgb))
+    return image
+
+
+def picture_image(picture: Picture) -> QImage:
+    """A picture as it should look, with its transparency."""
+    samples = picture.to_rgb8()
+    if picture.alpha is not None:
+        samples = np.dstack([samples, Picture(picture.alpha).to_rgb8()[..., 0]])
+    return to_image(samples, picture.icc_profile)
+
+
+def to_picture(image: QImage) -> Picture:
+    """Copy an image from the clipboard or a drop."""
+    image = image.convertToFormat(_Format.Format_RGBA8888)
+    samples = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)[:, : image.width()]
+    alpha = None if samples[..., 3].min() == 255 else samples[..., 3].copy()
+    return Picture(samples[..., :3].copy(), alpha, bytes(image.colorSpace().iccProfile().data()) or None)
+
+
+class Pyramid:
+    """An image with ever smaller copies, so that it is quick to draw and free of moiré at any zoom."""
+
+    def __init__(self, image: QImage) -> None:
+        if image.hasAlphaChannel():
+            image = image.convertToFormat(_Format.Format_ARGB32_Premultiplied)
+        self._levels = [image]
+        while min(image.width(), image.height()) >= 2 * _SMALLEST_LEVEL:
+            image = image.scaled(
+                image.size() / 2,
+                Qt.AspectRatioMode.IgnoreAspectRatio,
+                Qt.TransformationMode.SmoothTransformation,
+            )
+            self._levels.append(image)
+
+    def level(self, width: float) -> QImage:
+        """The smallest copy that has `width` pixels across, or else the largest."""
+        return next((image for image in reversed(self._levels) if image.width() >= width), self._levels[0])

@@ -1,0 +1,63 @@
+"""Colours and style. Orange and blue are Okabe and Ito's, which colour-blind users can tell apart."""
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+OBJECT = (230, 159, 0)
+BACKGROUND = (0, 114, 178)
+SKY = (86, 180, 233)
+
+STAGE, PANEL, CONTROL, BORDER = "#17191d", "#24272d", "#33373f", "#454a54"
+TEXT, QUIET, DISABLED, ACCENT = "#e8eaed", "#a4abb6", "#686e78", "#e69f00"
+
+_STYLE = f"""
+QToolBar {{ background: {PANEL}; border: none; padding: 4px 8px; spacing: 2px; }}
+QToolBar::separator {{ background: {BORDER}; width: 1px; margin: 6px; }}
+QToolButton {{ border: 1px solid transparent; border-radius: 5px; padding: 4px 5px; }}
+QToolButton:hover {{ background: {CONTROL}; }}
+QToolButton:checked, QToolButton:pressed {{ background: {BORDER}; }}
+QToolButton:focus {{ border-color: {QUIET}; }}
+QToolButton[kind="choice"] {{ background: {CONTROL}; padding: 4px 2px; }}
+QToolButton[kind="choice"]:hover {{ background: {BORDER}; }}
+QToolButton[kind="choice"]:checked {{ background: #4d4126; border-color: {ACCENT}; }}
+QToolButton[kind="card"] {{ background: {PANEL}; border-radius: 8px; padding: 10px; }}
+QToolButton[kind="card"]:hover {{ background: {CONTROL}; border-color: {ACCENT}; }}
+QToolButton[kind="main"] {{ background: {ACCENT}; color: #1b1400; font-weight: bold; padding: 6px 12px; }}
+QToolButton[kind="main"]:hover {{ background: #f7b526; }}
+QToolButton[kind="main"]:disabled {{ background: {CONTROL}; color: {DISABLED}; }}
+QLabel[kind="title"] {{ font-size: 20pt; }}
+QLabel[kind="heading"] {{ font-weight: bold; }}
+QLabel[kind="quiet"] {{ color: {QUIET}; }}
+QLabel[kind="hint"] {{ background: {STAGE}; color: {QUIET}; padding: 7px 12px 1px 12px; }}
+QFrame[kind="stage"] {{ background: {STAGE}; }}
+QFrame[kind="banner"] {{ background: #5c2b12; }}
+QSlider {{ min-height: 20px; }}
+QSlider::groove:horizontal {{ height: 4px; border-radius: 2px; background: {BORDER}; }}
+QSlider::sub-page:horizontal {{ border-radius: 2px; background: {QUIET}; }}
+QSlider::handle:horizontal {{ width: 14px; margin: -5px 0; border-radius: 7px; background: {TEXT}; }}
+QSlider::handle:horizontal:hover, QSlider::handle:horizontal:focus {{ background: {ACCENT}; }}
+QSlider::handle:horizontal:disabled {{ background: {DISABLED}; }}
+QSlider::sub-page:horizontal:disabled {{ background: {BORDER}; }}
+QStatusBar::item {{ border: none; }}
+QToolTip {{ background: {CONTROL}; color: {TEXT}; border: 1px solid {BORDER}; padding: 4px; }}
+"""
+
+
+def apply(application: QApplication) -> None:
+    """Give the application a dark, neutral look, against which a picture's colours are easy to judge."""
+    role, palette = QPalette.ColorRole, QPalette(QColor(CONTROL), QColor(PANEL))
+    for roles, colour in (
+        ((role.WindowText, role.Text, role.ButtonText), TEXT),
+        ((role.Base,), STAGE),
+        ((role.AlternateBase,), PANEL),
+        ((role.PlaceholderText,), QUIET),
+        ((role.Highlight, role.Accent), QColor(*BACKGROUND).name()),
+        ((role.HighlightedText,), "white"),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(DISABLED))
+    application.setStyle("Fusion")
+    application.setPalette(palette)
+    application.setStyleSheet(_STYLE)

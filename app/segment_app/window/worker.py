@@ -1,0 +1,119 @@
+"""Work off the interface thread. The newest request wins, and a cancelled one's answers are dropped."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+from PySide6.QtCore import QCoreApplication, QObject, Qt, Signal
+
+_THREAD_NAME = "segment window"
+
+
+class CancelledError(Exception):
+    """Ends a job that nobody waits for any more."""
+
+
+class _Courier(QObject):
+    """Runs calls from any thread in the interface thread, in order."""
+
+    posted = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__(QCoreApplication.instance())
+        self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def _deliver(self, call: Callable[[], object]) -> None:
+        call()
+
+
+_courier = cache(_Courier)
+
+
+class Job:
+    """One request, as its task sees it."""
+
+    def __init__(self, task: Callable[["Job"], object], is_interruptible: bool) -> None:
+        self.task, self.is_interruptible = task, is_interruptible
+        self.is_cancelled = False
+
+    def cancel(self) -> None:
+        self.is_cancelled = True
+
+    def check(self, *_: object) -> None:
+        """Raise if the job is cancelled. It serves as any `progress` callback."""
+        if self.is_cancelled:
+            raise CancelledError
+
+    def post(self, receiver: Callable[..., object], *answer: Any) -> None:
+        """Call `receiver` in the interface thread, unless the job is cancelled by then."""
+        _courier().posted.emit(lambda: self.is_cancelled or receiver(*answer))
+
+
+class Worker:
+    """Runs one job at a time, with at most one waiting. Use it only from the interface thread."""
+
+    def __init__(
+        self, on_error: Callable[[Exception], object], on_change: Callable[[], object] | None = None
+    ) -> None:
+        """`on_change` is called when `is_busy` may have changed."""
+        self._on_error, self._on_change = on_error, on_change
+        self._running: Job | None = None
+        self._waiting: Job | None = None
+        self._thread: threading.Thread | None = None
+        _courier()
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether an answer is still to come."""
+        return any(job and not job.is_cancelled for job in (self._running, self._waiting))
+
+    def submit(self, task: Callable[[Job], object], *, interruptible: bool = True) -> None:
+        """Run `task` next. Jobs that come in a stream must not be interruptible, or none would finish."""
+        if self._running and self._running.is_interruptible:
+            self._running.cancel()
+        self._waiting = Job(task, interruptible)
+        self._go_on()
+
+    def cancel(self) -> None:
+        if self._running:
+            self._running.cancel()
+        self._waiting = None
+        self._go_on()
+
+    def close(self) -> None:
+        """Cancel, and call nobody again."""
+        self._on_change = None
+        self.cancel()
+
+    def join(self) -> None:
+        """Block until the running task has returned."""
+        if self._thread:
+            self._thread.join()
+
+    def _go_on(self, has_finished: bool = False) -> None:
+        if has_finished or self._running is None:
+            self._running, self._waiting = self._waiting, None
+            if self._running:
+                self._thread = threading.Thread(None, self._run, _THREAD_NAME, [self._running], daemon=True)
+                self._thread.start()
+        if self._on_change:
+            self._on_change()
+
+    def _run(self, job: Job) -> None:
+        try:
+            job.task(job)
+        except Exception as error:
+            job.post(self._on_error, error)  # A cancelled job's error is dropped with its other answers.
+        finally:
+            _courier().posted.emit(partial(self._go_on, has_finished=True))
+
+
+def join_all(seconds: float) -> bool:
+    """Wait a while for every worker's thread to end, and say whether they did."""
+    deadline = time.monotonic() + seconds
+    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    for thread in threads:
+        thread.join(max(0, deadline - time.monotonic()))
+    return not any(thread.is_alive() for thread in threads)
