@@ -63,19 +63,26 @@ def denoise(
             about 1 suits large shapes. Higher values remove larger specks, and may drop thin
             strokes. By default, the one expected to leave the fewest wrong pixels.
         connectivity: 4 or 8 neighbours. 8 keeps thin slanting lines better; 4 takes less memory.
-        threads, progress: as for `solve`.
+        threads, progress: as for `solve`. While the smoothness is being chosen, progress is 0.
     """
     _check_options(flip_rate, smoothness, connectivity)
-    run = partial(solve, threads=check_threads(threads), progress=progress)
+    threads = check_threads(threads)
     picture, tiles = _signed(bitmap)
     flat = flat_values(tiles.pixels)
     noise = fit_noise(flat, flip_rate)
     if smoothness is None:
-        smoothness = choose_smoothness(tiles, flat, noise, connectivity, run)
+        smoothness = choose_smoothness(tiles, flat, noise, connectivity, partial(_trial, threads, progress))
     energy = denoising_energy(noise.evidence(picture), smoothness, connectivity)
     del picture, tiles  # The solver needs the room.
-    solution = run(energy)
+    solution = solve(energy, threads=threads, progress=progress)
     return Denoised(solution.labels, float(noise.flip_rate), float(smoothness), energy, solution)
+
+
+def _trial(threads: int, progress: Progress | None, energy: GridEnergy) -> np.ndarray:
+    """A trial is too short to report its own progress, but the caller must be able to cancel."""
+    if progress:
+        progress(0)
+    return solve(energy, threads=threads).labels
 
 
 def _signed(bitmap: ArrayLike) -> tuple[np.ndarray, Tiles]:

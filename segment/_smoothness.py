@@ -2,9 +2,9 @@
 
 With labels of -1 and 1, a result is good if it agrees with the clean picture. Its agreement with the
 noisy one is known, but is inflated by however much noise the result has followed. That part is
-measured on a rehearsal, a rough result with fresh noise added, and subtracted: a covariance penalty,
-estimated by a bootstrap. Only the penalty comes from the rehearsal, so detail that the rough result
-has lost still counts against a smoothness that would lose it too.
+measured in a rehearsal, by adding fresh noise to the result and denoising it again, and is subtracted:
+a covariance penalty, estimated by a bootstrap. Only the penalty comes from the rehearsal, so a result
+that has lost real detail still pays for it.
 """
 
 from collections.abc import Callable
@@ -15,46 +15,57 @@ from .image.bitmap.energy import UNITS, denoising_energy, speck_outline
 from .image.bitmap.noise import Noise
 from .image.bitmap.tiles import Tiles
 from .solver.grid import GridEnergy
-from .solver.solution import Solution
 
-_REHEARSAL_PIXELS = 200_000
+_REHEARSAL_PIXELS = 120_000
 _MOST_REHEARSALS = 8
+"""A small picture is rehearsed several times over, to steady the penalty."""
 _PATIENCE = 4
 """The search ends after this many steps that are no better."""
-_ROUGH = 0.6
-_STEP = 1.13
+_ALWAYS_TRIED = 0.6
+"""Under heavy noise the first steps can score worse than none, so the search goes at least this far."""
+_STEPS = 30
 
 
 def choose_smoothness(
-    signed: Tiles, flat: np.ndarray, noise: Noise, connectivity: int, solve: Callable[[GridEnergy], Solution]
+    signed: Tiles,
+    flat: np.ndarray,
+    noise: Noise,
+    connectivity: int,
+    minimise: Callable[[GridEnergy], np.ndarray],
 ) -> float:
     """Try rising smoothnesses on tiles of signed values, whose noise is like that of `flat`."""
+    evidence, flat_evidence = noise.evidence(signed.pixels), noise.evidence(flat)
+    copies = min(_MOST_REHEARSALS, -(-_REHEARSAL_PIXELS // evidence.size))
+    fresh = np.random.default_rng(0).choice(flat_evidence, (copies * len(evidence), *evidence.shape[1:]))
 
     def restore(evidence: np.ndarray, smoothness: float) -> np.ndarray:
-        return np.where(solve(denoising_energy(evidence, smoothness, connectivity)).labels, 1, -1)
+        labels = minimise(denoising_energy(evidence, smoothness, connectivity))
+        return np.where(labels, np.int32(1), np.int32(-1))
 
-    def agreement(values: np.ndarray, labels: np.ndarray) -> float:
-        by_tile = (values * labels).sum((1, 2)).reshape(-1, len(signed.weights))
-        return float(by_tile.mean(0) @ signed.weights)
+    def total(values: np.ndarray) -> float:
+        return float(values.sum((1, 2), np.float64).reshape(-1, len(evidence)).mean(0) @ signed.weights)
 
-    evidence, flat_evidence = noise.evidence(signed.pixels), noise.evidence(flat)
-    speck = max(float(np.median(np.abs(flat_evidence))), 1) / UNITS / speck_outline(connectivity)
-    rough = restore(evidence, max(_ROUGH, 1.03 * speck) if np.isinf(noise.slope) else _ROUGH)
-    copies = min(_MOST_REHEARSALS, -(-_REHEARSAL_PIXELS // rough.size))
-    rough = np.tile(rough, (copies, 1, 1))
-    rehearsal = rough.astype(np.int32) * np.random.default_rng(0).choice(flat_evidence, rough.shape)
-    added_noise = rehearsal - flat_evidence.mean() * rough
+    def score(smoothness: float) -> float:
+        result = restore(evidence, smoothness)
+        truth = np.tile(result, (copies, 1, 1))
+        followed = (fresh - flat_evidence.mean()) * truth * restore(fresh * truth, smoothness)
+        return total(evidence * result) - total(followed)
 
-    candidates, scores = _candidates(speck, noise), []
-    for smoothness in candidates:
-        followed = agreement(added_noise, restore(rehearsal, smoothness))
-        scores.append(agreement(evidence, restore(evidence, smoothness)) - followed)
-        if len(scores) - np.argmax(scores) > _PATIENCE:
+    speck = float(np.median(np.abs(flat_evidence))) / UNITS / speck_outline(evidence.shape, connectivity)
+    best, best_score, misses = 0.0, score(0.0), 0
+    for smoothness in _ladder(speck, is_bitmap=np.isinf(noise.slope)):
+        if (value := score(smoothness)) > best_score:
+            best, best_score, misses = smoothness, value, 0
+        elif (misses := misses + 1) > _PATIENCE and smoothness > max(2 * speck, _ALWAYS_TRIED):
             break
-    return candidates[np.argmax(scores)]
+    return best
 
 
-def _candidates(speck: float, noise: Noise) -> list[float]:
-    """Zero, and then a ladder. A bitmap's starts just above `speck`, since below it nothing changes."""
-    first = 1.03 * speck if np.isinf(noise.slope) else min(0.25, speck)
-    return [0.0, *(round(first * _STEP**step, 3) for step in range(30))]
+def _ladder(speck: float, is_bitmap: bool) -> list[float]:
+    """The smoothnesses to try, given `speck`, the least that removes a typical lone pixel.
+
+    A bitmap's result changes in jumps. Its first rungs are just past those that remove lone pixels,
+    diagonal pairs and straight pairs, and the second stops short of breaking slanting lines.
+    """
+    first, ratio = (1.02 * speck, 1.105) if is_bitmap else (min(0.25, speck), 1.18)
+    return [round(first * ratio**step, 3) for step in range(_STEPS)]

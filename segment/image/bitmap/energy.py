@@ -26,6 +26,8 @@ def denoising_energy(evidence: np.ndarray, smoothness: float, connectivity: int)
     return GridEnergy(unary, {same_tile + offset: weight for offset, weight in weights.items()})
 
 
-def speck_outline(connectivity: int) -> float:
+def speck_outline(shape: tuple[int, ...], connectivity: int) -> float:
     """What a lone pixel pays for differing from all its neighbours, at smoothness 1."""
+    if 1 in shape[-2:]:
+        return 2
     return 4 + 4 * _DIAGONAL if connectivity == 8 else 4

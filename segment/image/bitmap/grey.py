@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 _LUMA = (0.299, 0.587, 0.114)
 _CELLS = 32
 _DEGREE = 4
+_WORTHWHILE = 0.05
+"""The nats a pixel by which the lighting must improve the fit of two levels."""
 _SHADOW = 0.02
-"""Added before a logarithm, as a share of white, so that black has one."""
+"""The dimmest lighting, as a share of the brightest."""
 
 
 def as_grey(bitmap: ArrayLike) -> np.ndarray:
@@ -51,11 +53,24 @@ def even_out_lighting(grey: np.ndarray) -> None:
     if min(grey.shape) < 2 * _CELLS:
         return
     shrink = max(1, min(max(grey.shape) // 512, min(grey.shape) // (2 * _CELLS)))
-    small = np.ascontiguousarray(grey[::shrink, ::shrink])
-    lighting = _fit_lighting(small)
-    blurred = cv2.GaussianBlur(small, (0, 0), 1)
-    if _overlap(blurred / _enlarge(lighting, small)) < 0.8 * _overlap(blurred):
+    small = cv2.GaussianBlur(np.ascontiguousarray(grey[::shrink, ::shrink]), (0, 0), 0.7)
+    surprise, lighting = _fit_scan(small)
+    negative_surprise, negative_lighting = _fit_scan(1 - small)
+    if min(surprise, negative_surprise) > _surprise(small) - _WORTHWHILE:
+        return
+    if surprise < negative_surprise + _WORTHWHILE:
         grey /= _enlarge(lighting, grey)
+    else:  # White on black: the negative of a scan.
+        grey -= 1
+        grey /= _enlarge(negative_lighting, grey)
+        grey += 1
+
+
+def _fit_scan(grey: np.ndarray) -> tuple[float, np.ndarray]:
+    """How badly two levels fit under the best lighting, and that lighting."""
+    lighting = _fit_lighting(grey)
+    shade = _enlarge(lighting, grey)
+    return _surprise(grey / shade) + float(np.log(shade).mean()), lighting
 
 
 def _enlarge(lighting: np.ndarray, like: np.ndarray) -> np.ndarray:
@@ -69,8 +84,8 @@ def _fit_lighting(grey: np.ndarray) -> np.ndarray:
     shape is not mistaken for a shadow, as it would be in a fit to the levels themselves.
     """
     bands = np.array_split(grey, _CELLS)
-    cells = [[np.quantile(cell, 0.75) for cell in np.array_split(band, _CELLS, axis=1)] for band in bands]
-    levels = np.maximum(cells, 0) + _SHADOW
+    cells = [[np.median(cell) for cell in np.array_split(band, _CELLS, axis=1)] for band in bands]
+    levels = np.maximum(cells, _SHADOW)
     centres = np.linspace(-1, 1, 2 * _CELLS + 1)[1::2]
     basis = legendre.legvander2d(*np.meshgrid(centres, centres, indexing="ij"), [_DEGREE, _DEGREE])
     basis = basis[..., np.add.outer(range(_DEGREE + 1), range(_DEGREE + 1)).ravel() <= _DEGREE][..., 1:]
@@ -87,10 +102,11 @@ def _fit_lighting(grey: np.ndarray) -> np.ndarray:
     return np.exp(np.maximum(surface - surface.max(), np.log(_SHADOW))).astype(np.float32)
 
 
-def _overlap(grey: np.ndarray) -> float:
-    """The share of the variance that the best threshold leaves within its two classes (Otsu's measure)."""
+def _surprise(grey: np.ndarray) -> float:
+    """The nats a pixel, less a constant, of the best split into two Gaussian classes of one width."""
     values = np.sort(grey, axis=None).astype(np.float64)
     values -= values.mean()
-    below = np.arange(1, len(values))
-    between = np.cumsum(values[:-1]) ** 2 / (below * (len(values) - below))
-    return float(1 - between.max() / max(values.var(), 1e-30))
+    below = np.arange(1, len(values)) / len(values)
+    between = (np.cumsum(values[:-1]) / len(values)) ** 2 / (below * (1 - below))
+    within = np.maximum(values.var() - between, 1e-12)
+    return float(np.min(np.log(within) / 2 - below * np.log(below) - (1 - below) * np.log(1 - below)))

@@ -15,7 +15,11 @@ from .grey import strips
 _LEAST_RATE = 1e-5
 """Keeps the evidence of a clean picture finite, at 11.5 nats."""
 _RADII = (1, 2, 3, 5, 8)
-_FEWEST = 30
+_LIGHT = 0.07
+"""Noise this light is judged from the 8 nearest neighbours. Wider ones would favour its quietest parts."""
+_FEWEST = 16
+_LEAST_SHARE = 0.15
+"""Of the pixels. A stricter choice finds a few patches that noise happened to spare."""
 
 
 class Noise(NamedTuple):
@@ -47,10 +51,14 @@ def flat_values(signed: np.ndarray) -> np.ndarray:
         oriented, flatness = signed.ravel() * np.sign(around), np.abs(around)
         counts = np.bincount(flatness)[::-1].cumsum()[::-1]
         wrong = np.bincount(flatness, oriented < 0)[::-1].cumsum()[::-1]
-        limits = np.where(counts >= _FEWEST, _upper_limit(wrong, counts), np.inf)
+        limits = np.where(
+            counts >= max(_FEWEST, _LEAST_SHARE * signed.size), _upper_limit(wrong, counts), np.inf
+        )
         limits[0] = np.inf
         if limits.min() < lowest:
             best, lowest = oriented[flatness >= limits.argmin()], limits.min()
+        if lowest < _LIGHT:
+            break
     return best
 
 
