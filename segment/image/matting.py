@@ -34,8 +34,9 @@ def soften(
     Args:
         image: (H, W) grey or (H, W, 3) RGB; uint8, uint16 or float.
         mask: (H, W) bool, True on the object.
-        softness: 0 keeps the hard mask. 1 matches the picture's own edge, within 4 pixels of the outline
-            (more on pictures above 1.4 MP). Higher values look further and also feather the edge.
+        softness: 0 keeps the hard mask. 1 follows the picture's own edge, within 4 pixels of the
+            outline. Higher values also blur the edge, by a pixel for each 1 more. Above 1.4 MP these
+            distances grow with the picture.
 
     Returns:
         alpha, (H, W) float32 from 0 to 1, and the object's colours, of the image's shape and type and
@@ -46,12 +47,13 @@ def soften(
     if softness == 0:
         return alpha, colours
     scale = math.sqrt(max(1, mask.size / _SMALL))
-    reach = min(1 + (_REACH * scale - 1) * softness, max(mask.shape))
-    feather = reach / 4 * max(0, 1 - 1 / softness)
+    reach = 1 + (_REACH * scale - 1) * min(softness, 1.5)
+    feather = min(scale * max(0, softness - 1), max(mask.shape))
+    extent = reach + 1.5 * feather
     black, white = value_range(image)
-    for outer, inner in _tiles_on_outline(mask, math.ceil(reach)):
+    for outer, inner in _tiles_on_outline(mask, math.ceil(extent)):
         pixels = np.atleast_3d((image[outer] - np.float64(black)) / (white - black)).astype(np.float32)
-        opacity, pure = _matte(pixels, mask[outer], reach)
+        opacity, pure = _matte(pixels, mask[outer], reach, extent)
         edge = (opacity < 1)[inner]
         if feather:
             opacity = cv2.GaussianBlur(opacity, (0, 0), feather, borderType=cv2.BORDER_REPLICATE)
@@ -80,12 +82,12 @@ def _checked(image: ArrayLike, mask: ArrayLike, softness: object) -> tuple[np.nd
     return image, mask.astype(bool, copy=False)
 
 
-def _tiles_on_outline(mask: np.ndarray, reach: int) -> Iterator[tuple[Window, Window]]:
+def _tiles_on_outline(mask: np.ndarray, extent: int) -> Iterator[tuple[Window, Window]]:
     """Each tile near the outline, with enough around it to show no seam; and its place within that."""
-    side, margin = max(_TILE, 24 * reach), 5 * reach + 4
+    side, margin = max(_TILE, 24 * extent), 6 * extent + 4
     for top in range(0, mask.shape[0], side):
         for left in range(0, mask.shape[1], side):
-            near = mask[_grown(top, left, side, 2 * reach)]
+            near = mask[_grown(top, left, side, 2 * extent)]
             if near.any() and not near.all():
                 inner = _grown(min(top, margin), min(left, margin), side, 0)
                 yield _grown(top, left, side, margin), inner
@@ -95,16 +97,21 @@ def _grown(top: int, left: int, side: int, by: int) -> Window:
     return np.s_[max(0, top - by) : top + side + by, max(0, left - by) : left + side + by]
 
 
-def _matte(pixels: np.ndarray, mask: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
-    """Alpha and the object's colours, for (H, W, channels) float32 pixels from 0 to 1."""
+def _matte(
+    pixels: np.ndarray, mask: np.ndarray, reach: float, extent: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Alpha and the object's colours, for (H, W, channels) float32 pixels from 0 to 1.
+
+    Alpha is fractional within `reach` of the outline. The colours are good to twice `extent`.
+    """
     inside, outside = _depth(mask), _depth(~mask)
     depth = (inside + outside - 0.5) / reach
-    front, front_variance = _carry_in(pixels, _sureness(inside, reach), reach)
-    back, back_variance = _carry_in(pixels, _sureness(outside, reach), reach)
+    front, front_variance = _carry_in(pixels, _sureness(inside, reach), reach, extent)
+    back, back_variance = _carry_in(pixels, _sureness(outside, reach), reach, extent)
 
     span, offset = front - back, pixels - back
-    contrast = _dot(span, span) + _GRAIN**2
-    mixed = np.clip(_dot(offset, span) / (contrast - 0.99 * _GRAIN**2), 0, 1)
+    contrast = _dot(span, span)
+    mixed = np.clip(_dot(offset, span) / (contrast + 1e-9), 0, 1)
     unexplained = offset - mixed[..., None] * span
     variance = mixed * front_variance + (1 - mixed) * back_variance + _dot(unexplained, unexplained)
     doubt = (variance + _GRAIN**2) * (2 + 40 * depth**2)
@@ -113,10 +120,17 @@ def _matte(pixels: np.ndarray, mask: np.ndarray, reach: float) -> tuple[np.ndarr
     fallback = cv2.GaussianBlur(mask.astype(np.float32), (0, 0), reach / 5, borderType=cv2.BORDER_REPLICATE)
     alpha = fallback + trust * (mixed - fallback)
     alpha = np.where(depth < 1, np.clip(0.5 + 1.04 * (alpha - 0.5), 0, 1), mask).astype(np.float32)
-    # Removing the background outright would divide by alpha, and so amplify noise where it is small.
-    share = alpha[..., None]
-    pure = front + share / (share**2 + (1 - share) ** 2) * (offset - share * span)
-    return alpha, np.clip(pure, 0, 1)
+    return alpha, _unmix(pixels, alpha, front, back)
+
+
+def _unmix(pixels: np.ndarray, alpha: np.ndarray, front: np.ndarray, back: np.ndarray) -> np.ndarray:
+    """The object's colours: `front`, plus its share of whatever detail the mix does not explain."""
+    share, span = alpha[..., None], front - back
+    # Subtracting the background outright would divide by alpha, and amplify noise where that is small.
+    detail = share / (share**2 + (1 - share) ** 2) * (pixels - back - share * span)
+    # Detail that leans towards the background is more likely an error in alpha, and would be a fringe.
+    fringe = np.minimum(_dot(detail, span), 0) / (_dot(span, span) + _GRAIN**2) * np.minimum(5 - 5 * alpha, 1)
+    return np.clip(front + detail - fringe[..., None] * span, 0, 1)
 
 
 def _depth(side: np.ndarray) -> np.ndarray:
@@ -126,14 +140,16 @@ def _depth(side: np.ndarray) -> np.ndarray:
 
 def _sureness(depth: np.ndarray, reach: float) -> np.ndarray:
     """1 at `reach` from the outline. It falls steeply but not to 0, so a thin part uses its own middle."""
-    return np.minimum(depth / reach, 1) ** 4
+    return np.minimum(depth / reach, 1) ** 6 + np.float32(1e-7) * (depth > 0)
 
 
-def _carry_in(pixels: np.ndarray, weights: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
+def _carry_in(
+    pixels: np.ndarray, weights: np.ndarray, near: float, far: float
+) -> tuple[np.ndarray, np.ndarray]:
     """The weighted mean colour around each pixel, and its variance. Near pixels count far more."""
     moments = np.dstack([pixels, _dot(pixels, pixels), np.ones_like(weights)]) * weights[..., None]
-    sums = _blur(moments, reach / 2) + 0.02 * _blur(moments, 1.5 * reach)
-    means = sums[..., :-1] / np.maximum(sums[..., -1:], 1e-12)
+    sums = _blur(moments, near / 2) + 0.02 * _blur(moments, 1.5 * far)
+    means = sums[..., :-1] / np.maximum(sums[..., -1:], 1e-13)
     colour = means[..., :-1]
     return colour, np.maximum(means[..., -1] - _dot(colour, colour), 0)
 
