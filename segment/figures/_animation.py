@@ -56,7 +56,7 @@ def _draw_frames(
     energy: GridEnergy, picture: np.ndarray | None, frames: int, progress: Progress
 ) -> Iterator[Image.Image]:
     steps = trace(energy)
-    limit = typical_size(steps[0].beliefs)
+    limit = 2 * typical_size(steps[0].beliefs)  # Leaves room for beliefs to grow in Phase 2.
     positions, bounds = plan(steps, min(frames, len(steps)), lambda: progress(0))
     for drawn, position in enumerate(positions, 1):
         step, is_last = steps[position], drawn == len(positions)
