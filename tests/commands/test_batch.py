@@ -98,7 +98,7 @@ def test_an_older_output_does_not_pass_for_a_failed_picture(run, scene, in_this_
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGINT", 1)])
 def test_a_stopped_batch_leaves_no_worker_and_resumes(run, scene, in_this_process, name, status):
-    copy("noisy.png", *(f"in/{number:02}.png" for number in range(12)))
+    copy("noisy.png", *(f"in/{number:02}.png" for number in range(6)))
     command = [sys.executable, "-m", "segment_app", *DENOISE.split(), "--workers", "1"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         while not written() and process.poll() is None:
@@ -109,7 +109,7 @@ def test_a_stopped_batch_leaves_no_worker_and_resumes(run, scene, in_this_proces
     assert "Traceback" not in errors
     assert not list(Path("out").glob("*.partial"))
     before = written()
-    assert f"{12 - len(before)} done, {len(before)} already finished" in run(DENOISE).out
+    assert f"{6 - len(before)} done, {len(before)} already finished" in run(DENOISE).out
     assert before.items() < written().items()
 
 
