@@ -11,6 +11,7 @@ from ._samples import sample as sample
 from ._samples import sample_names as sample_names
 from ._session import Session as Session
 from ._settings import SessionSettings as SessionSettings
+from .image.colours import ColourModel as ColourModel
 from .image.matting import soften as soften
 from .solver.apmp import APMP as APMP
 from .solver.energy import Energy as Energy

@@ -1,0 +1,77 @@
+"""The energy of a narrow band around a rough outline, at a large picture's full resolution."""
+
+import cv2
+import numpy as np
+from scipy import ndimage
+
+from ..solver.costs import Array
+from ..solver.energy import Energy
+from .contrast import lengths, offsets, relative
+from .energy import edge_costs, unary_from
+from .marks import Marks
+
+_REACH = 2
+"""How far the outline may move, in pixels of the rough mask."""
+_SQUARE = np.ones((3, 3), np.uint8)
+
+
+class Band:
+    """The pixels near the outline of `rough`, and near any mark that its enlargement disobeys."""
+
+    def __init__(self, rough: Array, marks: Marks) -> None:
+        self._marks, shape = marks, marks.seeds.shape
+        self._guess = _enlarge_mask(rough, shape)
+        disobeyed = np.where(self._guess, marks.background, marks.object)
+        doubtful = cv2.morphologyEx(rough.view(np.uint8), cv2.MORPH_GRADIENT, _SQUARE)
+        doubtful |= Marks(disobeyed.view(np.uint8)).reduced(rough.shape).seeds
+        self.free = _enlarge_mask(cv2.dilate(doubtful, _SQUARE, iterations=_REACH - 1), shape) | disobeyed
+        # The ring around the band joins it as variables that are held to the rough mask.
+        self._points = np.flatnonzero(cv2.dilate(self.free.view(np.uint8), _SQUARE))
+        self._rows, self._columns = np.divmod(self._points, shape[1])
+
+    def pick(self, values: Array) -> Array:
+        """The band's part of a full-size array."""
+        return values[self._rows, self._columns]
+
+    def interpolate(self, values: Array) -> Array:
+        """The band's part of a smaller map's enlargement."""
+        axes = zip((self._rows, self._columns), values.shape, self.free.shape, strict=True)
+        places = [(index + 0.5) * small / large - 0.5 for index, small, large in axes]
+        return ndimage.map_coordinates(values, places, order=1, mode="nearest")
+
+    def energy(self, features: Array, evidence: Array, strength: float, connectivity: int) -> Energy:
+        """From the band's features and evidence."""
+        held, guess = ~self.pick(self.free), self.pick(self._guess)
+        forced = self.pick(self._marks.object) | held & guess
+        forbidden = self.pick(self._marks.background) | held & ~guess
+        steps = offsets(2, connectivity)
+        pairs = [self._pairs(*step) for step in steps]
+        edges = np.concatenate(pairs)
+        pairwise = np.zeros((len(edges), 2, 2), np.int32)
+        if len(edges):
+            change = features[edges[:, 0]] - features[edges[:, 1]]
+            length = lengths(steps).repeat([len(each) for each in pairs])
+            costs = edge_costs(
+                relative(np.einsum("ij,ij->i", change, change)), length, strength, connectivity
+            )
+            pairwise[:, 0, 1] = pairwise[:, 1, 0] = costs
+        return Energy(unary_from(evidence, forced, forbidden), edges, pairwise)
+
+    def mask(self, labels: Array) -> Array:
+        """The whole mask: `labels` in the band, and the rough mask elsewhere."""
+        mask = self._guess.copy()
+        mask[self._rows, self._columns] = labels
+        return mask
+
+    def _pairs(self, down: int, across: int) -> Array:
+        width = self.free.shape[1]
+        wanted = self._points + down * width + across
+        found = np.searchsorted(self._points, wanted).clip(max=len(wanted) - 1)
+        joined = (
+            (self._points[found] == wanted) & (self._columns + across >= 0) & (self._columns + across < width)
+        )
+        return np.column_stack([np.flatnonzero(joined), found[joined]]).astype(np.int32)
+
+
+def _enlarge_mask(mask: Array, shape: tuple[int, ...]) -> Array:
+    return cv2.resize(mask.view(np.uint8) * np.uint8(255), shape[::-1], interpolation=cv2.INTER_LINEAR) > 127

@@ -1,0 +1,76 @@
+"""Colour models: smoothed histograms in Lab."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from ..solver.costs import Array
+from .space import ColourSpace
+
+_CELL = np.array([4, 3, 3], np.float32)
+_MARGIN = 2
+_NARROW, _WIDE, _WIDE_SHARE = 0.8, 2.0, 0.1
+"""A colour is spread over its neighbours by two Gaussians, whose widths are in cells."""
+_DOUBT = 0.02
+"""Added to both affinities, so that no colour speaks for a label with more than about five nats."""
+
+
+def _cells(features: Array) -> Array:
+    return np.rint(features / _CELL).astype(np.int32)
+
+
+def _index(cells: Array, shape: tuple[int, ...]) -> Array:
+    """Number the cells of a table; those beyond it count as its edge."""
+    first, second, third = (cells[..., axis].clip(0, size - 1) for axis, size in enumerate(shape))
+    return (first * shape[1] + second) * shape[2] + third
+
+
+@dataclass(frozen=True, eq=False)
+class ColourModel:
+    """How much each colour speaks for the object. Take one from `Cut.colours` and pass it to `cut`."""
+
+    _space: ColourSpace
+    _corner: Array
+    _table: Array
+
+    def _evidence(self, features: Array) -> Array:
+        return self._table.ravel()[_index(_cells(features) - self._corner, self._table.shape)]
+
+
+class Palette:
+    """The colours of one picture, binned once so that models of its regions are quick to learn."""
+
+    def __init__(self, features: Array) -> None:
+        cells = _cells(features)
+        ranges = np.array([(cells[..., axis].min(), cells[..., axis].max()) for axis in range(3)])
+        self._corner = ranges[:, 0] - _MARGIN
+        self._shape = tuple((ranges[:, 1] - self._corner + 1 + _MARGIN).tolist())
+        self._index = _index(cells - self._corner, self._shape)
+        self._everywhere = self._density(np.ones(self._index.shape)) + np.float32(1e-12)
+
+    def affinity(self, region: Array) -> Array:
+        """For each pixel, how many times commoner its colour is in a weighted region than overall."""
+        return self._affinities(region).ravel()[self._index]
+
+    def evidence(self, inside: Array, outside: Array) -> Array:
+        """For each pixel, the log of how much better its colour fits one weighted region than the other."""
+        return self._log_ratios(inside, outside).ravel()[self._index]
+
+    def model(self, space: ColourSpace, inside: Array, outside: Array) -> ColourModel:
+        """`evidence`, for any picture."""
+        return ColourModel(space, self._corner, self._log_ratios(inside, outside))
+
+    def _log_ratios(self, inside: Array, outside: Array) -> Array:
+        return np.log((self._affinities(inside) + _DOUBT) / (self._affinities(outside) + _DOUBT))
+
+    def _affinities(self, region: Array) -> Array:
+        return self._density(region) / self._everywhere
+
+    def _density(self, region: Array) -> Array:
+        counts = np.bincount(self._index.ravel(), region.ravel(), np.prod(self._shape))
+        shares = (counts / (counts.sum() + 1e-12)).astype(np.float32).reshape(self._shape)
+        narrow, wide = (
+            ndimage.gaussian_filter(shares, s, mode="constant", truncate=3) for s in (_NARROW, _WIDE)
+        )
+        return (1 - _WIDE_SHARE) * narrow + _WIDE_SHARE * wide
