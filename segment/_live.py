@@ -13,6 +13,7 @@ from ._cut import Cut, cut
 from ._denoise import denoise
 from ._settings import SessionSettings
 from ._stage import Stage
+from .image.files.compose import compose_cutout
 from .image.files.picture import Picture
 from .image.marks import OBJECT, Box
 from .solver.costs import Array
@@ -162,7 +163,7 @@ def _cut(
 
 def _denoise(picture: Picture, settings: SessionSettings, progress: Progress | None) -> SessionResult:
     result = denoise(
-        picture.pixels,
+        _on_paper(picture),
         flip_rate=settings.flip_rate,
         smoothness=settings.denoise_smoothness,
         connectivity=settings.connectivity,
@@ -170,3 +171,12 @@ def _denoise(picture: Picture, settings: SessionSettings, progress: Progress | N
     )
     note = f"Denoised for a flip rate of {result.flip_rate:.1%}, with smoothness {result.smoothness:.2g}."
     return SessionResult(result.mask.view(), False, (note,), result.energy)
+
+
+def _on_paper(picture: Picture) -> Array:
+    """The pixels as they are seen: ink on a transparent sheet lies on white, or on black if it is light."""
+    if picture.alpha is None:
+        return picture.pixels
+    ink = picture.to_rgb8()[picture.alpha > picture.alpha.max() / 2]
+    paper = "black" if ink.size and np.percentile(ink, 5) > 127 else "white"
+    return compose_cutout(picture, np.ones(picture.alpha.shape, bool), 0, paper, False).to_rgb8()

@@ -36,9 +36,8 @@ def run(path: Path | None) -> int:
 
 
 def _begin(window: MainWindow, path: Path | None) -> None:
-    if not window.documents.offer_recovery() and path:
-        window.documents.open(path)
     Worker(window.report).submit(_warm_up)
+    window.start(path)
 
 
 def _warm_up(job: Job) -> None:

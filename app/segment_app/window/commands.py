@@ -9,16 +9,9 @@ import segment
 from .controls import button
 from .icons import icon
 from .layers import View
+from .words import VIEW_CAPTIONS
 
 _Key = QKeySequence.StandardKey
-_VIEW_TIPS = {
-    View.OVERLAY: "The picture, with the object outlined and the rest dimmed",
-    View.CUTOUT: "The object alone, as it will be exported",
-    View.MASK: "White for the object, black for the background",
-    View.EVIDENCE: "Colour evidence: what each pixel's colour says by itself",
-    View.WEIGHTS: "Edge weights: what it costs to cut between neighbours",
-    View.BELIEFS: "What each pixel believes once all messages are passed",
-}
 
 
 class Commands:
@@ -58,7 +51,9 @@ class Commands:
         self.larger = new("&Larger Brush", "Make the brush larger", "]")
         self.smaller = new("&Smaller Brush", "Make the brush smaller", "[")
 
-        self.views = {view: new(view.value, _VIEW_TIPS[view], str(key)) for key, view in enumerate(View, 1)}
+        self.views = {
+            view: new(view.value, VIEW_CAPTIONS[view], str(key)) for key, view in enumerate(View, 1)
+        }
         self.strokes = new("Show &Strokes", "Show or hide the strokes and the box", "S")
         self.zoom_in = new("Zoom &In", "Zoom in", _Key.ZoomIn, "Ctrl+=", "+", "=")
         self.zoom_out = new("Zoom &Out", "Zoom out", _Key.ZoomOut, "-")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QRectF, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QButtonGroup,
     QFrame,
@@ -59,12 +59,21 @@ class Line(QLabel):
             painter.drawText(area, self.alignment(), shown)
 
 
-def slider(name: str) -> QSlider:
-    """A slider that leaves the keyboard with the canvas."""
-    widget = QSlider(Qt.Orientation.Horizontal)
-    widget.setAccessibleName(name)
-    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    return widget
+class Slider(QSlider):
+    """A slider that jumps to a click, and leaves the keyboard with the canvas."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            share = (event.position().x() - theme.HANDLE / 2) / (self.width() - theme.HANDLE)
+            self.setValue(round(share * self.maximum()))
 
 
 class Dial(QWidget):
@@ -77,7 +86,7 @@ class Dial(QWidget):
     ) -> None:
         super().__init__()
         self._values, self._show = values, show
-        self.slider, self._reading = slider(name), label(kind="quiet")
+        self.slider, self._reading = Slider(name), label(kind="quiet")
         self.slider.setRange(0, len(values) - 1)
         self.slider.setPageStep(2)
         self.slider.valueChanged.connect(self._choose)
@@ -143,27 +152,30 @@ def choice_button(action: QAction | None = None) -> QToolButton:
 
 
 class Legend(QWidget):
-    """The colours of a map, with their numbers and meaning."""
+    """The colours of a map, with their numbers and meaning; or else a caption."""
 
     def __init__(self) -> None:
         super().__init__()
         self.scale: Scale | None = None
+        self._ends, self._caption = ("", ""), ""
         self.setFixedHeight(2 * self.fontMetrics().height() + 14)
 
-    def show_scale(self, scale: Scale | None) -> None:
-        self.scale = scale
-        self.update()
+    def explain(self, scale: Scale | None, ends: tuple[str, str], caption: str) -> None:
+        if (scale, ends, caption) != (self.scale, self._ends, self._caption):
+            self.scale, self._ends, self._caption = scale, ends, caption
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.scale is None:
-            return
         area = QRectF(self.rect())
         with QPainter(self) as painter:
+            painter.setPen(QColor(theme.QUIET))
+            if self.scale is None:
+                painter.drawText(area, Qt.TextFlag.TextWordWrap, self._caption)
+                return
             painter.drawImage(
                 QRectF(0, area.center().y() - 5, area.width(), 10), to_image(self.scale.ramp[None])
             )
-            painter.setPen(QColor(theme.QUIET))
-            for text, side in zip(self.scale.ends, (_Align.AlignLeft, _Align.AlignRight), strict=True):
+            for text, side in zip(self._ends, (_Align.AlignLeft, _Align.AlignRight), strict=True):
                 painter.drawText(area, side | _Align.AlignTop, text)
             sides = _Align.AlignLeft, _Align.AlignHCenter, _Align.AlignRight
             for text, side in zip(self.scale.ticks, sides, strict=True):
@@ -175,7 +187,6 @@ class Banner(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setProperty("kind", "banner")
         self.message, close = label(), button()
         self.message.setWordWrap(True)
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -189,6 +200,8 @@ class Banner(QFrame):
         layout.addWidget(close)
         self.hide()
 
-    def say(self, text: str) -> None:
+    def say(self, text: str, *, is_failure: bool = False) -> None:
+        self.setProperty("kind", "failure" if is_failure else "notice")
+        self.style().polish(self)
         self.message.setText(text)
         self.show()

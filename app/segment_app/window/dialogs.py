@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QProgressDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QProgressDialog, QToolButton, QWidget
 
+from .icons import icon
 from .worker import CancelledError, Job, Worker
 
 Answer = TypeVar("Answer")
@@ -72,6 +73,10 @@ def choose_output(parent: QWidget, title: str, suggestion: Path, kinds: str) -> 
 
 
 def _chosen(dialog: QFileDialog) -> Path:
+    # Where the desktop has no file dialog, Qt's own has black arrows, which a dark theme would hide.
+    for name, symbol in (("backButton", "left"), ("forwardButton", "right"), ("toParentButton", "up")):
+        if arrow := dialog.findChild(QToolButton, name):
+            arrow.setIcon(icon(symbol))
     is_accepted = dialog.exec()
     dialog.deleteLater()
     if not is_accepted:

@@ -27,6 +27,8 @@ class Documents(QObject):
     changed = Signal()
     """The name or `is_modified` may have changed."""
     announced = Signal(str)
+    advised = Signal(str)
+    """Something to read at leisure, or to copy."""
     failed = Signal(object, str)
     """An error, and what could not be done."""
 

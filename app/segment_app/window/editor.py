@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from . import words
@@ -41,6 +42,11 @@ class Editor(QWidget):
         self._connect_parts()
         self._connect_commands()
         self._refresh()
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether there is work that Stop would end."""
+        return self.follower.is_busy or self.replay.is_preparing
 
     def show_scene(self, scene: Scene) -> None:
         self.canvas.show_scene(scene)
@@ -93,11 +99,11 @@ class Editor(QWidget):
 
     def _connect_commands(self) -> None:
         commands, canvas, size = self._commands, self.canvas, self.brush_size.slider
-        handlers: dict = {
+        handlers: dict[QAction, Callable[[], object]] = {
             commands.undo: lambda: self.edit(lambda scene: scene.session.undo()),
             commands.redo: lambda: self.edit(lambda scene: scene.session.redo()),
             commands.clear: lambda: self.edit(lambda scene: scene.session.clear()),
-            commands.stop: self.follower.stop,
+            commands.stop: self._stop,
             commands.solve: self.follower.settle,
             commands.swap: lambda: commands.tools[
                 "background" if self._tool == "object" else "object"
@@ -132,6 +138,11 @@ class Editor(QWidget):
         self.sidebar.show_settings(scene.session.settings)
         self.follower.watch(scene)
 
+    def _stop(self) -> None:
+        self.follower.stop()
+        if self.replay.is_preparing:
+            self._commands.replay.setChecked(False)
+
     def _end_edit(self) -> None:
         self.follower.settle()
         self.edited.emit()
@@ -147,7 +158,7 @@ class Editor(QWidget):
             self._set_view(View.CUTOUT)  # The only view in which the change can be seen.
         else:
             self.replay.unload()
-            self.follower.follow_slider()
+            self.follower.follow()
         self.edited.emit()
 
     def _set_view(self, view: View) -> None:
@@ -156,15 +167,12 @@ class Editor(QWidget):
             self._commands.views[view].setChecked(True)
             if view is not scene.view:
                 scene.view, scene.layer = view, None
-            self.follower.settle()
+            self.follower.redraw()
 
     def _toggle_replay(self, is_open: bool) -> None:
         self.replay.setVisible(is_open)
         self.replay.unload()
-        if is_open and self.follower.is_settled:
-            self._load_replay()
-        elif is_open:
-            self.follower.settle()
+        self._load_replay()
 
     def _load_replay(self) -> None:
         scene, result = self.canvas.scene, self.follower.result
@@ -187,9 +195,10 @@ class Editor(QWidget):
             return
         scene.shows_strokes = self._commands.strokes.isChecked()
         self.hint.setText(words.hint(scene, self._tool))
-        self.sidebar.legend.show_scale(scene.shown_layer.scale if scene.shown_layer else None)
-        self._status.set_busy(follower.is_busy and not scene.is_drawing)
-        if follower.is_settled and follower.result:
+        scale = scene.shown_layer.scale if scene.shown_layer else None
+        self.sidebar.legend.explain(scale, words.scale_ends(scene), words.caption(scene))
+        self._status.set_busy(self.is_busy and not scene.is_drawing)
+        if follower.result:
             self._status.set_note(" ".join(follower.result.notes))
         else:
             is_coming = follower.is_busy or scene.is_drawing
@@ -210,7 +219,9 @@ class Editor(QWidget):
     def _enable_commands(self, scene: Scene | None) -> None:
         commands, is_open = self._commands, scene is not None
         is_cutting = scene is not None and not scene.is_denoising
-        has_mask = scene is not None and scene.mask is not None
+        can_undo = scene is not None and is_cutting and scene.session.can_undo
+        # An export waits for the solve, so a mask that is on its way will do.
+        has_mask = scene is not None and (scene.mask is not None or (can_undo and self.follower.is_busy))
         for actions, is_enabled in (
             ([commands.save, commands.save_as, commands.solve, commands.replay], is_open),
             ([commands.zoom_in, commands.zoom_out, commands.fit, commands.actual_size], is_open),
@@ -218,9 +229,9 @@ class Editor(QWidget):
             ([commands.clear, commands.strokes, commands.import_seeds, commands.export_seeds], is_cutting),
             ([commands.export_mask, commands.export_animation], has_mask),
             ([commands.export_cutout, commands.copy], has_mask and is_cutting),
-            ([commands.undo], is_cutting and scene is not None and scene.session.can_undo),
+            ([commands.undo], can_undo),
             ([commands.redo], is_cutting and scene is not None and scene.session.can_redo),
-            ([commands.stop], self.follower.is_busy),
+            ([commands.stop], self.is_busy),
         ):
             for action in actions:
                 action.setEnabled(is_enabled)

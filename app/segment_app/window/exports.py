@@ -43,7 +43,7 @@ class Exports:
         )
         if path and document:
             command = cut_command(document.scene.session, document.source or Path("IMAGE"), path)
-            self._documents.announced.emit(f"Wrote the seeds. For the same mask: {command}")
+            self._documents.advised.emit(f"In the seeds' folder, this gives the same mask:  {command}")
 
     def animation(self) -> None:
         self._export("animation", "replay.gif", "GIF (*.gif)", None, _write_animation)
@@ -103,6 +103,8 @@ def cut_command(session: Session, image: Path, seeds: Path) -> str:
 def _exact(session: Session, job: Job) -> segment.SessionResult:
     result = session.solve(progress=job.check)
     job.check()
+    if result.energy is None:
+        raise ValueError("nothing marks the object; paint over it, or drag a box around it")
     return result
 
 
@@ -128,6 +130,5 @@ def _write_seeds(path: Path, session: Session, job: Job) -> None:
 
 
 def _write_animation(path: Path, session: Session, job: Job) -> None:
-    if (energy := _exact(session, job).energy) is None:
-        raise ValueError("there is no solve to replay; mark the object first")
-    segment.figures.save_animation(energy, path, picture=session.picture.to_rgb8(), progress=job.check)
+    if energy := _exact(session, job).energy:
+        segment.figures.save_animation(energy, path, picture=session.picture.to_rgb8(), progress=job.check)

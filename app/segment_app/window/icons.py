@@ -26,6 +26,9 @@ _SHAPES = {
     "pause": '<path d="M7 5h3v14H7zM14 5h3v14h-3z" fill="currentColor"/>',
     "back": '<path d="M7 6v12M18 6v12l-8-6z"/>',
     "forward": '<path d="M17 6v12M6 6v12l8-6z"/>',
+    "left": '<path d="M15 5l-7 7 7 7"/>',
+    "right": '<path d="M9 5l7 7-7 7"/>',
+    "up": '<path d="M5 15l7-7 7 7"/>',
     "close": '<path d="M7 7l10 10M17 7L7 17"/>',
 }
 

@@ -55,11 +55,6 @@ class Scale:
             return "0", "", number(self.limit)
         return number(-self.limit, signed=True), "0", number(self.limit, signed=True)
 
-    @property
-    def ends(self) -> tuple[str, str]:
-        """What the ramp's ends mean."""
-        return ("cheap to cut", "costly") if self.knee is None else ("background", "object")
-
     def colour(self, values: np.ndarray) -> np.ndarray:
         values = values.astype(np.float32)
         if self.knee is None:

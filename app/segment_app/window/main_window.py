@@ -42,13 +42,17 @@ class MainWindow(QMainWindow):
         self._connect()
         self._show_title()
 
+    def start(self, path: Path | None) -> None:
+        """Offer back the work of a killed window, or else open `path`."""
+        if not self._run(self.documents.offer_recovery) and path:
+            self._run(partial(self.documents.open, path), keep_banner=True)
+
     def report(self, error: Exception, aim: str = "solve") -> None:
         """Show what could not be done, and why."""
-        self.banner.say(f"Could not {aim}: {explain(error).message}")
+        self.banner.say(f"Could not {aim}: {explain(error).message}", is_failure=True)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.editor.canvas.end_drag()
-        event.setAccepted(not self._is_in_command and self.documents.let_go())
+        event.setAccepted(bool(self._run(self.documents.let_go)))
         if event.isAccepted():
             self.editor.shut_down()
             logging.getLogger("segment").removeHandler(self._log)
@@ -103,19 +107,21 @@ class MainWindow(QMainWindow):
         documents.opened.connect(self._show_document)
         documents.changed.connect(self._show_title)
         documents.announced.connect(self.status.announce)
+        documents.advised.connect(self.banner.say)
         documents.failed.connect(self.report)
         self.editor.edited.connect(documents.note_edit)
         self.editor.failed.connect(self.report)
 
-    def _run(self, command: Callable[[], object]) -> None:
+    def _run(self, command: Callable[[], object], *, keep_banner: bool = False) -> object:
         """Run a command that may wait for files, during which no other may begin."""
         if self._is_in_command:
-            return
+            return None
         self.editor.canvas.end_drag()
-        self.banner.hide()
+        if not keep_banner:
+            self.banner.hide()
         self._is_in_command = True
         try:
-            command()
+            return command()
         finally:
             self._is_in_command = False
 

@@ -10,7 +10,7 @@ import segment
 from segment.files import Picture
 
 from .commands import Commands
-from .controls import Choice, Line, button, slider
+from .controls import Choice, Line, Slider, button
 from .icons import icon
 from .plot import Plot
 from .replay_frames import ApmpReplay, Frame, PlainReplay, Replay
@@ -39,7 +39,7 @@ class ReplayPanel(QWidget):
         self._worker = Worker(self._fail)
         self._clock = QTimer(self, interval=_SPEEDS["Normal"])
         self._play_icons = icon("play"), icon("pause")
-        self.slider, self.speed, self.methods = slider("Step"), QComboBox(), Choice(_METHODS)
+        self.slider, self.speed, self.methods = Slider("Step"), QComboBox(), Choice(_METHODS)
         self.title, self.facts, self._plot = Line("heading"), (Line("quiet"), Line("quiet")), Plot()
         self._lay_out()
         self._connect()
@@ -50,8 +50,8 @@ class ReplayPanel(QWidget):
         return self._clock.isActive()
 
     @property
-    def is_busy(self) -> bool:
-        return self._worker.is_busy
+    def is_preparing(self) -> bool:
+        return self._subject is not None and self._replay is None
 
     def load(self, energy: segment.GridEnergy, picture: Picture) -> None:
         """Prepare the replay of an energy and play it, unless it is the one on show."""
@@ -59,6 +59,7 @@ class ReplayPanel(QWidget):
             self.unload("Preparing the replay…")
             self._subject = energy, picture
             self._worker.submit(partial(self._prepare_task, self._method, energy, picture))
+            self.shown.emit(None)
 
     def unload(self, reason: str = "") -> None:
         self._worker.cancel()

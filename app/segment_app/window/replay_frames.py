@@ -13,7 +13,7 @@ from .layers import BeliefPainter, Layer, number
 
 Check = Callable[[], object]
 
-_PHASE_1_STOPS = 220
+_PHASE_1_STOPS = 170
 _CURVE_POINTS = 20
 _MOST_SWEEPS = 100
 _MOST_STORED_BELIEFS = 50_000_000
@@ -42,7 +42,9 @@ class ApmpReplay:
         self._islands: tuple[np.ndarray, tuple[str, ...]] | None = None
         self.minimum, chains = float(self._steps.energy), self._steps.chains
         # Most chains are two pixels long and come first, so hurry at the start and linger at the end.
-        early = np.unique(np.rint(chains * (1 - np.linspace(1, 0, _PHASE_1_STOPS) ** 3))).astype(int).tolist()
+        early = (
+            np.unique(np.rint(chains * (1 - np.linspace(1, 0, _PHASE_1_STOPS) ** 2.5))).astype(int).tolist()
+        )
         self.curve: dict[int, float] = {}
         for index in sorted({*early[:: max(1, len(early) // _CURVE_POINTS)], chains}):
             check()
@@ -118,7 +120,7 @@ def _describe_islands(islands: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]
     )
     return islands.astype(np.int8), (
         "The evidence that is left floods the outlined islands:",
-        f"{object_count:,} of object, {background_count:,} of background; "
+        f"{object_count:,} orange and {background_count:,} blue; "
         f"{np.count_nonzero(islands == 0):,} pixels are in none.",
     )
 

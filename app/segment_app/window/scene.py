@@ -21,13 +21,16 @@ from .replay_frames import Frame
 from .viewport import Viewport
 
 _CLEAR, _WHITE, _BLACK = 0, qRgba(255, 255, 255, 255), qRgba(0, 0, 0, 255)
-_STROKES = [_CLEAR, qRgba(*theme.OBJECT, 225), qRgba(*theme.BACKGROUND, 235), qRgba(255, 255, 255, 130)]
-_REGIONS = {  # The colours outside the mask, on its outline and inside it.
-    View.OVERLAY: [qRgba(8, 18, 34, 165), _WHITE, _CLEAR],
-    View.EVIDENCE: [_CLEAR, _WHITE, _CLEAR],
-    View.WEIGHTS: [_CLEAR, qRgba(*theme.OBJECT, 255), _CLEAR],
-    View.BELIEFS: [_CLEAR, _WHITE, _CLEAR],
+_STROKES = [_CLEAR, qRgba(*theme.OBJECT, 230), qRgba(*theme.BACKGROUND, 235)]
+_RIMS = [qRgba(110, 66, 0, 200), qRgba(*theme.SKY, 220)]
+_REGIONS = {  # The colours of what is outside the mask, and of its outline.
+    View.OVERLAY: ((8, 18, 34, 165), (255, 255, 255)),
+    View.EVIDENCE: ((0, 0, 0, 0), (255, 255, 255)),
+    View.WEIGHTS: ((0, 0, 0, 0), theme.OBJECT),
+    View.BELIEFS: ((0, 0, 0, 0), (255, 255, 255)),
 }
+_CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+_RING = 20
 _SQUARE = 10
 _SHOW_PIXELS_ABOVE = 4
 
@@ -89,8 +92,12 @@ class ScenePainter:
             self._draw_cutout(scene.mask)
         else:
             self._draw_pyramid(scene.layer.image) if scene.layer else self._draw_picture()
-            inside = self._sample(scene.mask)
-            self._draw_codes(self._grow(inside) + self._shrink(inside), _REGIONS[scene.view])
+            self._draw_outline(scene.mask, scene.view)
+
+    def _draw_outline(self, mask: np.ndarray, view: View) -> None:
+        width = 2 * round(2 * self._ratio) + 1
+        blurred = cv2.GaussianBlur(self._sample(mask) * np.uint8(255), (width, width), self._ratio)
+        self._draw_codes(blurred, _outline_colours(*_REGIONS[view]))
 
     def _draw_picture(self) -> None:
         if self._scene.session.picture.alpha is not None:
@@ -121,8 +128,9 @@ class ScenePainter:
     def _draw_marks(self) -> None:
         session = self._scene.session
         seeds = self._sample(session.seeds)
-        is_rim = (seeds == 2) & (self._shrink(seeds) == 0)  # Blue alone is lost on a dimmed background.
-        self._draw_codes(seeds + is_rim, _STROKES)
+        inner = cv2.erode(seeds, _CROSS, iterations=max(1, round(self._ratio)))
+        is_rim = (seeds != inner).view(np.uint8)  # A rim keeps a stroke visible on its own colour.
+        self._draw_codes(seeds + 2 * is_rim, _STROKES + _RIMS)
         if session.box:
             left, top, right, bottom = session.box
             draw_box(self._painter, on_canvas(self._viewport, QRectF(left, top, right - left, bottom - top)))
@@ -155,8 +163,8 @@ class ScenePainter:
     def _draw_frame(self, frame: Frame) -> None:
         self._draw_pyramid(frame.layer.image)
         if frame.islands is not None:
-            islands = self._sample(frame.islands) + np.uint8(1)
-            self._draw_codes(self._grow(islands) - islands, [_CLEAR, _WHITE, _WHITE])
+            for sign in (1, -1):
+                self._draw_outline(frame.islands == sign, View.BELIEFS)
         self._painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._painter.setBrush(Qt.BrushStyle.NoBrush)
         for age, chain in reversed(list(enumerate(reversed(frame.chains)))):
@@ -171,11 +179,11 @@ class ScenePainter:
                 QPen(QColor(colour), width, c=Qt.PenCapStyle.RoundCap, j=Qt.PenJoinStyle.RoundJoin)
             )
             painter.drawPolyline(line)
-        if is_current:  # A ring, because most chains are too short to notice.
+        if is_current:
             bounds = line.boundingRect()
-            radius = max(bounds.width(), bounds.height()) * 0.7 + 14
             painter.setPen(QPen(QColor("white"), 1.5))
-            painter.drawEllipse(bounds.center(), radius, radius)
+            if max(bounds.width(), bounds.height()) < _RING:  # Most chains are too short to notice.
+                painter.drawEllipse(bounds.center(), _RING, _RING)
             for end, rgb in ((line.first(), theme.SKY), (line.last(), theme.OBJECT)):
                 painter.setBrush(QColor(*rgb))
                 painter.drawEllipse(end, 3.5, 3.5)
@@ -203,12 +211,6 @@ class ScenePainter:
     def _sample(self, values: np.ndarray) -> np.ndarray:
         return self._viewport.sample(values, self._ratio).view(np.uint8)
 
-    def _grow(self, codes: np.ndarray) -> np.ndarray:
-        return cv2.dilate(codes, _cross(), iterations=max(1, round(self._ratio)))
-
-    def _shrink(self, codes: np.ndarray) -> np.ndarray:
-        return cv2.erode(codes, _cross(), iterations=max(1, round(self._ratio)))
-
 
 def on_canvas(viewport: Viewport, area: QRectF) -> QRectF:
     return QRectF(viewport.to_canvas(area.topLeft()), viewport.to_canvas(area.bottomRight()))
@@ -223,8 +225,14 @@ def draw_box(painter: QPainter, box: QRectF) -> None:
 
 
 @cache
-def _cross() -> np.ndarray:
-    return cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+def _outline_colours(outside: tuple[int, ...], line: tuple[int, ...]) -> list[int]:
+    """Colours for a blurred mask, whose middle values make a smooth outline."""
+    levels, shades = (
+        (0, 15, 85, 170, 240, 255),
+        (outside, outside, (*line, 255), (*line, 255), (*line, 0), (*line, 0)),
+    )
+    channels = [np.interp(range(256), levels, channel) for channel in zip(*shades, strict=True)]
+    return [qRgba(*map(round, colour)) for colour in zip(*channels, strict=True)]
 
 
 def _chequerboard() -> QBrush:

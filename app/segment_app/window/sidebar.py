@@ -31,7 +31,7 @@ _TASKS = {
 }
 _NEIGHBOURS = {4: ("4", "Quicker, with a boxier outline"), 8: ("8", "Diagonals too, for a rounder outline")}
 _BEHIND = {
-    "clear": ("Clear", "Leave the background transparent"),
+    "clear": ("None", "Leave the background transparent"),
     "white": ("White", "Put the cut-out on white"),
     "colour": ("Colour…", "Put the cut-out on a colour of your choice"),
 }
@@ -47,7 +47,9 @@ class Sidebar(QScrollArea):
         self._background: tuple[int, int, int] | None = None
         self.legend, self.behind, self.crop = Legend(), Choice(_BEHIND), QCheckBox("Crop to the object")
         self.controls = _setting_controls()
-        self._cutout_part = _column(_heading("Cut-out"), self.controls["softness"], self.behind, self.crop)
+        self._cutout_part = _column(
+            _heading("Cut-out"), self.controls["softness"], label("Background"), self.behind, self.crop
+        )
         self._export_cutout = _export_row(commands)
         self._export_bitmap = _wide(button(commands.export_mask, "main"))
         self._lay_out(commands)

@@ -2,7 +2,7 @@
 
 import logging
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
@@ -30,7 +30,8 @@ class Status(QStatusBar):
         for widget in (self.reading, self._spinner, self._stop, self.zoom):
             self.addPermanentWidget(widget)
         self.setContentsMargins(10, 0, 10, 0)
-        self.zoom.setContentsMargins(12, 0, 0, 0)
+        self.zoom.setIndent(24)
+        self.zoom.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         self.setFixedHeight(self._stop.sizeHint().height() + 6)
         self._show_spinner(False)
 

@@ -9,6 +9,8 @@ SKY = (86, 180, 233)
 
 STAGE, PANEL, CONTROL, BORDER = "#17191d", "#24272d", "#33373f", "#454a54"
 TEXT, QUIET, DISABLED, ACCENT = "#e8eaed", "#a4abb6", "#686e78", "#e69f00"
+HANDLE = 14
+"""The width of a slider's handle."""
 
 _STYLE = f"""
 QToolBar {{ background: {PANEL}; border: none; padding: 4px 8px; spacing: 2px; }}
@@ -28,13 +30,14 @@ QToolButton[kind="main"]:disabled {{ background: {CONTROL}; color: {DISABLED}; }
 QLabel[kind="title"] {{ font-size: 20pt; }}
 QLabel[kind="heading"] {{ font-weight: bold; }}
 QLabel[kind="quiet"] {{ color: {QUIET}; }}
-QLabel[kind="hint"] {{ background: {STAGE}; color: {QUIET}; padding: 7px 12px 1px 12px; }}
+QLabel[kind="hint"] {{ background: {STAGE}; color: {QUIET}; padding: 6px 12px 4px 12px; }}
 QFrame[kind="stage"] {{ background: {STAGE}; }}
-QFrame[kind="banner"] {{ background: #5c2b12; }}
+QFrame[kind="failure"] {{ background: #6b2f10; }}
+QFrame[kind="notice"] {{ background: #123f5c; }}
 QSlider {{ min-height: 20px; }}
 QSlider::groove:horizontal {{ height: 4px; border-radius: 2px; background: {BORDER}; }}
 QSlider::sub-page:horizontal {{ border-radius: 2px; background: {QUIET}; }}
-QSlider::handle:horizontal {{ width: 14px; margin: -5px 0; border-radius: 7px; background: {TEXT}; }}
+QSlider::handle:horizontal {{ width: {HANDLE}px; margin: -5px 0; border-radius: 7px; background: {TEXT}; }}
 QSlider::handle:horizontal:hover, QSlider::handle:horizontal:focus {{ background: {ACCENT}; }}
 QSlider::handle:horizontal:disabled {{ background: {DISABLED}; }}
 QSlider::sub-page:horizontal:disabled {{ background: {BORDER}; }}
@@ -48,7 +51,7 @@ def apply(application: QApplication) -> None:
     role, palette = QPalette.ColorRole, QPalette(QColor(CONTROL), QColor(PANEL))
     for roles, colour in (
         ((role.WindowText, role.Text, role.ButtonText), TEXT),
-        ((role.Base,), STAGE),
+        ((role.Base,), CONTROL),
         ((role.AlternateBase,), PANEL),
         ((role.PlaceholderText,), QUIET),
         ((role.Highlight, role.Accent), QColor(*BACKGROUND).name()),

@@ -18,12 +18,19 @@ HELP = """<table cellspacing="6">
 <tr><td><b>Esc</b></td><td>Stop solving</td></tr>
 </table>"""
 
+VIEW_CAPTIONS = {
+    View.OVERLAY: "The picture, with the object outlined and the rest dimmed",
+    View.CUTOUT: "The object alone, as it will be exported",
+    View.MASK: "White for the object, black for the background",
+    View.EVIDENCE: "Colour evidence: what each pixel's colour says by itself",
+    View.WEIGHTS: "Edge weights: what it costs to cut between neighbours",
+    View.BELIEFS: "What each pixel believes once all messages are passed",
+}
 _VIEW_HINTS = {
     View.EVIDENCE: "What colour alone says. Paint where it is wrong, to teach it.",
     View.WEIGHTS: "The outline prefers the bright lines, where cutting is cheap.",
     View.BELIEFS: "Each pixel's evidence plus its messages. Press Replay to watch them form.",
 }
-_ISLANDS = {1: "in an object island", -1: "in a background island", 0: "in no island"}
 
 
 def hint(scene: Scene, tool: str) -> str:
@@ -43,9 +50,21 @@ def hint(scene: Scene, tool: str) -> str:
         if scene.session.box is None:
             return "Drag a box around the whole object."
         return "Drag a side to move it, or click to remove the box. Touch up with the brushes."
-    if scene.mask is None:
+    if scene.mask is None and not scene.is_drawing:
         return "Paint a stroke over the object that you want to keep."
     return "Paint over missing parts, and right-drag over parts to remove. Export when it looks right."
+
+
+def caption(scene: Scene) -> str:
+    """What the view shows."""
+    if scene.is_denoising and scene.view in (View.OVERLAY, View.MASK):
+        return "Before and after, side by side" if scene.view is View.OVERLAY else "The clean bitmap"
+    return VIEW_CAPTIONS[scene.view]
+
+
+def scale_ends(scene: Scene) -> tuple[str, str]:
+    """What the ends of the legend mean."""
+    return ("cheap to cut", "costly") if scene.view is View.WEIGHTS and not scene.frame else _labels(scene)
 
 
 def reading(scene: Scene, spot: QPointF) -> str:
@@ -67,10 +86,14 @@ def reading(scene: Scene, spot: QPointF) -> str:
             f"{name} {number(value, signed=layer.scale.knee is not None)}" for name, value in values.items()
         ]
     if scene.frame and scene.frame.islands is not None:
-        parts.append(_ISLANDS[scene.frame.islands[at(scene.frame.islands.shape)]])
+        sign = int(scene.frame.islands[at(scene.frame.islands.shape)])
+        parts.append(f"{_labels(scene)[sign > 0]} island" if sign else "no island")
     elif not scene.frame and scene.mask is not None:
-        names = ("black", "white") if scene.is_denoising else ("background", "object")
-        parts.append(names[bool(scene.mask[at(scene.mask.shape)])])
+        parts.append(_labels(scene)[bool(scene.mask[at(scene.mask.shape)])])
     if scene.session.seeds[row, column] and not scene.is_denoising:
         parts.append("seeded")
     return "  ·  ".join(parts)
+
+
+def _labels(scene: Scene) -> tuple[str, str]:
+    return ("black", "white") if scene.is_denoising else ("background", "object")

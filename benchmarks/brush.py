@@ -1,0 +1,110 @@
+"""How soon the mask follows the brush, in the real window, offscreen at 1280x720.
+
+    python benchmarks/brush.py [--moves 60]
+
+A move is timed from its mouse event until the canvas has been painted with a mask that obeys it.
+"Settle" runs from the button's release until the exact mask is there, which is checked against
+`segment.cut`. The strokes cross the object's outline, so the mask really has to change.
+"""
+
+import argparse
+import math
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PySide6.QtCore import QEventLoop, QPointF, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+import segment
+from segment_app.window.main_window import MainWindow
+
+MEGAPIXELS = (0.3, 12)
+STROKES = (  # The button, and where it starts and stops, as shares of the width and the height.
+    (Qt.MouseButton.LeftButton, (0.60, 0.55), (0.95, 0.80)),
+    (Qt.MouseButton.RightButton, (0.05, 0.90), (0.45, 0.70)),
+    (Qt.MouseButton.LeftButton, (0.40, 0.30), (0.08, 0.12)),
+    (Qt.MouseButton.RightButton, (0.90, 0.10), (0.55, 0.20)),
+)
+
+
+def enlarged_sample(megapixels: float) -> segment.Session:
+    sample = segment.sample("coffee")
+    factor = math.sqrt(megapixels * 1e6 / sample.seeds.size)
+    image = cv2.resize(sample.image, None, fx=factor, fy=factor, interpolation=cv2.INTER_CUBIC)
+    return segment.Session(
+        image, cv2.resize(sample.seeds, image.shape[1::-1], interpolation=cv2.INTER_NEAREST)
+    )
+
+
+def wait_until(window: MainWindow, condition: Callable[[], object]) -> None:
+    while not condition():
+        if window.banner.isVisible():
+            raise SystemExit(window.banner.message.text())
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+
+def time_stroke(window: MainWindow, button: Qt.MouseButton, shares: np.ndarray) -> tuple[list[float], float]:
+    """The seconds of each move, and of settling."""
+    canvas, scene = window.editor.canvas, window.editor.canvas.scene
+    assert scene is not None
+    spots = shares * scene.session.seeds.shape[::-1]
+    places = [canvas.viewport.to_canvas(QPointF(*spot)).toPoint() for spot in spots]
+    moves = []
+    for count, place in enumerate(places):
+        mask, revision, start = scene.mask, scene.session.revision, time.perf_counter()
+        QTest.mouseMove(canvas, place) if count else QTest.mousePress(canvas, button, pos=place)
+        if scene.session.revision != revision:
+            wait_until(window, lambda old=mask: scene.mask is not old)
+            canvas.repaint()
+            moves.append(time.perf_counter() - start)
+    start = time.perf_counter()
+    QTest.mouseRelease(canvas, button, pos=places[-1])
+    wait_until(window, lambda: window.editor.follower.result)
+    return moves, time.perf_counter() - start
+
+
+def measure(megapixels: float, moves_per_stroke: int, folder: Path) -> str:
+    """One row of the table."""
+    enlarged_sample(megapixels).save(folder / "sample.segment")
+    window = MainWindow(folder / "recovery")
+    window.resize(1280, 720)
+    window.show()
+    window.start(folder / "sample.segment")
+    wait_until(window, lambda: window.editor.follower.result)
+    time_stroke(window, Qt.MouseButton.LeftButton, np.linspace((0.45, 0.4), (0.5, 0.4), 3))  # It may compile.
+    timings = [time_stroke(window, button, np.linspace(*ends, moves_per_stroke)) for button, *ends in STROKES]
+    scene = window.editor.canvas.scene
+    assert np.array_equal(scene.mask, segment.cut(scene.session.picture.pixels, scene.session.seeds).mask)
+    window.documents.save()
+    window.close()
+    moves = 1000 * np.concatenate([moves for moves, _ in timings])
+    settle = 1000 * np.median([seconds for _, seconds in timings])
+    height, width = scene.session.seeds.shape
+    figures = " | ".join(f"{each:,.0f} ms" for each in (*np.percentile(moves, (50, 95)), settle))
+    return f"| {megapixels} MP ({width}x{height}) | {len(moves)} | {figures} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--moves", type=int, default=60, help="in each of the four strokes")
+    moves = parser.parse_args().moves
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")
+    application = QApplication(["brush"])
+    sys.setswitchinterval(0.001)  # As `segment window` does.
+    print("| Picture | Moves | Median | 95th percentile | Settle (median) |\n|---|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        for megapixels in MEGAPIXELS:
+            print(measure(megapixels, moves, Path(folder)), flush=True)
+    application.shutdown()
+
+
+if __name__ == "__main__":
+    main()
