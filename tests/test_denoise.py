@@ -145,6 +145,12 @@ def test_a_large_dark_shape_is_not_taken_for_a_shadow():
     assert percent_wrong(segment.denoise(grainy(0.2 + 0.6 * half, 0.1)).mask, half) < 0.1
 
 
+@pytest.mark.parametrize("contrast", [1, 0.01])
+def test_a_shape_under_heavy_grain_is_not_taken_for_a_shadow(contrast):
+    horse = clean("horse")[::2, ::2]
+    assert percent_wrong(segment.denoise(contrast * grainy(horse, 0.8)).mask, horse) < 2
+
+
 @pytest.mark.parametrize("lighting", [1, np.linspace(0.4, 1, 120)], ids=["even", "shaded"])
 def test_a_blank_grainy_page_is_white(lighting):
     assert segment.denoise(grainy(np.full((90, 120), 0.8) * lighting, 0.02)).mask.all()

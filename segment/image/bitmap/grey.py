@@ -17,7 +17,7 @@ _SHADOW = 0.02
 def as_grey(bitmap: ArrayLike) -> np.ndarray:
     """A new (H, W) float32 array in which black is 0 and white is 1.
 
-    White is 1, 255 or 65535, whichever first holds every value, and floats may go a little beyond.
+    White is 1, 255 or 65535, whichever first holds every value, and noisy floats may go well beyond.
     """
     pixels = np.asarray(bitmap)
     if pixels.dtype.kind not in "biuf":
@@ -31,7 +31,7 @@ def as_grey(bitmap: ArrayLike) -> np.ndarray:
             f"bitmap{place} is {'NaN' if np.isnan(pixels[tuple(place)]) else 'infinite'}; "
             "replace such values first, for example with numpy.nan_to_num"
         )
-    slack = 4 if pixels.dtype.kind == "f" else 1
+    slack = 16 if pixels.dtype.kind == "f" else 1
     largest = max(most, -least)
     white = next((white for white in (1, 255, 65535) if largest <= slack * white), largest)
     channels = pixels.reshape(*pixels.shape[:2], -1)
@@ -54,23 +54,28 @@ def even_out_lighting(grey: np.ndarray) -> None:
         return
     shrink = max(1, min(max(grey.shape) // 512, min(grey.shape) // (2 * _CELLS)))
     small = cv2.GaussianBlur(np.ascontiguousarray(grey[::shrink, ::shrink]), (0, 0), 0.7)
-    surprise, lighting = _fit_scan(small)
-    negative_surprise, negative_lighting = _fit_scan(1 - small)
-    if min(surprise, negative_surprise) > _surprise(small) - _WORTHWHILE:
-        return
-    if surprise < negative_surprise + _WORTHWHILE:
-        grey /= _enlarge(lighting, grey)
-    else:  # White on black: the negative of a scan.
+    gain, lighting = _fit_scan(small)
+    negative_gain, negative_lighting = _fit_scan(1 - small)
+    if negative_gain > max(gain, 0) + _WORTHWHILE:  # White on black: the negative of a scan.
         grey -= 1
         grey /= _enlarge(negative_lighting, grey)
         grey += 1
+    elif gain > _WORTHWHILE:
+        grey /= _enlarge(lighting, grey)
 
 
 def _fit_scan(grey: np.ndarray) -> tuple[float, np.ndarray]:
-    """How badly two levels fit under the best lighting, and that lighting."""
+    """The nats a pixel by which the best lighting improves the fit of two levels, and that lighting.
+
+    Under heavy grain a surface can gain by imitating the shapes, so it must gain on a blurred copy too.
+    """
     lighting = _fit_lighting(grey)
     shade = _enlarge(lighting, grey)
-    return _surprise(grey / shade) + float(np.log(shade).mean()), lighting
+    gains = [
+        _surprise(each) - _surprise(each / shade) - float(np.log(shade).mean())
+        for each in (grey, cv2.GaussianBlur(grey, (0, 0), 3))
+    ]
+    return min(gains), lighting
 
 
 def _enlarge(lighting: np.ndarray, like: np.ndarray) -> np.ndarray:
