@@ -101,7 +101,8 @@ def test_frames_cover_both_phases_and_favour_the_long_chains(energy):
     assert positions == sorted(set(positions))
     assert (len(positions), positions[0], positions[-1]) == (20, 0, len(steps) - 1)
     assert sum(position > steps.chains for position in positions) >= 3
-    assert sum(0.8 * steps.chains < position <= steps.chains for position in positions) >= 6
+    in_last_fifth = sum(0.8 * steps.chains < position <= steps.chains for position in positions)
+    assert in_last_fifth >= sum(position <= steps.chains for position in positions) / 3
 
 
 def test_a_gif_is_made_on_a_worker_thread_with_progress(tmp_path, energy, bitmap):

@@ -33,7 +33,7 @@ def draw_progress(axes: Axes, steps: Trace, bounds: dict[int, float], sent: int)
     reached = chains.index(sent) + 1
     axes.plot(chains, values, color="#dddddd")
     axes.plot(chains[:reached], values[:reached], "o-", color=INK, markevery=[-1], ms=4, label="lower bound")
-    axes.legend(loc="lower right", frameon=False)
+    axes.legend(loc="lower right", frameon=False, fontsize="small", handlelength=1.2, borderaxespad=0)
 
 
 def draw_minimum(axes: Axes, steps: Trace) -> None:
@@ -42,4 +42,5 @@ def draw_minimum(axes: Axes, steps: Trace) -> None:
     axes.set(xlabel="chains sent", ylabel="energy")
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.ticklabel_format(axis="y", useOffset=False)
     axes.spines[["top", "right"]].set_visible(False)

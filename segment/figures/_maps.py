@@ -43,8 +43,8 @@ def draw_beliefs(
         bar = axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
         size = f"{limit:,.0f}" if 100 <= limit < 1e7 else f"{limit:.3g}"
         bar.set_ticks([-limit, 0, limit], labels=[f"\N{MINUS SIGN}{size}", "0", f"+{size}"], fontsize="small")
-        bar.ax.text(2.6, 0.75, "1: object, or white", **_ALONG_BAR, transform=bar.ax.transAxes)
-        bar.ax.text(2.6, 0.25, "0: background, or black", **_ALONG_BAR, transform=bar.ax.transAxes)
+        bar.ax.text(2.6, 0.75, "object (1)", **_ALONG_BAR, transform=bar.ax.transAxes)
+        bar.ax.text(2.6, 0.25, "background (0)", **_ALONG_BAR, transform=bar.ax.transAxes)
 
 
 _ALONG_BAR: dict = {"rotation": 90, "ha": "center", "va": "center", "fontsize": "small"}

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..solver.trace import Trace
 
-_PHASE2_SHARE = 0.3
+_PHASE2_SHARE = 0.25
 
 
 class Storyboard(NamedTuple):
@@ -32,8 +32,8 @@ def plan(steps: Trace, frames: int, check_in: Callable[[], object]) -> Storyboar
         check_in()
     sweeps = len(steps) - 1 - steps.chains
     flood = min(sweeps, max(1, round(_PHASE2_SHARE * frames), frames - len(probes)))
-    work = np.cumsum(np.diff(probes, prepend=0) * np.square(lengths))
-    interest = 0.3 * _rescaled(np.array(list(bounds.values()))) + 0.7 * _rescaled(work)
+    work = np.cumsum(np.diff(probes, prepend=0) * lengths)
+    interest = (_rescaled(np.array(list(bounds.values()))) + _rescaled(work)) / 2
     phase1 = probes[_spread(interest, frames - flood)]
     phase2 = 1 + _spread(_rescaled(np.log(np.arange(sweeps) + 2)), flood) if flood > 1 else np.array([sweeps])
     return Storyboard([*phase1.tolist(), *(steps.chains + phase2).tolist()], bounds)
