@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import segment
+from segment_app.window.images import to_picture
 
 
 def exact(session):
@@ -48,6 +49,25 @@ def test_the_mask_follows_the_brush_and_settles_to_the_cut(marked):
     marked.release((20, 60))
     marked.settle()
     assert np.array_equal(marked.scene.mask, exact(marked.session))
+
+
+@pytest.mark.parametrize("view", "124")
+def test_repainting_in_pieces_leaves_no_trace(marked, view):
+    marked.keys(view)
+    marked.settle()
+    marked.press((48, 44), Qt.MouseButton.RightButton)
+    for point in ((52, 48), (60, 44), (85, 60)):
+        marked.settle()
+        marked.move(point)
+        mask = marked.scene.mask
+        marked.until(lambda old=mask: marked.scene.mask is not old)
+        marked.editor.follower.stop()
+        QApplication.processEvents()
+        screen = marked.window.screen().grabWindow(marked.window.winId())
+        pieces = screen.copy(marked.canvas.rect().translated(marked.canvas.mapTo(marked.window, QPoint())))
+        pieced, whole = (to_picture(each.toImage()).pixels for each in (pieces, marked.canvas.grab()))
+        assert np.argwhere(pieced != whole)[:9].tolist() == []
+    marked.release(point, Qt.MouseButton.RightButton)
 
 
 def test_one_drag_is_one_undo(marked):

@@ -1,5 +1,7 @@
 """The picture on screen: it hands the pointer to a tool, and zooms and pans."""
 
+import cv2
+import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
@@ -17,7 +19,7 @@ from PySide6.QtWidgets import QWidget
 
 from . import theme
 from .layers import View
-from .scene import Scene, ScenePainter
+from .scene import REACH, Scene, ScenePainter
 from .tools import BoxTool, Brush, Divider, Hand, Tool
 from .viewport import Viewport
 
@@ -41,6 +43,8 @@ class Canvas(QWidget):
         self._tool_name, self._brush_size = "object", 10
         self._drag: tuple[Tool, Qt.MouseButton] | None = None
         self._is_space_held = False
+        self._look: object = None
+        self._mask: np.ndarray | None = None
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
@@ -52,6 +56,21 @@ class Canvas(QWidget):
         self.scene, self._drag = scene, None
         self.viewport.picture = QSizeF(*scene.session.seeds.shape[::-1])
         self.fit()
+
+    def catch_up(self) -> None:
+        """Repaint what has changed in the scene. Under a brush, that is seldom much of a large screen."""
+        if self.scene is None:
+            return
+        look, mask = self.scene.look, self.scene.mask
+        if look != self._look:
+            self._refresh()
+        elif mask is not None and mask is not self._mask:
+            left, top, width, height = cv2.boundingRect((mask != self._mask).view(np.uint8))
+            frame = self.viewport.frame
+            across, down = frame.width() / mask.shape[1], frame.height() / mask.shape[0]
+            area = QRectF(left * across, top * down, width * across, height * down)
+            self._refresh(area.translated(frame.topLeft()))
+        self._look, self._mask = look, mask
 
     def set_tool(self, name: str) -> None:
         """Choose "object", "background", "eraser" or "box"."""
@@ -91,7 +110,7 @@ class Canvas(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.STAGE))
             if self.scene:
-                ScenePainter(painter, self.viewport, self.scene).draw()
+                ScenePainter(painter, QRectF(event.rect()), self.viewport, self.scene).draw()
                 if self.pointer is not None:
                     self._current_tool(self.scene).draw(painter, self._spot())
 
@@ -116,10 +135,12 @@ class Canvas(QWidget):
         self._refresh()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.pointer = event.position()
+        if self.scene is None:
+            return
+        tool, before, self.pointer = self._current_tool(self.scene), self._spot(), event.position()
         if self._drag:
-            self._drag[0].move(self._spot())
-        self._refresh()
+            tool.move(self._spot())
+        self._refresh(tool.footprint(before) | tool.footprint(self._spot()))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._drag and event.button() == self._drag[1]:
@@ -185,8 +206,8 @@ class Canvas(QWidget):
     def _spot(self) -> QPointF:
         return self.viewport.to_picture(QPointF() if self.pointer is None else self.pointer)
 
-    def _refresh(self) -> None:
+    def _refresh(self, area: QRectF | None = None) -> None:
         if self.scene:
             self.setCursor(self._current_tool(self.scene).cursor(self._spot()))
-        self.update()
+        self.update(self.rect() if area is None else (area + REACH).toAlignedRect())
         self.looked.emit()

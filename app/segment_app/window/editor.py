@@ -204,7 +204,7 @@ class Editor(QWidget):
             is_coming = follower.is_busy or scene.is_drawing
             self._status.set_note("" if is_coming else "The mask is out of date. Press F5 to solve again.")
         self._show_readings()
-        self.canvas.update()
+        self.canvas.catch_up()
 
     def _show_readings(self) -> None:
         canvas = self.canvas

@@ -1,14 +1,15 @@
 """Between arrays and Qt's images."""
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColorSpace, QImage
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColorSpace, QImage, QPainter
 
 from segment.files import Picture
 
 _Format = QImage.Format
 _FORMATS = {1: _Format.Format_Grayscale8, 3: _Format.Format_RGB888, 4: _Format.Format_RGBA8888}
 _SMALLEST_LEVEL = 256
+_SHOW_PIXELS_ABOVE = 4
 
 
 def to_image(samples: np.ndarray, icc_profile: bytes | None = None) -> QImage:
@@ -47,6 +48,7 @@ class Pyramid:
         if image.hasAlphaChannel():
             image = image.convertToFormat(_Format.Format_ARGB32_Premultiplied)
         self._levels = [image]
+        self._last_view: tuple[object, QImage] | None = None
         while min(image.width(), image.height()) >= 2 * _SMALLEST_LEVEL:
             image = image.scaled(
                 image.size() / 2,
@@ -55,6 +57,20 @@ class Pyramid:
             )
             self._levels.append(image)
 
-    def level(self, width: float) -> QImage:
-        """The smallest copy that has `width` pixels across, or else the largest."""
-        return next((image for image in reversed(self._levels) if image.width() >= width), self._levels[0])
+    def view(self, frame: QRectF, dots: QRect, ratio: float) -> QImage:
+        """What some device pixels show when the image fills `frame`. The last view is kept for repaints."""
+        if self._last_view is None or self._last_view[0] != (frame, dots, ratio):
+            self._last_view = (frame, dots, ratio), self._render(frame, dots, ratio)
+        return self._last_view[1]
+
+    def _render(self, frame: QRectF, dots: QRect, ratio: float) -> QImage:
+        sharp_enough = (level for level in reversed(self._levels) if level.width() >= frame.width() * ratio)
+        level = next(sharp_enough, self._levels[0])
+        view = QImage(dots.size(), _Format.Format_ARGB32_Premultiplied)
+        view.fill(0)
+        view.setDevicePixelRatio(ratio)
+        with QPainter(view) as painter:
+            is_smooth = frame.width() < _SHOW_PIXELS_ABOVE * level.width()
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, is_smooth)
+            painter.drawImage(frame.translated(-QPointF(dots.topLeft()) / ratio), level)
+        return view

@@ -20,6 +20,9 @@ from .layers import Layer, View
 from .replay_frames import Frame
 from .viewport import Viewport
 
+REACH = QMarginsF(6, 6, 6, 6)
+"""How far on the canvas an outline or a rim shows beyond the pixels that cause it."""
+
 _CLEAR, _WHITE, _BLACK = 0, qRgba(255, 255, 255, 255), qRgba(0, 0, 0, 255)
 _STROKES = [_CLEAR, qRgba(*theme.OBJECT, 230), qRgba(*theme.BACKGROUND, 235)]
 _RIMS = [qRgba(110, 66, 0, 200), qRgba(*theme.SKY, 220)]
@@ -32,7 +35,6 @@ _REGIONS = {  # The colours of what is outside the mask, and of its outline.
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 _RING = 20
 _SQUARE = 10
-_SHOW_PIXELS_ABOVE = 4
 
 
 @dataclass
@@ -58,14 +60,27 @@ class Scene:
     def shown_layer(self) -> Layer | None:
         return self.frame.layer if self.frame else self.layer
 
+    @property
+    def look(self) -> tuple[object, ...]:
+        """All that decides what is drawn, but for the mask's pixels and a stroke in progress."""
+        work = self.is_drawing or self.session.revision
+        return (
+            self.view,
+            self.layer,
+            self.frame,
+            self.shows_strokes,
+            work,
+            self.mask is None or self.mask.shape,
+        )
+
 
 class ScenePainter:
-    """Draws a scene once."""
+    """Draws one area of the canvas once."""
 
-    def __init__(self, painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    def __init__(self, painter: QPainter, area: QRectF, viewport: Viewport, scene: Scene) -> None:
         self._painter, self._viewport, self._scene = painter, viewport, scene
         self._ratio = painter.device().devicePixelRatioF()
-        dots = viewport.visible_dots(self._ratio)
+        self._dots = dots = viewport.dots_in(area + REACH, self._ratio)
         self._seen = QRectF(QPointF(dots.topLeft()) / self._ratio, dots.size().toSizeF() / self._ratio)
 
     def draw(self) -> None:
@@ -153,7 +168,7 @@ class ScenePainter:
             tag = QRectF(
                 0, 0, painter.fontMetrics().horizontalAdvance(text) + 20, painter.fontMetrics().height() + 10
             )
-            tag.moveCenter(QPointF(divider + side * (tag.width() / 2 + 8), self._seen.top() + 24))
+            tag.moveCenter(QPointF(divider + side * (tag.width() / 2 + 8), max(frame.top(), 0) + 24))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(theme.PANEL))
             painter.drawRoundedRect(tag, 5, 5)
@@ -162,6 +177,7 @@ class ScenePainter:
 
     def _draw_frame(self, frame: Frame) -> None:
         self._draw_pyramid(frame.layer.image)
+        self._painter.setClipRect(self._viewport.frame)
         if frame.islands is not None:
             for sign in (1, -1):
                 self._draw_outline(frame.islands == sign, View.BELIEFS)
@@ -171,6 +187,7 @@ class ScenePainter:
             corner, size = self._viewport.origin, self._viewport.frame.size()
             line = QPolygonF([corner + QPointF(x * size.width(), y * size.height()) for x, y in chain])
             self._draw_chain(line, is_current=age == 0)
+        self._painter.setClipping(False)
 
     def _draw_chain(self, line: QPolygonF, is_current: bool) -> None:
         painter = self._painter
@@ -189,14 +206,9 @@ class ScenePainter:
                 painter.drawEllipse(end, 3.5, 3.5)
 
     def _draw_pyramid(self, pyramid: Pyramid) -> None:
-        frame = self._viewport.frame
-        image = pyramid.level(frame.width() * self._ratio)
-        is_smooth = frame.width() < _SHOW_PIXELS_ABOVE * image.width()
-        self._painter.save()
-        self._painter.setClipRect(self._seen, Qt.ClipOperation.IntersectClip)
-        self._painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, is_smooth)
-        self._painter.drawImage(frame, image)
-        self._painter.restore()
+        dots = self._viewport.dots_in(QRectF(QPointF(), self._viewport.canvas), self._ratio)
+        view = pyramid.view(self._viewport.frame, dots, self._ratio)
+        self._painter.drawImage(QPointF(dots.topLeft()) / self._ratio, view)
 
     def _draw_codes(self, codes: np.ndarray, colours: list[int]) -> None:
         self._painter.drawImage(self._seen.topLeft(), self._codes_image(codes, colours))
@@ -209,7 +221,7 @@ class ScenePainter:
         return image
 
     def _sample(self, values: np.ndarray) -> np.ndarray:
-        return self._viewport.sample(values, self._ratio).view(np.uint8)
+        return self._viewport.sample(values, self._dots, self._ratio).view(np.uint8)
 
 
 def on_canvas(viewport: Viewport, area: QRectF) -> QRectF:

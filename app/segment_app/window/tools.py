@@ -40,6 +40,10 @@ class Tool:
     def draw(self, painter: QPainter, point: QPointF) -> None:
         """Show what the tool would do at the pointer."""
 
+    def footprint(self, point: QPointF) -> QRectF:
+        """The area of the canvas whose look depends on the pointer being at `point`."""
+        return QRectF(QPointF(), self.viewport.canvas)
+
 
 class Brush(Tool):
     """Paints one label, or erases with label 0."""
@@ -73,6 +77,10 @@ class Brush(Tool):
             painter.setPen(pen)
             painter.drawEllipse(centre, radius, radius)
             painter.drawPoint(centre)
+
+    def footprint(self, point: QPointF) -> QRectF:
+        corner = QPointF(self._radius + 1, self._radius + 1)
+        return on_canvas(self.viewport, QRectF(point - corner, point + corner))
 
     def _paint(self, start: QPointF, stop: QPointF, extend: bool) -> None:
         session, self._last = self.scene.session, stop

@@ -53,21 +53,22 @@ class Viewport:
         )
         self._is_fitted = False
 
-    def visible_dots(self, ratio: float) -> QRect:
-        """The part of the canvas that the picture covers, in device pixels."""
-        seen = self.frame.intersected(QRectF(QPointF(), self.canvas))
+    def dots_in(self, area: QRectF, ratio: float) -> QRect:
+        """The part of an area of the canvas that the picture covers, in device pixels."""
+        seen = self.frame.intersected(area)
         left, top, right, bottom = (
             round(side * ratio) for side in (seen.left(), seen.top(), seen.right(), seen.bottom())
         )
         return QRect(left, top, right - left, bottom - top)
 
-    def sample(self, values: np.ndarray, ratio: float) -> np.ndarray:
-        """The value under each of `visible_dots`, from a map of any size that covers the picture."""
-        dots, frame = self.visible_dots(ratio), self.frame
+    def sample(self, values: np.ndarray, dots: QRect, ratio: float) -> np.ndarray:
+        """The value under each of `dots`, from a map of any size that covers the picture."""
+        frame = self.frame
         down = ((np.arange(dots.height()) + dots.top() + 0.5) / ratio - frame.top()) / frame.height()
         across = ((np.arange(dots.width()) + dots.left() + 0.5) / ratio - frame.left()) / frame.width()
         rows, columns = (down * values.shape[0]).astype(int), (across * values.shape[1]).astype(int)
-        return values.take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
+        rows, columns = rows.clip(0, values.shape[0] - 1), columns.clip(0, values.shape[1] - 1)
+        return values[rows, columns[0] : columns[-1] + 1].take(columns - columns[0], axis=1)
 
     def _fitting_scale(self) -> float:
         across = max(self.canvas.width() - 2 * _MARGIN, 1) / self.picture.width()
