@@ -62,7 +62,7 @@ def time_stroke(window: MainWindow, button: Qt.MouseButton, shares: np.ndarray) 
         QTest.mouseMove(canvas, place) if count else QTest.mousePress(canvas, button, pos=place)
         if scene.session.revision != revision:
             wait_until(window, lambda old=mask: scene.mask is not old)
-            canvas.repaint()
+            QApplication.sendPostedEvents()  # Among them is the request to repaint.
             moves.append(time.perf_counter() - start)
     start = time.perf_counter()
     QTest.mouseRelease(canvas, button, pos=places[-1])

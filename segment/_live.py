@@ -41,7 +41,7 @@ class SessionResult:
     energy: GridEnergy | None = None
     """Give it to `segment.solve` for beliefs, or to `segment.trace` for a replay."""
     evidence: Array | None = None
-    """What a cut's colour models say, in nats, positive for the object."""
+    """What a cut's models say of each pixel, in nats, positive for the object."""
 
     def __post_init__(self) -> None:
         self.mask.flags.writeable = False

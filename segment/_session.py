@@ -152,7 +152,7 @@ class Session:
         return self._solver.solve(self._request(), progress)
 
     def preview(self, *, progress: Progress | None = None) -> SessionResult:
-        """A quick mask for a brush in motion, which obeys the seeds with the colour models held still.
+        """A quick mask for a brush in motion, which obeys the seeds with the models held still.
 
         It goes on from the previous messages, at the working size. Where there are none for this box
         and these settings it cuts afresh: a reduced copy of a large picture, and otherwise as `solve`.

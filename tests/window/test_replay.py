@@ -84,7 +84,7 @@ def test_a_new_stroke_is_replayed_in_place_of_the_old(marked, steps):
 def test_the_replay_exports_as_an_animation(marked, tmp_path, monkeypatch):
     save = segment.figures.save_animation
     monkeypatch.setattr(
-        segment.figures, "save_animation", lambda *given, **named: save(*given, **named, frames=6)
+        segment.figures, "save_animation", lambda *given, **named: save(*given, **named, frames=4)
     )
     marked.answering(marked.window.commands.export_animation.trigger, tmp_path / "solve.gif")
     with Image.open(tmp_path / "solve.gif") as animation:
@@ -107,3 +107,32 @@ def test_a_bitmap_opens_denoised_with_before_and_after_and_a_replay(new_user, di
     jump(user, Qt.Key.Key_End)
     user.until(lambda: "fixed point" in user.scene.frame.title)
     assert np.array_equal(beliefs(user.scene.frame) > 0, user.scene.mask)
+
+
+@pytest.mark.parametrize(
+    "pixels",
+    [
+        np.full((1, 1, 3), 9, np.uint8),
+        np.arange(90, dtype=np.uint8).reshape(1, 30, 3),
+        np.linspace(-3, 900, 600, dtype=np.float32).reshape(20, 30),
+        np.random.default_rng(4).integers(0, 256, (20, 30, 4), np.uint8),
+    ],
+    ids=["one pixel", "one row", "float grey", "transparent"],
+)
+def test_every_view_and_both_replays_take_an_odd_picture(new_user, tmp_path, pixels):
+    segment.Session(pixels).save(tmp_path / "odd.segment")
+    user = new_user()
+    user.open(tmp_path / "odd.segment")
+    user.drag((0, 0))
+    for key in "23456":
+        user.keys(key)
+        user.settle()
+        user.hover((0, 0))
+        assert "object" in user.window.status.reading.text()
+        assert (user.message, user.scene.layer is None) == ("", key == "3")
+    user.keys("Ctrl+R")
+    for method in user.editor.replay.methods.buttons.values():
+        user.click(method)
+        user.until(lambda: user.scene.frame or user.message)
+        assert user.message == ""
+        assert user.colour_at(0, 0)[0] >= user.colour_at(0, 0)[2]

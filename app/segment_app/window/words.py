@@ -22,12 +22,12 @@ VIEW_CAPTIONS = {
     View.OVERLAY: "The picture, with the object outlined and the rest dimmed",
     View.CUTOUT: "The object alone, as it will be exported",
     View.MASK: "White for the object, black for the background",
-    View.EVIDENCE: "Colour evidence: what each pixel's colour says by itself",
+    View.EVIDENCE: "What colour and place say of each pixel, before smoothing",
     View.WEIGHTS: "Edge weights: what it costs to cut between neighbours",
     View.BELIEFS: "What each pixel believes once all messages are passed",
 }
 _VIEW_HINTS = {
-    View.EVIDENCE: "What colour alone says. Paint where it is wrong, to teach it.",
+    View.EVIDENCE: "What colour and place say before smoothing. Paint where it is wrong, to teach it.",
     View.WEIGHTS: "The outline prefers the bright lines, where cutting is cheap.",
     View.BELIEFS: "Each pixel's evidence plus its messages. Press Replay to watch them form.",
 }
