@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import photos
-from hard_photos import rough_prior, twins
+from hard_photos import TWINS, rough_prior, twins
 from scipy.special import expit
 
 import segment
@@ -79,10 +79,10 @@ def fit(cases: list[Case]) -> list[dict[str, float]]:
 def main() -> None:
     everything = photos.load(photos.parser(__doc__).parse_args().data)
     plain = everything[::2]
-    pasted, washed, crowded = (twins(everything, kind)[::2] for kind in ("pasted", "washed", "crowded"))
+    pasted, washed, crowded, motley = (twins(everything, kind)[::2] for kind in TWINS)
     rng = np.random.default_rng(0)
 
-    scribbled = [case(photo, photo.sparse) for photo in 2 * plain + pasted + washed + crowded]
+    scribbled = [case(photo, photo.sparse) for photo in 2 * plain + pasted + washed + crowded + motley]
     scribbled += [case(photo, photo.dense) for photo in plain + washed]
     scribbled += [corrected(photo, photo.sparse, None, 3) for photo in plain]
     print("SCRIBBLES =", fit(scribbled))

@@ -50,7 +50,16 @@ def crowded(photo: Photo, other: Photo) -> Photo:
     )
 
 
-TWINS = {"pasted": pasted, "washed": washed, "crowded": crowded}
+def motley(photo: Photo, other: Photo) -> Photo:
+    """Object and background both overlaid with other pictures, so that each has many colours and edges."""
+    first = cv2.resize(other.image, photo.truth.shape[::-1], interpolation=cv2.INTER_AREA).astype(np.float32)
+    inside = 0.4 * photo.image + 0.6 * np.roll(first, first.shape[1] // 3, 1)
+    outside = 0.4 * photo.image[::-1] + 0.6 * first[::-1, ::-1]
+    alpha = cv2.GaussianBlur(photo.truth / np.float32(255), (0, 0), 1.5)[..., None]
+    return photo._replace(image=(alpha * inside + (1 - alpha) * outside).astype(np.uint8))
+
+
+TWINS = {"pasted": pasted, "washed": washed, "crowded": crowded, "motley": motley}
 
 
 def twins(photos: list[Photo], kind: str) -> list[Photo]:

@@ -16,7 +16,7 @@ from .image.colours import ColourModel
 from .image.energy import contrast_weights, unary_from
 from .image.marks import Box, Marks
 from .image.space import ColourSpace, as_pixels
-from .solver.costs import Array
+from .solver.costs import Array, check_counts
 from .solver.grid import AnyEnergy, GridEnergy
 from .solver.solution import Solution
 from .solver.solve import solve
@@ -192,6 +192,7 @@ class _Job:
         return stage.under(lowered, marks, self._progress), place + (lowered - evidence)
 
     def whole_energy(self) -> GridEnergy:
+        check_counts(self.marks.seeds.size, self.marks.seeds.size * self._connectivity // 2)
         features = self._space(self._pixels)
         evidence = self.sketch.evidence(features, enlarge(self._place, self.marks.seeds.shape))
         unary = unary_from(evidence, self.marks.object, self.marks.background)

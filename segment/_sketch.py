@@ -19,11 +19,11 @@ from .solver.workers import Progress
 
 _SIZE = {2: 25_000, 3: 150_000}
 """The points in the small copy of a picture, and of a volume."""
-_ROUGH_SMOOTHNESS, _FINE_SMOOTHNESS, _PLAIN_SMOOTHNESS = 3.0, 6.0, 25.0
+_ROUGH_SMOOTHNESS, _FINE_SMOOTHNESS, _PLAIN_SMOOTHNESS = 3.0, 9.0, 40.0
 _MARGIN = 0.3
 """With a box or a prior, this share of the object's size around it is all the background that is studied."""
 _SURE = 6.0
-_ROUGH_SHARE, _COLOUR_SHARE, _PRIOR_SHARE, _BIAS = 0.75, 0.39, 0.2, -0.5
+_ROUGH_SHARE, _COLOUR_SHARE, _PRIOR_SHARE, _BIAS = 0.75, 0.55, 0.2, -0.35
 
 
 class Sketch(NamedTuple):
@@ -119,7 +119,7 @@ def _window(marks: Marks) -> Box:
     possible = ~marks.background if marks.prior is None else (marks.prior > 0.2) | marks.object
     if (marks.box is None and marks.prior is None) or not possible.any():
         return 0, 0, width, height
-    possible = possible.reshape(-1, height, width).any(0)
+    possible = possible.reshape(-1, height, width).max(0)
     if marks.box is not None:
         possible[marks.box[1] : marks.box[3], marks.box[0] : marks.box[2]] = True
     (top, bottom), (left, right) = (np.flatnonzero(possible.any(axis))[[0, -1]].tolist() for axis in (1, 0))

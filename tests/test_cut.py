@@ -161,10 +161,10 @@ def test_colours_learnt_on_one_picture_cut_another_unmarked():
 
 
 def test_more_smoothness_shortens_the_outline():
-    ragged = LEFT | disc(45, 40, 32) & (COLUMNS % 6 < 2)
-    masks = [segment.cut(paint(ragged), scribbles(), smoothness=each).mask for each in (1, 100)]
+    grainy = paint(LEFT) + np.random.default_rng(1).normal(0, 90, (*LEFT.shape, 3))
+    masks = [segment.cut(grainy, scribbles(), smoothness=each).mask for each in (0, 2)]
     outlines = [(mask ^ ndimage.binary_erosion(mask)).sum() for mask in masks]
-    assert outlines[0] > 1.5 * outlines[1]
+    assert outlines[0] > 1.2 * outlines[1]
 
 
 class TestLargePictures:

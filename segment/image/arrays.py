@@ -9,6 +9,7 @@ from scipy import ndimage
 from ..solver.costs import Array
 
 Shape = tuple[int, ...]
+MOST_PIXELS = 150_000_000
 
 
 def fitted(shape: Shape, size: int) -> Shape:

@@ -22,7 +22,7 @@ class Band:
         self._marks, shape = marks, marks.seeds.shape
         self._guess = _enlarge_mask(rough, shape)
         disobeyed = np.where(self._guess, marks.background, marks.object)
-        doubtful = cv2.morphologyEx(rough.view(np.uint8), cv2.MORPH_GRADIENT, _SQUARE)
+        doubtful: Array = cv2.morphologyEx(rough.view(np.uint8), cv2.MORPH_GRADIENT, _SQUARE)
         doubtful |= Marks(disobeyed.view(np.uint8)).reduced(rough.shape).seeds
         self.free = _enlarge_mask(cv2.dilate(doubtful, _SQUARE, iterations=_REACH - 1), shape) | disobeyed
         # The ring around the band joins it as variables that are held to the rough mask.

@@ -8,16 +8,19 @@ from scipy import ndimage
 from ..solver.costs import Array
 from .space import ColourSpace
 
-_CELL = np.array([4, 3, 3], np.float32)
+_CELLS_PER_DEVIATION = np.array([7, 5, 5], np.float32)
+_SMALLEST_CELL = np.array([1, 0.7, 0.7], np.float32)
+_MOST_CELLS = 48
+"""Cells are sized to each picture's spread of colour, so a pale picture is seen as finely as a vivid one."""
 _MARGIN = 2
-_NARROW, _WIDE, _WIDE_SHARE = 0.8, 2.0, 0.1
+_NARROW, _WIDE, _WIDE_SHARE = 0.8, 2.0, 0.02
 """A colour is spread over its neighbours by two Gaussians, whose widths are in cells."""
-_DOUBT = 0.02
-"""Added to both affinities, so that no colour speaks for a label with more than about five nats."""
+_DOUBT = 0.04
+"""Added to both affinities, so that no colour speaks for a label with more than four or five nats."""
 
 
-def _cells(features: Array) -> Array:
-    return np.rint(features / _CELL).astype(np.int32)
+def _cells(features: Array, size: Array) -> Array:
+    return np.rint(features / size).astype(np.int32)
 
 
 def _index(cells: Array, shape: tuple[int, ...]) -> Array:
@@ -31,22 +34,25 @@ class ColourModel:
     """How much each colour speaks for the object. Take one from `Cut.colours` and pass it to `cut`."""
 
     _space: ColourSpace
+    _size: Array
     _corner: Array
     _table: Array
 
     def _evidence(self, features: Array) -> Array:
-        return self._table.ravel()[_index(_cells(features) - self._corner, self._table.shape)]
+        return self._table.ravel()[_index(_cells(features, self._size) - self._corner, self._table.shape)]
 
 
 class Palette:
     """The colours of one picture, binned once so that models of its regions are quick to learn."""
 
     def __init__(self, features: Array) -> None:
-        cells = _cells(features)
-        ranges = np.array([(cells[..., axis].min(), cells[..., axis].max()) for axis in range(3)])
-        self._corner = ranges[:, 0] - _MARGIN
-        self._shape = tuple((ranges[:, 1] - self._corner + 1 + _MARGIN).tolist())
-        self._index = _index(cells - self._corner, self._shape)
+        axes = np.ascontiguousarray(features.reshape(-1, 3).T)
+        least, most = axes.min(1), axes.max(1)
+        sizes = axes.std(1) / _CELLS_PER_DEVIATION, (most - least) / _MOST_CELLS, _SMALLEST_CELL
+        self._size = np.max(sizes, 0)
+        self._corner = _cells(least, self._size) - _MARGIN
+        self._shape = tuple((_cells(most, self._size) - self._corner + 1 + _MARGIN).tolist())
+        self._index = _index(_cells(features, self._size) - self._corner, self._shape)
         self._everywhere = self._density(np.ones(self._index.shape)) + np.float32(1e-12)
 
     def affinity(self, region: Array) -> Array:
@@ -59,7 +65,7 @@ class Palette:
 
     def model(self, space: ColourSpace, inside: Array, outside: Array) -> ColourModel:
         """`evidence`, for any picture."""
-        return ColourModel(space, self._corner, self._log_ratios(inside, outside))
+        return ColourModel(space, self._size, self._corner, self._log_ratios(inside, outside))
 
     def _log_ratios(self, inside: Array, outside: Array) -> Array:
         return np.log((self._affinities(inside) + _DOUBT) / (self._affinities(outside) + _DOUBT))

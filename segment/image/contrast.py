@@ -28,7 +28,8 @@ def squared_changes(values: Array, steps: list[Offset]) -> Array:
     layered = np.ascontiguousarray(values, np.float32).reshape(-1, *shape[-2:], values.size // np.prod(shape))
     changes = np.zeros((len(steps), *layered.shape[:3]), np.float32)
     for change, step in zip(changes, steps, strict=True):
-        _square(layered, *(0, *step)[-3:], change)
+        layers, rows, columns = (0, *step)[-3:]
+        _square(layered, layers, rows, columns, change)
     return changes.reshape(len(steps), *shape)
 
 

@@ -9,7 +9,7 @@ UNITS = 100
 """Costs to the nat."""
 CERTAIN = 10**8
 """The cost of disobeying a seed. It is more than a pixel's pairs can ever weigh, so seeds are hard."""
-_FLOOR = 0.02
+_FLOOR = 0.04
 """The share of its weight that even the strongest edge keeps, so that outlines stay short in texture."""
 
 

@@ -7,10 +7,9 @@ import cv2
 import numpy as np
 
 from ..solver.costs import Array, first
-from .arrays import fitted, shrink
+from .arrays import MOST_PIXELS, fitted, shrink
 from .marks import Marks
 
-MOST_PIXELS = 130_000_000
 _SAMPLE = 60_000
 
 
@@ -68,7 +67,13 @@ class ColourSpace:
         values = np.clip(values, 0, 1, out=values).repeat(3 // self.channels, -1)
         if values.size == 0:
             return values
-        return cv2.cvtColor(values.reshape(-1, values.shape[-2], 3), cv2.COLOR_RGB2Lab).reshape(values.shape)
+        rows = values.reshape(-1, values.shape[-2], 3)
+        lab: Array = cv2.cvtColor(rows, cv2.COLOR_RGB2Lab).reshape(values.shape)
+        # Lab's a and b fade as a surface turns from the light. Undoing that keeps shadows with their object.
+        relit = 65 / (lab[..., 0] + 15)
+        lab[..., 1] *= relit
+        lab[..., 2] *= relit
+        return lab
 
 
 def _range(pixels: Array) -> tuple[float, float]:

@@ -15,7 +15,7 @@ def run_on_cluster(jobs: dict[str, Job], address: str) -> Generator[Outcome, Non
     try:
         from distributed import Client, as_completed
     except ImportError as error:
-        raise ImportError("--scheduler needs Dask; run: pip install 'apmp-segment[dask]'") from error
+        raise ImportError("--scheduler needs Dask; run: pip install distributed") from error
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:

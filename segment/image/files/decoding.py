@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import MOST_PIXELS
 from .picture import Picture, full_scale
 
-MOST_PIXELS = 150_000_000
 TOO_LARGE = f"the limit is {MOST_PIXELS // 10**6} megapixels, so scale it down or cut it into tiles"
 
 

@@ -1,0 +1,185 @@
+"""The solver beside PyMaxflow: time from arrays to labels, growth, memory, cold start and re-solving.
+
+Every answer is checked against PyMaxflow's, or against the lower bound.
+"""
+
+import argparse
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from statistics import geometric_mean, median
+
+import maxflow
+import numpy as np
+from families import FAMILIES, bitmap, noisy_shapes, photos
+from measure import in_new_process, peak_during, resident, table, timed
+
+import segment
+
+
+def ours(energy: segment.GridEnergy, threads: int | None = None) -> float:
+    return segment.solve(segment.GridEnergy(energy.unary, energy.weights), threads=threads).energy
+
+
+def theirs(energy: segment.GridEnergy) -> int:
+    graph = maxflow.Graph[int](energy.unary.size // 2, energy.unary.size // 2 * len(energy.weights))
+    nodes = graph.add_grid_nodes(energy.shape)
+    for offset, weights in energy.weights.items():
+        stencil = np.zeros([3] * len(offset))
+        stencil[tuple(np.add(offset, 1))] = 1
+        graph.add_grid_edges(nodes, weights, stencil, symmetric=True)
+    graph.add_grid_tedges(nodes, energy.unary[..., 1], energy.unary[..., 0])
+    flow = graph.maxflow()
+    graph.get_grid_segments(nodes)
+    return flow
+
+
+def ours_on_graph(energy: segment.Energy) -> float:
+    return segment.solve(segment.Energy(energy.unary, energy.edges, energy.pairwise)).energy
+
+
+def theirs_on_graph(energy: segment.Energy) -> int:
+    graph = maxflow.Graph[int](len(energy.unary), len(energy.edges))
+    nodes = graph.add_nodes(len(energy.unary))
+    graph.add_edges(*energy.edges.T, energy.pairwise[:, 0, 1], energy.pairwise[:, 1, 0])
+    graph.add_grid_tedges(nodes, energy.unary[:, 1], energy.unary[:, 0])
+    flow = graph.maxflow()
+    graph.get_grid_segments(nodes)
+    return flow
+
+
+def total_time(solver: Callable, energies: list, minima: list | None = None) -> tuple[float, list]:
+    times, found = zip(*(timed(lambda each=each: solver(each)) for each in energies), strict=True)
+    assert minima is None or np.allclose(found, minima, rtol=1e-9), (found, minima)
+    return sum(times), list(found)
+
+
+def as_floats(energy: segment.GridEnergy) -> segment.GridEnergy:
+    return segment.GridEnergy(
+        energy.unary / 100, {offset: each / 100 for offset, each in energy.weights.items()}
+    )
+
+
+def speeds() -> Iterator[list[str]]:
+    ratios = []
+    for name, make in FAMILIES.items():
+        grids = make(1)
+        graphs = [energy.to_graph() for energy in grids]
+        peer, minima = total_time(theirs, grids)
+        own = total_time(ours, grids, minima)[0]
+        alone = total_time(lambda energy: ours(energy, 1), grids, minima)[0]
+        floats = total_time(ours, list(map(as_floats, grids)), [minimum / 100 for minimum in minima])[0]
+        general = (
+            total_time(theirs_on_graph, graphs, minima)[0] / total_time(ours_on_graph, graphs, minima)[0]
+        )
+        ratios.append([peer / own, peer / alone, general, floats / own])
+        yield [name, f"{peer:.2f} s", f"{own:.3f} s", *(f"{ratio:.1f}x" for ratio in ratios[-1])]
+    yield ["geometric mean", "", "", *(f"{geometric_mean(each):.1f}x" for each in zip(*ratios, strict=True))]
+
+
+def growth() -> Iterator[list[str]]:
+    for name, make in FAMILIES.items():
+        small, large = make(1), make(3)
+        (peer_small, few), (peer_large, many) = total_time(theirs, small), total_time(theirs, large)
+        own_small, own_large = total_time(ours, small, few)[0], total_time(ours, large, many)[0]
+        ratios = own_large / own_small, peer_large / peer_small, peer_large / own_large
+        yield [name, f"{own_large:.2f} s", *(f"{ratio:.1f}x" for ratio in ratios)]
+
+
+def bytes_per_pixel(neighbours: int, dtype: str) -> float:
+    unary = np.abs(np.stack([noisy_shapes((2000, 2000), size, 1) for size in (8, 9)], -1) * 100).astype(dtype)
+    weights = dict.fromkeys([(0, 1), (1, 0), (1, 1), (1, -1)][: neighbours // 2], np.array(20, dtype))
+    segment.solve(segment.GridEnergy(unary[:200, :200], weights))
+    energy = segment.GridEnergy(unary, weights)
+    before = resident()
+    return (peak_during(lambda: segment.solve(energy)) - before) / 2000**2
+
+
+def denoising_peak() -> int:
+    scan = np.tile(noisy_shapes((1000, 1000), 12, 1.2) > 0, (6, 6))
+    return peak_during(lambda: segment.denoise(scan))
+
+
+def resolving_gain(energy: segment.GridEnergy) -> float:
+    """Twenty dabs, each forcing 10x10 pixels to the label that they do not have."""
+    rng, solution, unary, gains = np.random.default_rng(0), segment.solve(energy), energy.unary, []
+    for _ in range(20):
+        top, left = rng.integers(0, np.subtract(energy.shape, 10))
+        unary = unary.copy()
+        unary[top : top + 10, left : left + 10] = (0, 10**8) if solution.labels[top, left] else (10**8, 0)
+        again, solution = timed(lambda old=solution, new=unary: old.resolve(new), runs=1)
+        afresh, minimum = timed(lambda new=unary: ours(segment.GridEnergy(new, energy.weights)), runs=1)
+        assert solution.energy == minimum
+        gains.append(afresh / again)
+    return median(gains)
+
+
+def seconds_to_stop(energy: segment.GridEnergy) -> float:
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    start = time.perf_counter()
+    try:
+        while True:
+            segment.solve(energy)
+    except KeyboardInterrupt:
+        return time.perf_counter() - start - 0.3
+
+
+def start_times() -> list[float]:
+    """`segment cut` with an empty compile cache, the same again, and `segment --help`."""
+    sample = segment.sample("coffee")
+    with tempfile.TemporaryDirectory() as folder:
+        cut = ["cut", sample.image_path, "--seeds", sample.seeds_path, "-o", f"{folder}/mask.png"]
+        options = {"env": {**os.environ, "NUMBA_CACHE_DIR": folder}, "check": True, "capture_output": True}
+        return [
+            timed(
+                lambda each=each: subprocess.run([sys.executable, "-m", "segment_app", *each], **options),
+                runs,
+            )[0]
+            for each, runs in ((cut, 1), (cut, 3), (["--help"], 3))
+        ]
+
+
+def others() -> Iterator[list[str]]:
+    for dtype in ("int32", "float32"):
+        sizes = [in_new_process("solver", f"bytes_per_pixel({count}, {dtype!r})") for count in (4, 8)]
+        yield [
+            f"Memory beyond {dtype} inputs, 4 and 8 neighbours",
+            "{:.0f} and {:.0f} bytes a pixel".format(*sizes),
+        ]
+    yield ["Denoising 36 MP, whole process", f"{in_new_process('solver', 'denoising_peak()') / 1e9:.2f} GB"]
+    gains = [resolving_gain(energy) for energy in [*photos(1), *bitmap(1)]]
+    yield [
+        "Re-solving against solving afresh: three photos, the bitmap",
+        ", ".join(f"{gain:.0f}x" for gain in gains),
+    ]
+    coffee = photos(1.12)[-1]
+    yield [
+        "Solving 0.3 MP and finding its beliefs",
+        f"{timed(lambda: segment.solve(coffee).beliefs)[0]:.2f} s",
+    ]
+    yield ["From Ctrl-C to the end of a long solve", f"{seconds_to_stop(photos(3, colour=False)[0]):.2f} s"]
+    names = ["The first `segment cut`, which compiles", "A later `segment cut`", "`segment --help`"]
+    yield from ([name, f"{seconds:.2f} s"] for name, seconds in zip(names, start_times(), strict=True))
+
+
+TABLES = {
+    "speed": (
+        ["", "PyMaxflow", "ours", "speed-up", "on one thread", "as a general graph", "floats' time"],
+        speeds,
+    ),
+    "growth": (["nine times the variables", "ours", "our growth", "PyMaxflow's growth", "speed-up"], growth),
+    "others": (["", ""], others),
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=TABLES)
+    only = parser.parse_args().only
+    for key, (headings, rows) in TABLES.items():
+        if only in (key, None):
+            table(headings, rows())
