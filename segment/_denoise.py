@@ -32,7 +32,7 @@ class Denoised:
     smoothness: float
     """As given or estimated."""
     energy: GridEnergy
-    """What was minimised, in thousandths of a nat. Offsets of equal length share one array of weights."""
+    """What was minimised, in thousandths of a nat."""
     solution: Solution
 
     def __repr__(self) -> str:

@@ -35,6 +35,11 @@ def as_costs(values: ArrayLike, name: str) -> Array:
     return np.asarray(array, dtype, order="C")
 
 
+def is_uniform(array: Array) -> bool:
+    """Whether an array is one number, broadcast."""
+    return array.size > 0 and not any(array.strides)
+
+
 def check_size(cost: Number, name: str) -> None:
     if abs(cost) > LARGEST_INTEGER:
         raise ValueError(

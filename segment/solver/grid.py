@@ -35,7 +35,7 @@ class GridEnergy:
         weights: {offset: array of `shape`, or one number}. `weights[offset][p]` is paid when p and
             p + offset differ. Offsets (0, 1) and (1, 0) give 4 neighbours; (1, 1) and (1, -1) as
             well give 8. Weights are finite and at least 0, and those that point off the grid are
-            ignored.
+            ignored. One number takes no memory, and becomes a read-only array.
         reverse: like `weights`, for any of its offsets. `reverse[offset][p]` is paid instead when p
             is 1 and p + offset is 0, which leaves `weights` for p being 0 and p + offset being 1.
 
@@ -139,12 +139,14 @@ class GridEnergy:
         weights = {}
         for key, values in given.items():
             offset = self._as_offset(key)
+            if isinstance(values, np.ndarray) and values.shape == self.shape and costs.is_uniform(values):
+                values = values.flat[0]
             array = costs.as_costs(values, f"{name}[{offset}]")
             if array.ndim and array.shape != self.shape:
                 raise ValueError(
                     f"{name}[{offset}] has shape {array.shape} but the grid has shape {self.shape}"
                 )
-            weights[offset] = array if array.ndim else np.full(self.shape, array)
+            weights[offset] = array if array.ndim else np.broadcast_to(array, self.shape)
         return weights
 
     def _as_offset(self, key: object) -> Offset:
@@ -181,8 +183,13 @@ class GridEnergy:
 
 def _check_weights(weights: Array, direction: Direction, name: str) -> Number:
     used = weights[direction.here]
-    heaviest = used.max().item()
-    if used.min() >= 0 and heaviest < 1e290:
+    if costs.is_uniform(used):
+        used = used[(slice(1),) * used.ndim]
+    # Read as unsigned integers, negative numbers and NaN are the largest of all, so one pass finds them.
+    heaviest = used.view(f"u{used.itemsize}").max().view(used.dtype).item()
+    if heaviest == 0:  # It may have been minus zero.
+        heaviest = used.max().item()
+    if 0 <= heaviest < 1e290:
         return heaviest
     within = costs.first(~((used >= 0) & (used.astype(np.float64) < 1e290)))
     point = tuple(index + axis.start for index, axis in zip(within, direction.here, strict=True))

@@ -2,20 +2,17 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import costs
-from .compiled import kernel, pointer
+from .compiled import inlined, kernel, pointer
 from .costs import Array, Number
 from .energy import Energy
-from .grid import AnyEnergy, GridEnergy
-from .topology import Adjacency, Lattice
+from .grid import AnyEnergy, Direction, GridEnergy
+from .topology import Topology
 from .workers import Workers
-
-_MOST_UNROLLED = 4
-"""Grids with up to this many offsets get kernels of their own; larger neighbourhoods share one."""
 
 
 def frozen(array: Array) -> Array:
@@ -46,8 +43,7 @@ class GraphLayout:
         self.width = len(self.unary)
         self.arcs = self._weights.size
         self.heaviest: Number = self._weights.max(initial=0).item()
-        self.topology = Adjacency(np.zeros(self.width + 2, np.int32), np.empty((self.arcs, 2), np.int32))
-        _list_neighbours(frozen(energy.edges.ravel()), *self.topology)
+        self.topology = Topology.of_graph(self.width, energy.edges)
         self.degree = int(np.diff(self.topology.first).max())
 
     def load(self, ceiling: Number) -> Number:
@@ -73,17 +69,28 @@ class GraphLayout:
         return self._moved - along_arcs.reshape(-1, 2)[:, ::-1]
 
 
-@kernel
-def _list_neighbours(ends: Array, first: Array, links: Array) -> None:
-    """A counting sort of the arcs by the variable that they leave, which for arc a is `ends[a]`."""
-    for node in ends:
-        first[node + 2] += 1
-    for node in range(2, len(first)):
-        first[node] += first[node - 1]
-    for arc in range(len(ends)):
-        slot = first[ends[arc] + 1]
-        first[ends[arc] + 1] += 1
-        links[slot, 0], links[slot, 1] = ends[arc ^ 1], arc
+class _Pairs(NamedTuple):
+    """One offset's edges on a grid of (layers, height, width), as the kernels take them."""
+
+    shape: tuple[int, ...]
+    offset: tuple[int, ...]
+    step: int
+    """From a point's number to its neighbour's."""
+    forward: Array
+    reverse: Array
+    stride: int
+    """From one point's weights to the next one's: 0 where all points share them."""
+
+    @classmethod
+    def of(cls, direction: Direction, dtype: np.dtype) -> "_Pairs":
+        shape, offset = (1, *direction.forward.shape)[-3:], (0, *direction.offset)[-3:]
+        arrays = [direction.forward, direction.reverse]
+        shared = all(map(costs.is_uniform, arrays))
+        forward, reverse = (
+            frozen(np.asarray(each.flat[:1] if shared else each, dtype).ravel()) for each in arrays
+        )
+        step = (offset[0] * shape[1] + offset[1]) * shape[2] + offset[2]
+        return cls(shape, offset, step, forward, reverse, int(not shared))
 
 
 class GridLayout:
@@ -94,25 +101,12 @@ class GridLayout:
         self.energy = energy
         self.unary = energy.unary.reshape(-1, 2)
         self.directions = list(energy._directions())
-        *outer, self.width = energy.shape
-        self.rows = math.prod(outer)
+        self.rows, self.width = math.prod(energy.shape[:-1]), energy.shape[-1]
         self.degree = 2 * len(self.directions)
         self.arcs = len(self.unary) * self.degree
-        self._shape = (math.prod(outer[:-1]), outer[-1], self.width)
-        self._offsets = np.array([(0, *each.offset)[-3:] for each in self.directions], np.int64).reshape(
-            -1, 3
-        )
-        forward = (self._offsets @ [self._shape[1] * self.width, self.width, 1]).tolist()
-        self.padding = max(map(abs, forward), default=0)
-        steps = [each for step in forward for each in (step, -step)]
-        arcs = [each for k, step in enumerate(forward) for each in (2 * k, 2 * k + 1 - step * self.degree)]
-        pack = tuple if 0 < len(forward) <= _MOST_UNROLLED else lambda items: np.array(items, np.int64)
-        self.topology = Lattice(pack(steps), pack(arcs))
-        self._weights = tuple(
-            frozen(np.asarray(array, energy._weight_type).ravel())
-            for each in self.directions
-            for array in (each.forward, each.reverse)
-        )
+        self._pairs = [_Pairs.of(direction, energy._weight_type) for direction in self.directions]
+        self.padding = max((abs(pairs.step) for pairs in self._pairs), default=0)
+        self.topology = Topology.of_grid([pairs.step for pairs in self._pairs])
 
     def load(self, ceiling: Number) -> Number:
         """At least the sum of the weights around any point, when none counts as more than `ceiling`."""
@@ -122,35 +116,37 @@ class GridLayout:
         """Write each arc's weight, held to `ceiling`, multiplied by `scale` and rounded down."""
 
         def fill_rows(rows: slice) -> None:
-            _fill(arcs, self._weights, self._offsets, self._shape, rows.start, rows.stop, scale, ceiling)
+            for k, pairs in enumerate(self._pairs):
+                _fill(arcs[2 * k :], self.degree, pairs, rows.start, rows.stop, scale, ceiling)
 
-        if self.directions:
-            workers.map(fill_rows, workers.shares(self.rows))
+        workers.map(fill_rows, workers.shares(self.rows))
 
     def evaluate(self, labels: Array, workers: Workers) -> Number:
-        if not self.directions:
-            return self.energy.evaluate(labels.reshape(self.energy.shape))
-        arguments = (labels.view(np.uint8), frozen(self.unary), self._weights, self._offsets, self._shape)
+        chosen, unary = labels.view(np.uint8), frozen(self.unary)
 
-        def add_up(zero: Number) -> list[Number]:
-            return workers.map(
-                lambda rows: _evaluate(*arguments, rows.start, rows.stop, zero), workers.shares(self.rows)
+        def add_rows(rows: slice, zero: Number) -> Number:
+            value = _unary_costs(chosen, unary, self.width, rows.start, rows.stop, zero)
+            return value + sum(
+                _pair_costs(chosen, pairs, rows.start, rows.stop, zero) for pairs in self._pairs
             )
 
-        wide = np.int64 in (self.unary.dtype, self._weights[0].dtype)
+        def add_up(zero: Number) -> list[Number]:
+            return workers.map(lambda rows: add_rows(rows, zero), workers.shares(self.rows))
+
+        wide = np.int64 in (self.unary.dtype, self.energy._weight_type)
         return summed(add_up, self.energy._exact, may_overflow=wide)
 
     def messages(self, along_arcs: Array) -> Array:
         """From a message along each arc, in the paper's sign, to the public (m, 2) form."""
         by_point = along_arcs.reshape(*self.energy.shape, len(self.directions), 2)
         parts = [by_point[..., k, :][each.here].reshape(-1, 2) for k, each in enumerate(self.directions)]
-        return -np.concatenate([np.zeros((0, 2), along_arcs.dtype), *parts])[:, ::-1] + 0
+        return 0 - np.concatenate([np.zeros((0, 2), along_arcs.dtype), *parts])[:, ::-1]
 
 
-@kernel
-def _on_grid(offset: Array, shape: tuple[int, int, int], row: int) -> range:
-    """The points of a row whose neighbour at `offset` is on the grid."""
-    layers, height, width = shape
+@inlined
+def _on_grid(pairs: _Pairs, row: int) -> range:
+    """The points of a row whose neighbour is on the grid."""
+    (layers, height, width), offset = pairs.shape, pairs.offset
     if not (0 <= row // height + offset[0] < layers and 0 <= row % height + offset[1] < height):
         return range(0)
     return range(row * width + max(0, -offset[2]), (row + 1) * width - max(0, offset[2]))
@@ -158,47 +154,36 @@ def _on_grid(offset: Array, shape: tuple[int, int, int], row: int) -> range:
 
 @kernel
 def _fill(
-    arc_array: Array,
-    weights: tuple[Array, ...],
-    offsets: Array,
-    shape: tuple[int, int, int],
-    start: int,
-    stop: int,
-    scale: Number,
-    ceiling: Number,
+    arc_array: Array, degree: int, pairs: _Pairs, start: int, stop: int, scale: Number, ceiling: Number
 ) -> None:
-    arcs = pointer(arc_array)
+    arcs, forward, reverse = pointer(arc_array), pointer(pairs.forward), pointer(pairs.reverse)
     for row in range(start, stop):
-        for k in range(len(offsets)):
-            forward, reverse = pointer(weights[2 * k]), pointer(weights[2 * k + 1])
-            for point in _on_grid(offsets[k], shape, row):
-                arcs[point * len(weights) + 2 * k] = min(forward[point], ceiling) * scale
-                arcs[point * len(weights) + 2 * k + 1] = min(reverse[point], ceiling) * scale
+        for point in _on_grid(pairs, row):
+            arcs[point * degree] = min(forward[point * pairs.stride], ceiling) * scale
+            arcs[point * degree + 1] = min(reverse[point * pairs.stride], ceiling) * scale
 
 
 @kernel
-def _evaluate(
-    label_array: Array,
-    unary: Array,
-    weights: tuple[Array, ...],
-    offsets: Array,
-    shape: tuple[int, int, int],
-    start: int,
-    stop: int,
-    zero: Number,
+def _unary_costs(
+    label_array: Array, unary_array: Array, width: int, start: int, stop: int, zero: Number
 ) -> Number:
-    labels, unaries, value = pointer(label_array), pointer(unary), zero
-    _, height, width = shape
-    for row in range(start, stop):
+    labels, unary, value = pointer(label_array), pointer(unary_array), zero
+    for row in range(start, stop):  # Subtotals keep a float sum accurate.
         subtotal = zero
         for point in range(row * width, (row + 1) * width):
-            subtotal += unaries[2 * point + labels[point]]
-        for k in range(len(offsets)):
-            forward, reverse = pointer(weights[2 * k]), pointer(weights[2 * k + 1])
-            step = (offsets[k, 0] * height + offsets[k, 1]) * width + offsets[k, 2]
-            for point in _on_grid(offsets[k], shape, row):
-                if labels[point] != labels[point + step]:
-                    subtotal += reverse[point] if labels[point] else forward[point]
+            subtotal += unary[2 * point + labels[point]]
+        value += subtotal
+    return value
+
+
+@kernel
+def _pair_costs(label_array: Array, pairs: _Pairs, start: int, stop: int, zero: Number) -> Number:
+    labels, value = pointer(label_array), zero
+    for row in range(start, stop):
+        subtotal = zero
+        for point in _on_grid(pairs, row):
+            if labels[point] != labels[point + pairs.step]:
+                subtotal += (pairs.reverse if labels[point] else pairs.forward)[point * pairs.stride]
         value += subtotal
     return value
 

@@ -26,6 +26,12 @@ class Units(NamedTuple):
     strongest: int
     """Evidence is held to this size. It outweighs all of a variable's pairs, so it is a hard constraint."""
     dtype: type
+    """Of an excess."""
+
+    @property
+    def arc_type(self) -> type:
+        """Of a residual. Narrow ones are quicker, as more of the grid stays in the processor's cache."""
+        return np.int16 if self.dtype is np.int32 and self.ceiling < 2**14 else self.dtype
 
     @classmethod
     def of(cls, layout: Layout, ceiling: Number) -> "Units":
@@ -51,7 +57,7 @@ class Network:
         self.units = Units.of(layout, ceiling)
         count, dtype = len(layout.unary), self.units.dtype
         self.state = search.State(
-            residual=self.by_arc(dtype),
+            residual=self.by_arc(self.units.arc_type),
             excess=self.by_variable(dtype),
             depth=self.by_variable(np.int32),
             parent=self.by_variable(np.int32, beyond=search.ROOT),
@@ -60,7 +66,9 @@ class Network:
         )
         layout.fill(self.state.residual, self.units.scale, self.units.ceiling, workers)
         self.evidence = self._evidence(workers)
-        self.state.excess[:] = self.evidence
+        workers.map(
+            lambda part: np.copyto(self.state.excess[part], self.evidence[part]), workers.shares(count)
+        )
 
     def by_arc(self, dtype: type) -> Array:
         """Zeros for each arc, with the padding that scans at the edge of a grid read."""
@@ -131,7 +139,7 @@ class Network:
 
     def flow(self) -> Array:
         """The Phase 1 message along each arc, in the caller's units and the paper's sign."""
-        start = self.by_arc(self.units.dtype)
+        start = self.by_arc(self.units.arc_type)
         self.layout.fill(start, self.units.scale, self.units.ceiling, Workers(1, 0))
         return self.in_callers_units(start - self.state.residual)
 

@@ -8,6 +8,8 @@ balance the work better than rows, because a photo's sky has little and its subj
 
 from collections.abc import Callable
 
+import numpy as np
+
 from . import search
 from .layout import GridLayout
 from .network import Network, Worker
@@ -26,15 +28,14 @@ def run(network: Network, workers: Workers) -> None:
     reopen = {number: _close_seam(network, _columns(whole, 2 * number)[1]) for number in range(1, count)}
 
     def solve_strip(number: int) -> int:
-        worker = network.worker()
+        worker, strip = network.worker(), search.Strip(whole.rows, whole.width, *_columns(whole, number))
         if number in reopen:
             search.wake(network.state, reopen[number](), worker.cursor)
         else:
-            strip = search.Strip(whole.rows, whole.width, *_columns(whole, number))
             search.send_pairs(network.state, network.layout.topology, strip, worker.cursor, NO_LIMIT)
-            workers.check_in(number, int(worker.cursor[search.SENT]))
+            workers.check_in(strip, int(worker.cursor[search.SENT]))
             search.plant(network.state, network.layout.topology, strip, worker.cursor)
-        _send_all(network, worker, workers, number)
+        _send_all(network, strip, worker, workers)
         return number
 
     # The subject, and so the most work, tends to be in the middle. Start there.
@@ -48,14 +49,16 @@ def run(network: Network, workers: Workers) -> None:
 
 def resume(network: Network, worker: Worker, workers: Workers) -> None:
     """Finish Phase 1 from the variables that are active in `worker`."""
-    list(workers.completed({workers.submit(_send_all, network, worker, workers, 1)}))
+    list(workers.completed({workers.submit(_send_all, network, network.whole, worker, workers)}))
 
 
-def _send_all(network: Network, worker: Worker, workers: Workers, task: int) -> None:
+def _send_all(network: Network, strip: search.Strip, worker: Worker, workers: Workers) -> None:
     finished = False
     while not finished:
-        finished = search.send_chains(network.state, network.layout.topology, *worker, NO_LIMIT, BUDGET)
-        workers.check_in(task, int(worker.cursor[search.SENT]))
+        finished = search.send_chains(
+            network.state, network.layout.topology, strip, *worker, NO_LIMIT, BUDGET
+        )
+        workers.check_in(strip, int(worker.cursor[search.SENT]))
 
 
 def _reach(layout: GridLayout) -> int:
@@ -67,7 +70,10 @@ def _count_strips(network: Network, workers: Workers) -> int:
     layout = network.layout
     if workers.count == 1 or not isinstance(layout, GridLayout):
         return 1
-    most = min(2 * workers.count, layout.width // max(_NARROWEST_STRIP, 2 * _reach(layout)))
+    # With little evidence most chains cross the grid, and work done within a strip is soon undone.
+    sample = network.evidence[:: 1 + len(network.evidence) // 1000]
+    wanted = workers.count * (2 if np.count_nonzero(sample) > len(sample) // 4 else 1)
+    most = min(wanted, layout.width // max(_NARROWEST_STRIP, 2 * _reach(layout)))
     return 1 << max(0, most.bit_length() - 1)
 
 

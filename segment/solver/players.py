@@ -52,7 +52,7 @@ class FastPlayer:
                 return
             search.plant(state, topology, whole, cursor)
             self._planted = True
-        while not search.send_chains(state, topology, *self._worker, limit, BUDGET):
+        while not search.send_chains(state, topology, whole, *self._worker, limit, BUDGET):
             if cursor[search.BRIDGE] != search.NONE:
                 return
 

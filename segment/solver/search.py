@@ -20,6 +20,10 @@ neighbour and its own children without renumbering them. On photos this makes a 
 orphans as exact breadth-first depths do, for chains about half as long again. It gives up the
 polynomial bound; termination rests on each chain raising an integer lower bound.
 
+Scaling. Where evidence is sparse, chains get long and carry next to nothing. Once long chains have
+cost many steps a variable, the search treats residuals up to a few times their usual bottleneck as
+saturated, which is capacity scaling. When that leaves no chain, every residual counts again.
+
 Tie-break. When no variable is active, the negative tree is exactly the set that reaches a negative
 excess. That is the optimal labelling with the fewest 1s, whatever the order of the chains.
 
@@ -30,6 +34,7 @@ Scans have no branch that depends on the data: they write each neighbour to a sc
 count only those that qualify. Mispredicted branches would otherwise take half of the time.
 """
 
+import math
 from typing import Any, NamedTuple
 
 from .compiled import inlined, kernel, pointer
@@ -44,7 +49,15 @@ IDLE = -2
 
 # The entries of a worker's `cursor`, which holds all that it needs to pause and carry on.
 HEAD, TAIL, ORPHANS, LAST_ORPHAN, SENT, NEAR, FAR, BRIDGE, POSITION = range(9)
-CURSOR_SIZE = 9
+# Residuals up to NARROW count as saturated. The others tally the long chains since it last changed.
+NARROW, LONG_CHAINS, LONG_STEPS, LONG_BITS = range(9, 13)
+CURSOR_SIZE = 13
+
+_LONG = 100
+_PATIENCE = 24
+"""The steps on long chains, for each variable, that set off scaling."""
+_WIDER = 3
+"""Scaling asks for residuals of this many bits more than those chains carried."""
 
 
 class State(NamedTuple):
@@ -135,13 +148,13 @@ def _grow(state: State, topology: Topology, cursor: Any, scratch: Any, node: int
     """Take in free neighbours, and shorten the way of deep ones. Stop at a bridge: (far end, arc)."""
     side = _sign(state.depth[node])
     child_depth = side * state.depth[node] + SPACING
-    count = 0
+    count, narrow = 0, cursor[NARROW]
     for slot in slots(topology, node):
         neighbour, arc = link(topology, node, slot)
         arc ^= side < 0
         depth = side * state.depth[neighbour]
         scratch[count], scratch[count + 1] = neighbour, arc
-        count += 2 * (((depth <= 0) | (depth > child_depth)) & (state.residual[arc] > 0))
+        count += 2 * (((depth <= 0) | (depth > child_depth)) & (state.residual[arc] > narrow))
     for index in range(0, count, 2):
         neighbour, arc = scratch[index], scratch[index + 1]
         depth = side * state.depth[neighbour]
@@ -186,7 +199,7 @@ def _send(state: State, cursor: Any, node: int, amount: int) -> int:
     while state.parent[node] != ROOT:
         parent, arc = state.parent[node], state.parent_arc[node]
         _pass(state, arc, amount)
-        if state.residual[arc] == 0:
+        if state.residual[arc] <= cursor[NARROW]:
             _orphan_first(state, cursor, node)
         node = parent
         length += 1
@@ -197,7 +210,7 @@ def _send(state: State, cursor: Any, node: int, amount: int) -> int:
 
 
 @inlined
-def _survey(state: State, topology: Topology, scratch: Any, node: int) -> tuple[int, int, int]:
+def _survey(state: State, topology: Topology, scratch: Any, node: int, narrow: int) -> tuple[int, int, int]:
     """List in `scratch` the neighbours in the same tree that reach `node`, with their arcs.
 
     Returns the list's length; the shallowest of them that is no child of `node`, as its depth times
@@ -209,7 +222,7 @@ def _survey(state: State, topology: Topology, scratch: Any, node: int) -> tuple[
         neighbour, arc = link(topology, node, slot)
         arc ^= side > 0
         depth = side * state.depth[neighbour]
-        reaches = (depth > 0) & (state.residual[arc] > 0)
+        reaches = (depth > 0) & (state.residual[arc] > narrow)
         stranger = state.parent[neighbour] != node
         scratch[count], scratch[count + 1] = neighbour, arc
         best = min(best, (abs(depth) << 31 | count) | (1 - (reaches & stranger)) << 62)
@@ -243,7 +256,7 @@ def _adopt(state: State, topology: Topology, cursor: Any, scratch: Any) -> int:
         cursor[ORPHANS] = state.parent_arc[node]
         orphans += 1
         side, depth = _sign(state.depth[node]), abs(state.depth[node])
-        count, best, ceiling = _survey(state, topology, scratch, node)
+        count, best, ceiling = _survey(state, topology, scratch, node, cursor[NARROW])
         above, index = best >> 31, best & (1 << 31) - 1
         if above >= depth:
             if above + 1 >= ceiling or above >= depth + SPACING:
@@ -252,6 +265,17 @@ def _adopt(state: State, topology: Topology, cursor: Any, scratch: Any) -> int:
             depth = (above + ceiling) >> 1
         _attach(state, node, scratch[index], scratch[index + 1], side * min(depth, above + SPACING))
     return orphans
+
+
+@inlined
+def _tally_long_chain(cursor: Any, strip: Strip, length: int, amount: int) -> None:
+    """Begin scaling if such chains have cost enough."""
+    cursor[LONG_CHAINS] += 1
+    cursor[LONG_STEPS] += length
+    cursor[LONG_BITS] += math.frexp(float(amount))[1]
+    if cursor[LONG_STEPS] > _PATIENCE * strip.rows * (strip.right - strip.left):
+        cursor[NARROW] = 2.0 ** min(cursor[LONG_BITS] / cursor[LONG_CHAINS] + _WIDER, 62)
+        cursor[LONG_CHAINS] = cursor[LONG_STEPS] = cursor[LONG_BITS] = 0
 
 
 @kernel
@@ -290,15 +314,22 @@ def send_pairs(arrays: State, topology: Topology, strip: Strip, cursor: Array, l
 def plant(arrays: State, topology: Topology, strip: Strip, cursor: Array) -> None:
     """Make a root of every variable with an excess, active if any neighbour is unlike it."""
     state = _pointers(arrays)
-    for row in range(strip.rows):
-        for node in range(row * strip.width + strip.left, row * strip.width + strip.right):
+    following = NONE
+    # The queue is linked from its tail, with no branch: those of a noisy picture are unpredictable.
+    for row in range(strip.rows - 1, -1, -1):
+        start = row * strip.width
+        for node in range(start + strip.right - 1, start + strip.left - 1, -1):
             side = _sign(state.excess[node])
-            state.depth[node], state.parent[node], state.following[node] = side, ROOT, IDLE
-            unlike = False
+            likeness = 1
             for slot in slots(topology, node):
-                unlike |= side * state.excess[link(topology, node, slot)[0]] <= 0
-            if unlike & (side != 0):
-                _activate(state, pointer(cursor), node)
+                likeness = min(likeness, side * state.excess[link(topology, node, slot)[0]])
+            active = (likeness <= 0) & (side != 0)
+            state.depth[node], state.parent[node] = side, ROOT
+            state.following[node] = IDLE + active * (following - IDLE)
+            if following == NONE:
+                cursor[TAIL] = node
+            following += active * (node - following)
+    cursor[HEAD] = following
 
 
 @kernel
@@ -312,7 +343,13 @@ def wake(arrays: State, strip: Strip, cursor: Array) -> None:
 
 @kernel
 def send_chains(
-    arrays: State, topology: Topology, cursor_array: Array, scratch_array: Array, limit: int, budget: int
+    arrays: State,
+    topology: Topology,
+    strip: Strip,
+    cursor_array: Array,
+    scratch_array: Array,
+    limit: int,
+    budget: int,
 ) -> bool:
     """Grow the trees and send the chains that they find. Return whether there are no more.
 
@@ -335,9 +372,14 @@ def send_chains(
         else:
             amount = _bottleneck(state, near, far, bridge)
             _pass(state, bridge, amount)
-            budget -= _send(state, cursor, near, amount) + _send(state, cursor, far, amount)
-            budget -= 8 * _adopt(state, topology, cursor, scratch)
+            length = _send(state, cursor, near, amount) + _send(state, cursor, far, amount)
+            budget -= length + 8 * _adopt(state, topology, cursor, scratch)
             cursor[SENT] += 1
+            if length > _LONG and cursor[NARROW] == 0:
+                _tally_long_chain(cursor, strip, length, amount)
+    if cursor[HEAD] == NONE and cursor[NARROW] > 0:
+        cursor[NARROW] = 0
+        wake(arrays, strip, cursor_array)
     return cursor[HEAD] == NONE
 
 
@@ -353,7 +395,7 @@ def shift_evidence(
         state.excess[node] += new[node] - old[node]
         side = _sign(state.excess[node])
         if side * state.depth[node] < 0:
-            _release(state, topology, cursor, scratch, node, _survey(state, topology, scratch, node)[0])
+            _release(state, topology, cursor, scratch, node, _survey(state, topology, scratch, node, 0)[0])
         if side != 0:
             state.depth[node], state.parent[node] = side, ROOT
             _activate(state, cursor, node)

@@ -1,92 +1,75 @@
-"""Who neighbours whom, so that one set of kernels serves grids and general graphs.
+"""Who neighbours whom, in one form for grids and general graphs, so that one set of kernels serves both.
 
 An edge is two *arcs* with adjacent numbers: the even one runs from its first variable to its
 second, and `arc ^ 1` is always the opposite arc. A variable's neighbours fill its *slots*.
+
+A general graph lists the slots of every variable. A grid, in row-major order, lists only those of
+point 0, and every other point shifts them by its own number, so its neighbours are computed and not
+stored. A slot that points off the grid wraps around or lands in padding, and is harmless because
+both of its arcs stay at zero.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from numba import types
-from numba.extending import overload
+import numpy as np
 
-from .compiled import inlined, pointer
+from .compiled import inlined, kernel, pointer
 from .costs import Array
 
 
-class Lattice(NamedTuple):
-    """A grid in row-major order, whose neighbours are computed and not stored.
-
-    Every point has every slot. One that points off the grid wraps around or lands in padding, and
-    is harmless because both of its arcs stay at zero. Even slots are the point's own edges.
-    """
-
-    steps: Any
-    """For each slot, the neighbour's number less the point's. A tuple makes the compiler unroll scans."""
-    arcs: Any
-    """For each slot, the outgoing arc's number less `len(steps)` times the point's."""
-
-
-class Adjacency(NamedTuple):
-    """A general graph: the slots of variable v are `first[v]` up to `first[v + 1]`."""
-
+class Topology(NamedTuple):
     first: Array
+    """The slots of variable v are `first[v]` up to `first[v + 1]`."""
     links: Array
     """(slots, 2): the neighbour, and the arc to it."""
+    shift: int
+    """1 for a grid, and 0 for a general graph."""
+    offsets: int
+    """The edges that each point of a grid owns, which fill the first half of its slots; or 0."""
+
+    @classmethod
+    def of_graph(cls, variables: int, edges: Array) -> "Topology":
+        first, links = np.zeros(variables + 2, np.int32), np.empty((edges.size, 2), np.int32)
+        _list_neighbours(edges.astype(np.int32).ravel(), first, links)
+        return cls(first, links, 0, 0)
+
+    @classmethod
+    def of_grid(cls, steps: list[int]) -> "Topology":
+        """Point p owns the edge `p * len(steps) + k`, which joins it to `p + steps[k]`."""
+        count = len(steps)
+        links = [(step, 2 * k) for k, step in enumerate(steps)]
+        links += [(-step, 2 * (k - step * count) + 1) for k, step in enumerate(steps)]
+        return cls(np.array([0, 2 * count], np.int32), np.array(links, np.int32).reshape(-1, 2), 1, count)
 
 
-Topology = Lattice | Adjacency
-
-
-def slots(topology: Topology, node: int) -> range:
-    """All of a variable's slots."""
-    raise NotImplementedError("only kernels can call this")
-
-
-def own_slots(topology: Topology, node: int) -> range:
-    """Enough of a variable's slots that, over all variables, every edge comes up."""
-    raise NotImplementedError("only kernels can call this")
-
-
-def link(topology: Topology, node: int, slot: int) -> tuple[int, int]:
-    """The neighbour in a slot, and the arc from `node` to it."""
-    raise NotImplementedError("only kernels can call this")
+@kernel
+def _list_neighbours(ends: Array, first: Array, links: Array) -> None:
+    """A counting sort of the arcs by the variable that they leave, which for arc a is `ends[a]`."""
+    for node in ends:
+        first[node + 2] += 1
+    for node in range(2, len(first)):
+        first[node] += first[node - 1]
+    for arc in range(len(ends)):
+        slot = first[ends[arc] + 1]
+        first[ends[arc] + 1] += 1
+        links[slot, 0], links[slot, 1] = ends[arc ^ 1], arc
 
 
 @inlined
-def _listed_slots(topology: Adjacency, node: int) -> range:
-    first = pointer(topology.first)
-    return range(first[node], first[node + 1])
+def slots(topology: Topology, node: int) -> range:
+    first, listed = pointer(topology.first), node & (topology.shift - 1)
+    return range(first[listed] + 0, first[listed + 1] + 0)
 
 
-def _is_lattice(topology: types.BaseNamedTuple) -> bool:
-    return topology.instance_class is Lattice
+@inlined
+def own_slots(topology: Topology, node: int) -> range:
+    """Enough of a variable's slots that, over all variables, every edge comes up."""
+    every = slots(topology, node)
+    return range(every.start, every.stop - topology.offsets)
 
 
-_INLINE = {"forceinline": True, "_nrt": False}
-
-
-@overload(slots, jit_options=_INLINE, strict=False)
-def _slots(topology: Any, node: Any) -> Any:
-    if _is_lattice(topology):
-        return lambda topology, node: range(len(topology.steps))
-    return lambda topology, node: _listed_slots(topology, node)
-
-
-@overload(own_slots, jit_options=_INLINE, strict=False)
-def _own_slots(topology: Any, node: Any) -> Any:
-    if _is_lattice(topology):
-        return lambda topology, node: range(0, len(topology.steps), 2)
-    return lambda topology, node: _listed_slots(topology, node)
-
-
-@overload(link, jit_options=_INLINE, strict=False)
-def _link(topology: Any, node: Any, slot: Any) -> Any:
-    if _is_lattice(topology):
-        return lambda topology, node, slot: (
-            node + topology.steps[slot],
-            node * len(topology.steps) + topology.arcs[slot],
-        )
-    return lambda topology, node, slot: (
-        pointer(topology.links)[2 * slot] + 0,
-        pointer(topology.links)[2 * slot + 1] + 0,
-    )
+@inlined
+def link(topology: Topology, node: int, slot: int) -> tuple[int, int]:
+    """The neighbour in a slot, and the arc from `node` to it."""
+    links = pointer(topology.links)
+    return links[2 * slot] + node * topology.shift, links[2 * slot + 1] + node * 2 * topology.offsets

@@ -60,6 +60,21 @@ def test_large_grids_match_pymaxflow_on_any_number_of_threads(shape, offsets, ev
     assert segment.verify(energy, many).faults == ()
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_grid_of_long_thin_chains_matches_pymaxflow(threads):
+    """Evidence only at two far ends, which makes the search scale capacities."""
+    energy = random_grid(np.random.default_rng(0), (40, 800), EIGHT, evidence=0, weight=5000)
+    energy.unary[:, 0, 0] = energy.unary[:, -1, 1] = 10**6
+    solution = segment.solve(energy, threads=threads)
+    assert solution.energy == solution.lower_bound == pymaxflow_minimum(energy)
+    assert segment.verify(energy, solution)
+
+
+def test_minus_zero_is_a_weight_like_any_other():
+    energy = segment.GridEnergy([[(0, 9), (9, 0), (0, 9)]], {(0, 1): [[-0.0, 2.5, 0]]})
+    assert segment.solve(energy).energy == 2.5
+
+
 def test_weights_that_point_off_the_grid_are_ignored():
     across = np.array([[5, np.nan], [1, -np.inf]])
     solution = segment.solve(segment.GridEnergy([[[0, 9], [3, 0]], [[0, 9], [3, 0]]], {(0, 1): across}))
@@ -80,7 +95,7 @@ def test_an_energy_of_no_variables_costs_nothing(energy):
     assert (solution.energy, solution.labels.size, solution.beliefs.size) == (0, 0, 0)
 
 
-@given(rngs, st.sampled_from([2**26, 2**29, 2**52]))
+@given(rngs, st.sampled_from([1000, 2**26, 2**29, 2**52]))
 def test_large_integers_stay_exact(rng, factor):
     small = random_graph(rng)
     unary = small.unary * factor + rng.integers(0, 3, small.unary.shape)
@@ -88,7 +103,9 @@ def test_large_integers_stay_exact(rng, factor):
     assert_optimal(energy, segment.solve(energy))
 
 
-@pytest.mark.parametrize(("dtype", "cost"), [(np.int32, 2**31 - 1), (np.int64, 2**58)])
+@pytest.mark.parametrize(
+    ("dtype", "cost"), [(np.int32, 2**14), (np.int32, 2**14 + 1), (np.int32, 2**31 - 1), (np.int64, 2**58)]
+)
 def test_totals_may_pass_the_range_of_the_costs(dtype, cost):
     unary = np.zeros((300, 2, 2), dtype)
     unary[:, 0], unary[:, 1] = (-cost, cost), (cost, -cost)

@@ -17,10 +17,10 @@ def denoising_energy(evidence: np.ndarray, smoothness: float, connectivity: int)
     unary = np.empty((*evidence.shape, 2), np.int32)
     np.maximum(evidence, 0, out=unary[..., 0])
     np.subtract(unary[..., 0], evidence, out=unary[..., 1])
-    straight = np.full(evidence.shape, round(UNITS * smoothness), np.int32)
+    straight = np.int32(round(UNITS * smoothness))
     weights = {(0, 1): straight, (1, 0): straight}
     if connectivity == 8:
-        diagonal = np.full(evidence.shape, round(UNITS * smoothness * _DIAGONAL), np.int32)
+        diagonal = np.int32(round(UNITS * smoothness * _DIAGONAL))
         weights |= {(1, 1): diagonal, (1, -1): diagonal}
     same_tile = (0,) * (evidence.ndim - 2)
     return GridEnergy(unary, {same_tile + offset: weight for offset, weight in weights.items()})
