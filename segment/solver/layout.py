@@ -104,9 +104,9 @@ class GridLayout:
         self.rows, self.width = math.prod(energy.shape[:-1]), energy.shape[-1]
         self.degree = 2 * len(self.directions)
         self.arcs = len(self.unary) * self.degree
-        self._pairs = [_Pairs.of(direction, energy._weight_type) for direction in self.directions]
-        self.padding = max((abs(pairs.step) for pairs in self._pairs), default=0)
-        self.topology = Topology.of_grid([pairs.step for pairs in self._pairs])
+        self.pairs = [_Pairs.of(direction, energy._weight_type) for direction in self.directions]
+        self.padding = max((abs(pairs.step) for pairs in self.pairs), default=0)
+        self.topology = Topology.of_grid([pairs.step for pairs in self.pairs])
 
     def load(self, ceiling: Number) -> Number:
         """At least the sum of the weights around any point, when none counts as more than `ceiling`."""
@@ -116,7 +116,7 @@ class GridLayout:
         """Write each arc's weight, held to `ceiling`, multiplied by `scale` and rounded down."""
 
         def fill_rows(rows: slice) -> None:
-            for k, pairs in enumerate(self._pairs):
+            for k, pairs in enumerate(self.pairs):
                 _fill(arcs[2 * k :], self.degree, pairs, rows.start, rows.stop, scale, ceiling)
 
         workers.map(fill_rows, workers.shares(self.rows))
@@ -127,7 +127,7 @@ class GridLayout:
         def add_rows(rows: slice, zero: Number) -> Number:
             value = _unary_costs(chosen, unary, self.width, rows.start, rows.stop, zero)
             return value + sum(
-                _pair_costs(chosen, pairs, rows.start, rows.stop, zero) for pairs in self._pairs
+                _pair_costs(chosen, pairs, rows.start, rows.stop, zero) for pairs in self.pairs
             )
 
         def add_up(zero: Number) -> list[Number]:

@@ -55,32 +55,28 @@ class Network:
     def __init__(self, layout: Layout, ceiling: Number, workers: Workers) -> None:
         self.layout = layout
         self.units = Units.of(layout, ceiling)
-        count, dtype = len(layout.unary), self.units.dtype
-        self.state = search.State(
-            residual=self.by_arc(self.units.arc_type),
-            excess=self.by_variable(dtype),
-            depth=self.by_variable(np.int32),
-            parent=self.by_variable(np.int32, beyond=search.ROOT),
-            parent_arc=np.empty(count, np.int32),
-            following=np.empty(count, np.int32),
-        )
+        count, dtype, margin = len(layout.unary), self.units.dtype, layout.padding
+        by_arc = (layout.arcs, margin * layout.degree, self.units.arc_type)
+        by_variable = [
+            (count, margin, each) for each in (dtype, np.int32, np.int32, np.int32, np.int32, dtype)
+        ]
+        *arrays, self.evidence = _padded_zeros(by_arc, *by_variable)
+        self.state = search.State(*arrays)
         layout.fill(self.state.residual, self.units.scale, self.units.ceiling, workers)
-        self.evidence = self._evidence(workers)
-        workers.map(
-            lambda part: np.copyto(self.state.excess[part], self.evidence[part]), workers.shares(count)
-        )
+
+        def start(part: slice) -> None:
+            self.state.parent[part] = search.ROOT
+            self.state.excess[part] = self._read_evidence(part, self.evidence[part])
+
+        workers.map(start, workers.shares(count))
 
     def by_arc(self, dtype: type) -> Array:
-        """Zeros for each arc, with the padding that scans at the edge of a grid read."""
-        margin = self.layout.padding * self.layout.degree
-        return np.zeros(self.layout.arcs + 2 * margin, dtype)[margin : margin + self.layout.arcs]
+        """Zeros for each arc."""
+        return _padded_zeros((self.layout.arcs, self.layout.padding * self.layout.degree, dtype))[0]
 
-    def by_variable(self, dtype: type, beyond: int = 0) -> Array:
-        """Zeros for each variable, padded with `beyond`."""
-        margin, count = self.layout.padding, len(self.layout.unary)
-        padded: Array = np.zeros(count + 2 * margin, dtype)
-        padded[:margin] = padded[margin + count :] = beyond
-        return padded[margin : margin + count]
+    def by_variable(self, dtype: type) -> Array:
+        """Zeros for each variable."""
+        return _padded_zeros((len(self.layout.unary), self.layout.padding, dtype))[0]
 
     def worker(self) -> Worker:
         # The spare entries keep two threads' cursors and lists off one cache line.
@@ -89,18 +85,18 @@ class Network:
         return Worker(cursor, np.empty(2 * self.layout.degree + 16, np.int64))
 
     @property
-    def whole(self) -> search.Strip:
-        return search.Strip(self.layout.rows, max(1, self.layout.width), 0, self.layout.width)
+    def whole(self) -> search.Tile:
+        return search.Tile(max(1, self.layout.width), 0, self.layout.rows, 0, self.layout.width)
 
     @property
     def wide_type(self) -> type:
         """The type of messages and beliefs in the caller's units."""
         return np.int64 if self.layout.energy._exact else np.float64
 
-    def change_unary(self, layout: Layout, workers: Workers) -> Worker:
+    def change_unary(self, layout: Layout) -> Worker:
         """Move to an energy with the same pairs. Return a worker whose search finishes Phase 1 again."""
         self.layout, worker = layout, self.worker()
-        old, self.evidence = self.evidence, self._evidence(workers)
+        old, self.evidence = self.evidence, self._read_evidence(slice(None), np.empty_like(self.evidence))
         search.shift_evidence(self.state, layout.topology, *worker, old, self.evidence)
         return worker
 
@@ -154,13 +150,26 @@ class Network:
             self.in_callers_units(excess),
         )
 
-    def _evidence(self, workers: Workers) -> Array:
-        unary, (_, scale, strongest, dtype) = frozen(self.layout.unary), self.units
-        evidence: Array = np.empty(len(unary), dtype)
-        workers.map(
-            lambda part: _subtract(unary[part], evidence[part], scale, strongest), workers.shares(len(unary))
-        )
-        return evidence
+    def _read_evidence(self, part: slice, out: Array) -> Array:
+        _subtract(frozen(self.layout.unary[part]), out, self.units.scale, self.units.strongest)
+        return out
+
+
+def _padded_zeros(*wanted: tuple[int, int, type]) -> list[Array]:
+    """For each (length, margin, type), an array with `margin` more zeros before and after it.
+
+    Scans at the edge of a grid read those margins. The arrays share one block, which the system
+    backs with large pages or keeps for the next solve; apart, their page faults slow a photo by a fifth.
+    """
+    # The spare cache lines keep arrays of a power-of-two size from competing for the same ones.
+    sizes = [
+        (length + 2 * margin) * np.dtype(dtype).itemsize // 64 * 64 + 576 for length, margin, dtype in wanted
+    ]
+    blocks = np.split(np.zeros(sum(sizes), np.uint8), np.cumsum(sizes))
+    return [
+        block.view(dtype)[margin:][:length]
+        for block, (length, margin, dtype) in zip(blocks, wanted, strict=False)
+    ]
 
 
 @kernel

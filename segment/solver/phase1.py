@@ -1,50 +1,72 @@
 """Runs Phase 1 to its end, sharing a grid among threads.
 
-The grid is split into strips of columns, with the arcs between them closed. Each strip is solved
-alone; then neighbours are joined in pairs with their messages and trees kept (Liu and Sun 2010).
-Every chain in a strip is a chain of the whole energy, so this only reorders the schedule. Columns
-balance the work better than rows, because a photo's sky has little and its subject much.
+The grid is halved, and the halves again, with the arcs between the tiles closed. Each tile is solved
+alone; then halves are joined with their messages and trees kept (Liu and Sun 2010). Every chain in
+a tile is a chain of the whole energy, so this only reorders the schedule.
 """
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from . import search
+from .costs import Array
 from .layout import GridLayout
 from .network import Network, Worker
+from .search import Tile
 from .workers import Workers
 
 NO_LIMIT = 2**62
 BUDGET = 2_000_000
 """Search steps between two chances to cancel: some hundredths of a second."""
-_NARROWEST_STRIP = 16
+_THINNEST = 8
+"""A tile is at least this many times as wide and as high as the longest offset."""
+_CACHED = 150_000
+"""A tile of about this many points stays in the processor's cache."""
+_NARROWEST_COLUMN = 64
+
+
+class _Seam(NamedTuple):
+    """Where two tiles meet."""
+
+    halves: tuple[Tile, Tile]
+    touching: Tile
+    """The points on either side that an arc across it can join."""
+    closed: list[tuple[Array, Array]]
+    """Views of those arcs, each with the weights to put back."""
 
 
 def run(network: Network, workers: Workers) -> None:
     """Run Phase 1 from messages at zero."""
-    whole, count = network.whole, _count_strips(network, workers)
-    # Strips are numbered as in a binary heap: 1 is the whole grid, and 2k and 2k + 1 are the halves of k.
-    reopen = {number: _close_seam(network, _columns(whole, 2 * number)[1]) for number in range(1, count)}
+    # Tiles are numbered as in a binary heap: 1 is the whole grid, and 2k and 2k + 1 are the halves of k.
+    tiles, seams = {1: network.whole}, {}
+    for number in range(1, _count_tiles(network, workers)):
+        if number in tiles and (seam := _split(network, tiles[number], prefer_columns=number < 4)):
+            seams[number] = seam
+            tiles[2 * number], tiles[2 * number + 1] = seam.halves
 
-    def solve_strip(number: int) -> int:
-        worker, strip = network.worker(), search.Strip(whole.rows, whole.width, *_columns(whole, number))
-        if number in reopen:
-            search.wake(network.state, reopen[number](), worker.cursor)
+    def solve_tile(number: int) -> int:
+        worker, tile = network.worker(), tiles[number]
+        if seam := seams.get(number):
+            for arcs, weights in seam.closed:
+                arcs[...] = weights
+            search.wake(network.state, seam.touching, worker.cursor)
         else:
-            search.send_pairs(network.state, network.layout.topology, strip, worker.cursor, NO_LIMIT)
-            workers.check_in(strip, int(worker.cursor[search.SENT]))
-            search.plant(network.state, network.layout.topology, strip, worker.cursor)
-        _send_all(network, strip, worker, workers)
+            search.send_pairs(network.state, network.layout.topology, tile, worker.cursor, NO_LIMIT)
+            workers.check_in(tile, int(worker.cursor[search.SENT]))
+            search.plant(network.state, network.layout.topology, tile, worker.cursor)
+        _send_all(network, tile, worker, workers)
         return number
 
     # The subject, and so the most work, tends to be in the middle. Start there.
-    leaves = sorted(range(count, 2 * count), key=lambda number: abs(2 * number + 1 - 3 * count))
-    pending, solved = {workers.submit(solve_strip, number) for number in leaves}, set()
+    leaves = sorted(
+        tiles.keys() - seams.keys(), key=lambda k: abs(tiles[k].left + tiles[k].right - tiles[k].width)
+    )
+    pending, solved = {workers.submit(solve_tile, number) for number in leaves}, set()
     for number in workers.completed(pending):
         solved.add(number)
         if number ^ 1 in solved:
-            pending.add(workers.submit(solve_strip, number // 2))
+            pending.add(workers.submit(solve_tile, number // 2))
 
 
 def resume(network: Network, worker: Worker, workers: Workers) -> None:
@@ -52,51 +74,54 @@ def resume(network: Network, worker: Worker, workers: Workers) -> None:
     list(workers.completed({workers.submit(_send_all, network, network.whole, worker, workers)}))
 
 
-def _send_all(network: Network, strip: search.Strip, worker: Worker, workers: Workers) -> None:
+def _send_all(network: Network, tile: Tile, worker: Worker, workers: Workers) -> None:
     finished = False
     while not finished:
-        finished = search.send_chains(
-            network.state, network.layout.topology, strip, *worker, NO_LIMIT, BUDGET
-        )
-        workers.check_in(strip, int(worker.cursor[search.SENT]))
+        finished = search.send_chains(network.state, network.layout.topology, tile, *worker, NO_LIMIT, BUDGET)
+        workers.check_in(tile, int(worker.cursor[search.SENT]))
 
 
-def _reach(layout: GridLayout) -> int:
-    return max((abs(direction.offset[-1]) for direction in layout.directions), default=0)
-
-
-def _count_strips(network: Network, workers: Workers) -> int:
-    """A power of two: about two strips a thread, so that one slow strip does not idle the rest."""
-    layout = network.layout
-    if workers.count == 1 or not isinstance(layout, GridLayout):
+def _count_tiles(network: Network, workers: Workers) -> int:
+    """A power of two: at least two tiles a thread, so that one slow tile does not idle the rest."""
+    if workers.count == 1 or not isinstance(network.layout, GridLayout):
         return 1
-    # With little evidence most chains cross the grid, and work done within a strip is soon undone.
     sample = network.evidence[:: 1 + len(network.evidence) // 1000]
-    wanted = workers.count * (2 if np.count_nonzero(sample) > len(sample) // 4 else 1)
-    most = min(wanted, layout.width // max(_NARROWEST_STRIP, 2 * _reach(layout)))
-    return 1 << max(0, most.bit_length() - 1)
+    if np.count_nonzero(sample) < len(sample) // 4:
+        # With little evidence most chains cross the grid, and work done within a tile is soon undone.
+        return 1 << workers.count.bit_length() - 1
+    return 1 << max(2 * workers.count, len(network.evidence) // _CACHED).bit_length() - 1
 
 
-def _columns(whole: search.Strip, number: int) -> tuple[int, int]:
-    siblings = 1 << (number.bit_length() - 1)
-    return whole.width * (number - siblings) // siblings, whole.width * (number - siblings + 1) // siblings
+def _split(network: Network, tile: Tile, prefer_columns: bool) -> _Seam | None:
+    """Halve a tile, and close the arcs between the halves; unless it is too small.
 
-
-def _close_seam(network: Network, column: int) -> Callable[[], search.Strip]:
-    """Zero the arcs that cross to `column`. The result reopens them, and returns the strip they touch."""
+    A photo's first splits are into columns, as its sky has little work and its subject much.
+    """
     layout = network.layout
     assert isinstance(layout, GridLayout)
-    arcs = network.state.residual.reshape(layout.rows, layout.width, len(layout.directions), 2)
-    closed = []
-    for k, direction in enumerate(layout.directions):
-        left, right = sorted((column, column - direction.offset[-1]))
-        crossing = arcs[:, left:right, k]
-        closed.append((crossing, crossing.copy()))
-        crossing[...] = 0
+    down = [(pairs.step - pairs.offset[2]) // tile.width for pairs in layout.pairs]
+    across = [pairs.offset[2] for pairs in layout.pairs]
+    rows, columns = (max([1, *map(abs, steps)]) for steps in (down, across))
+    high, wide = (tile.bottom - tile.top) // rows, (tile.right - tile.left) // columns
+    if max(high, wide) < 2 * _THINNEST:
+        return None
+    arcs = network.state.residual.reshape(layout.rows, layout.width, len(layout.pairs), 2)
+    if wide > high or (prefer_columns and wide >= 2 * _NARROWEST_COLUMN):
+        middle = (tile.left + tile.right) // 2
+        halves = tile._replace(right=middle), tile._replace(left=middle)
+        touching = tile._replace(left=middle - columns, right=middle + columns)
+        crossing = [arcs[tile.top : tile.bottom, _owners(middle, step), k] for k, step in enumerate(across)]
+    else:
+        middle = (tile.top + tile.bottom) // 2
+        halves = tile._replace(bottom=middle), tile._replace(top=middle)
+        touching = tile._replace(top=middle - rows, bottom=middle + rows)
+        crossing = [arcs[_owners(middle, step), tile.left : tile.right, k] for k, step in enumerate(down)]
+    closed = [(each, each.copy()) for each in crossing]
+    for each in crossing:
+        each[...] = 0
+    return _Seam(halves, touching, closed)
 
-    def reopen() -> search.Strip:
-        for crossing, weights in closed:
-            crossing[...] = weights
-        return search.Strip(layout.rows, layout.width, column - _reach(layout), column + _reach(layout))
 
-    return reopen
+def _owners(middle: int, step: int) -> slice:
+    """The places along an axis from which `step` crosses the line before `middle`."""
+    return slice(min(middle, middle - step), max(middle, middle - step))

@@ -56,8 +56,7 @@ class Flood:
         """Go to the fixed point, from the saturated start."""
         self._surplus[:] = self._room
         count = len(self._side)
-        queue, queued = np.arange(count, dtype=np.int32), self._network.by_variable(np.bool_, beyond=1)
-        queued[:] = True
+        queue, queued = np.arange(count, dtype=np.int32), np.ones(count, bool)
         _settle(
             self._network.layout.topology,
             self._leftover,

@@ -39,7 +39,7 @@ from typing import Any, NamedTuple
 
 from .compiled import inlined, kernel, pointer
 from .costs import Array
-from .topology import Topology, link, own_slots, slots
+from .topology import Topology, as_grid, link, own_slots, slots
 
 SPACING = 16
 DEEPEST = 2**31 - 1
@@ -77,11 +77,12 @@ class State(NamedTuple):
     """The next active variable, `NONE` for the last, or `IDLE`. An idle variable has nowhere to grow."""
 
 
-class Strip(NamedTuple):
-    """The variables `row * width + column`, for the columns from `left` up to `right` of every row."""
+class Tile(NamedTuple):
+    """The variables `row * width + column`, from `top` up to `bottom` and from `left` up to `right`."""
 
-    rows: int
     width: int
+    top: int
+    bottom: int
     left: int
     right: int
 
@@ -223,7 +224,7 @@ def _survey(state: State, topology: Topology, scratch: Any, node: int, narrow: i
         arc ^= side > 0
         depth = side * state.depth[neighbour]
         reaches = (depth > 0) & (state.residual[arc] > narrow)
-        stranger = state.parent[neighbour] != node
+        stranger = (state.parent[neighbour] != node) | (depth <= 0)
         scratch[count], scratch[count + 1] = neighbour, arc
         best = min(best, (abs(depth) << 31 | count) | (1 - (reaches & stranger)) << 62)
         ceiling = min(ceiling, abs(depth) | stranger << 40)
@@ -241,7 +242,7 @@ def _release(state: State, topology: Topology, cursor: Any, scratch: Any, node: 
     for slot in slots(topology, node):
         neighbour, _ = link(topology, node, slot)
         scratch[count] = neighbour
-        count += state.parent[neighbour] == node
+        count += (state.parent[neighbour] == node) & (state.depth[neighbour] != 0)
     for index in range(count):
         if state.parent[scratch[index]] == node:  # Parallel edges list a child twice.
             _orphan_last(state, cursor, scratch[index])
@@ -268,57 +269,55 @@ def _adopt(state: State, topology: Topology, cursor: Any, scratch: Any) -> int:
 
 
 @inlined
-def _tally_long_chain(cursor: Any, strip: Strip, length: int, amount: int) -> None:
+def _tally_long_chain(cursor: Any, tile: Tile, length: int, amount: int) -> None:
     """Begin scaling if such chains have cost enough."""
     cursor[LONG_CHAINS] += 1
     cursor[LONG_STEPS] += length
     cursor[LONG_BITS] += math.frexp(float(amount))[1]
-    if cursor[LONG_STEPS] > _PATIENCE * strip.rows * (strip.right - strip.left):
+    if cursor[LONG_STEPS] > _PATIENCE * (tile.bottom - tile.top) * (tile.right - tile.left):
         cursor[NARROW] = 2.0 ** min(cursor[LONG_BITS] / cursor[LONG_CHAINS] + _WIDER, 62)
         cursor[LONG_CHAINS] = cursor[LONG_STEPS] = cursor[LONG_BITS] = 0
 
 
 @kernel
-def send_pairs(arrays: State, topology: Topology, strip: Strip, cursor: Array, limit: int) -> bool:
+def send_pairs(arrays: State, topology: Topology, tile: Tile, cursor: Array, limit: int) -> bool:
     """Send the chains of two variables, which need no search, in one sweep. Return whether it ended.
 
     It pauses before the chain that would take `cursor[SENT]` past `limit`, and names it in `cursor`.
     """
     state = _pointers(arrays)
     sent, position = cursor[SENT], cursor[POSITION]
-    for row in range(position // strip.width, strip.rows):
-        start = row * strip.width
-        for node in range(max(position, start + strip.left), start + strip.right):
-            excess = state.excess[node] + 0
-            side = _sign(excess)
+    for row in range(max(tile.top, position // tile.width), tile.bottom):
+        start = row * tile.width
+        for node in range(max(position, start + tile.left), start + tile.right):
+            side = _sign(state.excess[node])
             for slot in own_slots(topology, node):
                 neighbour, arc = link(topology, node, slot)
                 arc ^= side < 0
-                amount = max(0, min(side * excess, -side * state.excess[neighbour], state.residual[arc]))
-                sent += amount > 0
-                if sent > limit:
-                    cursor[SENT], cursor[POSITION] = limit, node
+                amount = min(side * state.excess[node], -side * state.excess[neighbour], state.residual[arc])
+                if amount <= 0:
+                    continue
+                if sent == limit:
+                    cursor[SENT], cursor[POSITION] = sent, node
                     cursor[NEAR], cursor[FAR], cursor[BRIDGE] = node, neighbour, arc
-                    state.excess[node] = excess
                     return False
                 _pass(state, arc, amount)
-                excess -= side * amount
-                # Even adding zero to a neighbour would race with the thread that owns its strip.
-                state.excess[node + (neighbour - node) * (amount > 0)] += side * amount
-            state.excess[node] = excess
+                state.excess[node] -= side * amount
+                state.excess[neighbour] += side * amount
+                sent += 1
     cursor[SENT] = sent
     return True
 
 
 @kernel
-def plant(arrays: State, topology: Topology, strip: Strip, cursor: Array) -> None:
+def plant(arrays: State, topology: Topology, tile: Tile, cursor: Array) -> None:
     """Make a root of every variable with an excess, active if any neighbour is unlike it."""
     state = _pointers(arrays)
     following = NONE
     # The queue is linked from its tail, with no branch: those of a noisy picture are unpredictable.
-    for row in range(strip.rows - 1, -1, -1):
-        start = row * strip.width
-        for node in range(start + strip.right - 1, start + strip.left - 1, -1):
+    for row in range(tile.bottom - 1, tile.top - 1, -1):
+        start = row * tile.width
+        for node in range(start + tile.right - 1, start + tile.left - 1, -1):
             side = _sign(state.excess[node])
             likeness = 1
             for slot in slots(topology, node):
@@ -333,19 +332,44 @@ def plant(arrays: State, topology: Topology, strip: Strip, cursor: Array) -> Non
 
 
 @kernel
-def wake(arrays: State, strip: Strip, cursor: Array) -> None:
-    """Activate a strip, because arcs have been opened there."""
+def wake(arrays: State, tile: Tile, cursor: Array) -> None:
+    """Activate a tile, because arcs have been opened there."""
     state = _pointers(arrays)
-    for row in range(strip.rows):
-        for node in range(row * strip.width + strip.left, row * strip.width + strip.right):
+    for row in range(tile.top, tile.bottom):
+        for node in range(row * tile.width + tile.left, row * tile.width + tile.right):
             _activate(state, pointer(cursor), node)
+
+
+@inlined
+def _search(
+    state: State, topology: Topology, tile: Tile, cursor: Any, scratch: Any, limit: int, budget: int
+) -> None:
+    while cursor[HEAD] != NONE and budget > 0:
+        near, far, bridge = cursor[HEAD], NONE, NONE
+        budget -= len(slots(topology, near)) + 1
+        if state.depth[near] != 0:
+            far, bridge = _grow(state, topology, cursor, scratch, near)
+        if bridge == NONE:
+            cursor[HEAD] = state.following[near]
+            state.following[near] = IDLE
+        elif cursor[SENT] == limit:
+            cursor[NEAR], cursor[FAR], cursor[BRIDGE] = near, far, bridge
+            return
+        else:
+            amount = _bottleneck(state, near, far, bridge)
+            _pass(state, bridge, amount)
+            length = _send(state, cursor, near, amount) + _send(state, cursor, far, amount)
+            budget -= length + 8 * _adopt(state, topology, cursor, scratch)
+            cursor[SENT] += 1
+            if length > _LONG and cursor[NARROW] == 0:
+                _tally_long_chain(cursor, tile, length, amount)
 
 
 @kernel
 def send_chains(
     arrays: State,
     topology: Topology,
-    strip: Strip,
+    tile: Tile,
     cursor_array: Array,
     scratch_array: Array,
     limit: int,
@@ -358,28 +382,18 @@ def send_chains(
     """
     state, cursor, scratch = _pointers(arrays), pointer(cursor_array), pointer(scratch_array)
     cursor[BRIDGE] = NONE
-    while cursor[HEAD] != NONE and budget > 0:
-        near, far, bridge = cursor[HEAD], NONE, NONE
-        budget -= len(slots(topology, near)) + 1
-        if state.depth[near] != 0:
-            far, bridge = _grow(state, topology, cursor, scratch, near)
-        if bridge == NONE:
-            cursor[HEAD] = state.following[near]
-            state.following[near] = IDLE
-        elif cursor[SENT] == limit:
-            cursor[NEAR], cursor[FAR], cursor[BRIDGE] = near, far, bridge
-            return False
-        else:
-            amount = _bottleneck(state, near, far, bridge)
-            _pass(state, bridge, amount)
-            length = _send(state, cursor, near, amount) + _send(state, cursor, far, amount)
-            budget -= length + 8 * _adopt(state, topology, cursor, scratch)
-            cursor[SENT] += 1
-            if length > _LONG and cursor[NARROW] == 0:
-                _tally_long_chain(cursor, strip, length, amount)
+    # The compiler makes a copy of the search for each branch, with unrolled scans for the usual grids.
+    if topology.offsets == 2:
+        _search(state, as_grid(topology, 2), tile, cursor, scratch, limit, budget)
+    elif topology.offsets == 3:
+        _search(state, as_grid(topology, 3), tile, cursor, scratch, limit, budget)
+    elif topology.offsets == 4:
+        _search(state, as_grid(topology, 4), tile, cursor, scratch, limit, budget)
+    else:
+        _search(state, topology, tile, cursor, scratch, limit, budget)
     if cursor[HEAD] == NONE and cursor[NARROW] > 0:
         cursor[NARROW] = 0
-        wake(arrays, strip, cursor_array)
+        wake(arrays, tile, cursor_array)
     return cursor[HEAD] == NONE
 
 

@@ -19,7 +19,7 @@ from .costs import Array
 
 class Topology(NamedTuple):
     first: Array
-    """The slots of variable v are `first[v]` up to `first[v + 1]`."""
+    """In a general graph, the slots of variable v are `first[v]` up to `first[v + 1]`."""
     links: Array
     """(slots, 2): the neighbour, and the arc to it."""
     shift: int
@@ -39,7 +39,7 @@ class Topology(NamedTuple):
         count = len(steps)
         links = [(step, 2 * k) for k, step in enumerate(steps)]
         links += [(-step, 2 * (k - step * count) + 1) for k, step in enumerate(steps)]
-        return cls(np.array([0, 2 * count], np.int32), np.array(links, np.int32).reshape(-1, 2), 1, count)
+        return cls(np.zeros(0, np.int32), np.array(links, np.int32).reshape(-1, 2), 1, count)
 
 
 @kernel
@@ -57,8 +57,10 @@ def _list_neighbours(ends: Array, first: Array, links: Array) -> None:
 
 @inlined
 def slots(topology: Topology, node: int) -> range:
-    first, listed = pointer(topology.first), node & (topology.shift - 1)
-    return range(first[listed] + 0, first[listed + 1] + 0)
+    if topology.shift:
+        return range(0, 2 * topology.offsets)
+    first = pointer(topology.first)
+    return range(first[node] + 0, first[node + 1] + 0)
 
 
 @inlined
@@ -73,3 +75,9 @@ def link(topology: Topology, node: int, slot: int) -> tuple[int, int]:
     """The neighbour in a slot, and the arc from `node` to it."""
     links = pointer(topology.links)
     return links[2 * slot] + node * topology.shift, links[2 * slot + 1] + node * 2 * topology.offsets
+
+
+@inlined
+def as_grid(topology: Topology, offsets: int) -> Topology:
+    """The same topology. Where `offsets` is a constant, the compiler can then unroll each scan."""
+    return Topology(topology.first, topology.links, 1, offsets)

@@ -69,8 +69,10 @@ class Workers:
             yield from (future.result() for future in done)
 
     def map(self, task: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-        futures = [self.submit(task, item) for item in items]
-        return [future.result() for future in futures]
+        """For short tasks. The calling thread does the first itself, as waking it again would take as long."""
+        first, *others = items
+        futures = [self.submit(task, item) for item in others]
+        return [task(first), *(future.result() for future in futures)]
 
     def shares(self, count: int) -> list[slice]:
         """`range(count)` in one slice for each thread."""

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import segment
 from energies import EIGHT, FOUR, brute_force, potts, pymaxflow_minimum, random_graph, random_grid, rngs
-from segment.solver import workers
+from segment.solver import phase1, workers
 
 ODD = [(0, 1), (0, -1), (2, -1), (-1, 0), (1, 3), (0, 40)]
 
@@ -58,6 +58,21 @@ def test_large_grids_match_pymaxflow_on_any_number_of_threads(shape, offsets, ev
     np.testing.assert_array_equal(one.labels, many.labels)
     np.testing.assert_array_equal(one.labels.ravel(), segment.solve(energy.to_graph()).labels)
     assert segment.verify(energy, many).faults == ()
+
+
+@given(rngs, st.sampled_from([(70, 90), (200, 5), (3, 300), (30, 9, 40)]))
+@settings(max_examples=40)
+def test_many_small_tiles_give_the_answer_of_one(rng, shape):
+    offsets = {tuple(offset) for offset in rng.integers(-2, 3, (4, len(shape))).tolist() if any(offset)}
+    energy = random_grid(rng, shape, offsets, directed=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(workers, "_FEWEST_VARIABLES", 1)
+        patch.setattr(phase1, "_CACHED", 50)
+        patch.setattr(phase1, "_THINNEST", 2)
+        tiled = segment.solve(energy, threads=3)
+    np.testing.assert_array_equal(tiled.labels, segment.solve(energy, threads=1).labels)
+    assert tiled.energy == tiled.lower_bound
+    assert segment.verify(energy, tiled)
 
 
 @pytest.mark.parametrize("threads", [1, 2])
