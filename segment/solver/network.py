@@ -56,12 +56,19 @@ class Network:
         self.layout = layout
         self.units = Units.of(layout, ceiling)
         count, dtype, margin = len(layout.unary), self.units.dtype, layout.padding
-        by_arc = (layout.arcs, margin * layout.degree, self.units.arc_type)
-        by_variable = [
-            (count, margin, each) for each in (dtype, np.int32, np.int32, np.int32, np.int32, dtype)
-        ]
-        *arrays, self.evidence = _padded_zeros(by_arc, *by_variable)
-        self.state = search.State(*arrays)
+        residual, excess, depth, parent, parent_arc, following, self.evidence = _padded_zeros(
+            (layout.arcs, margin * layout.degree, self.units.arc_type),
+            (count, margin, dtype),
+            (count, margin, np.int32),
+            (count + 2 * margin, 0, np.int32),
+            (count, 0, np.int32),
+            (count, 0, np.int32),
+            (count, 0, dtype),
+        )
+        parent[:margin] = parent[margin + count :] = (
+            search.ROOT
+        )  # A zero would make them children of point 0.
+        self.state = search.State(residual, excess, depth, parent[margin:][:count], parent_arc, following)
         layout.fill(self.state.residual, self.units.scale, self.units.ceiling, workers)
 
         def start(part: slice) -> None:
@@ -82,7 +89,7 @@ class Network:
         # The spare entries keep two threads' cursors and lists off one cache line.
         cursor = np.zeros(search.CURSOR_SIZE + 16, np.int64)
         cursor[[search.HEAD, search.ORPHANS]] = search.NONE
-        return Worker(cursor, np.empty(2 * self.layout.degree + 16, np.int64))
+        return Worker(cursor, np.empty(3 * self.layout.degree + 16, np.int64))
 
     @property
     def whole(self) -> search.Tile:

@@ -211,39 +211,42 @@ def _send(state: State, cursor: Any, node: int, amount: int) -> int:
 
 
 @inlined
-def _survey(state: State, topology: Topology, scratch: Any, node: int, narrow: int) -> tuple[int, int, int]:
+def _list_parents(state: State, topology: Topology, scratch: Any, node: int, narrow: int) -> tuple[int, int]:
     """List in `scratch` the neighbours in the same tree that reach `node`, with their arcs.
 
-    Returns the list's length; the shallowest of them that is no child of `node`, as its depth times
-    2**31 plus its place in the list; and the depth of the shallowest child.
+    Returns the list's end, and the shallowest of them that is no child of `node`, as its depth times
+    2**31 plus its place in the list.
     """
     side = _sign(state.depth[node])
-    count, best, ceiling = 0, 1 << 62, 1 << 40
+    end, best = 0, 1 << 62
     for slot in slots(topology, node):
         neighbour, arc = link(topology, node, slot)
         arc ^= side > 0
         depth = side * state.depth[neighbour]
         reaches = (depth > 0) & (state.residual[arc] > narrow)
-        stranger = (state.parent[neighbour] != node) | (depth <= 0)
-        scratch[count], scratch[count + 1] = neighbour, arc
-        best = min(best, (abs(depth) << 31 | count) | (1 - (reaches & stranger)) << 62)
-        ceiling = min(ceiling, abs(depth) | stranger << 40)
-        count += 2 * reaches
-    return count, best, ceiling
+        scratch[end], scratch[end + 1] = neighbour, arc
+        best = min(best, (depth << 31 | end) if reaches & (state.parent[neighbour] != node) else 1 << 62)
+        end += 2 * reaches
+    return end, best
 
 
 @inlined
-def _release(state: State, topology: Topology, cursor: Any, scratch: Any, node: int, count: int) -> None:
-    """Take a surveyed `node` out of its tree. Its children are orphaned, and others may grow it back."""
-    state.depth[node] = 0
-    for index in range(0, count, 2):
-        _activate(state, cursor, scratch[index])
-    count = 0
+def _list_children(state: State, topology: Topology, scratch: Any, node: int, end: int) -> int:
+    """List the children of `node` in `scratch` from `end` on, and return the new end."""
     for slot in slots(topology, node):
         neighbour, _ = link(topology, node, slot)
-        scratch[count] = neighbour
-        count += (state.parent[neighbour] == node) & (state.depth[neighbour] != 0)
-    for index in range(count):
+        scratch[end] = neighbour
+        end += state.parent[neighbour] == node
+    return end
+
+
+@inlined
+def _release(state: State, cursor: Any, scratch: Any, node: int, parents: int, children: int) -> None:
+    """Take `node` out of its tree, given the ends of its two lists. Others may then grow it back."""
+    state.depth[node] = 0
+    for index in range(0, parents, 2):
+        _activate(state, cursor, scratch[index])
+    for index in range(parents, children):
         if state.parent[scratch[index]] == node:  # Parallel edges list a child twice.
             _orphan_last(state, cursor, scratch[index])
 
@@ -257,14 +260,18 @@ def _adopt(state: State, topology: Topology, cursor: Any, scratch: Any) -> int:
         cursor[ORPHANS] = state.parent_arc[node]
         orphans += 1
         side, depth = _sign(state.depth[node]), abs(state.depth[node])
-        count, best, ceiling = _survey(state, topology, scratch, node, cursor[NARROW])
-        above, index = best >> 31, best & (1 << 31) - 1
+        parents, best = _list_parents(state, topology, scratch, node, cursor[NARROW])
+        above, chosen = best >> 31, best & (1 << 31) - 1
         if above >= depth:
-            if above + 1 >= ceiling or above >= depth + SPACING:
-                _release(state, topology, cursor, scratch, node, count)
+            children = _list_children(state, topology, scratch, node, parents)
+            below = 1 << 40 if above < depth + SPACING else 0
+            for index in range(parents, children if below else 0):
+                below = min(below, side * state.depth[scratch[index]])
+            if above + 1 >= below:
+                _release(state, cursor, scratch, node, parents, children)
                 continue
-            depth = (above + ceiling) >> 1
-        _attach(state, node, scratch[index], scratch[index + 1], side * min(depth, above + SPACING))
+            depth = (above + below) >> 1
+        _attach(state, node, scratch[chosen], scratch[chosen + 1], side * min(depth, above + SPACING))
     return orphans
 
 
@@ -409,7 +416,10 @@ def shift_evidence(
         state.excess[node] += new[node] - old[node]
         side = _sign(state.excess[node])
         if side * state.depth[node] < 0:
-            _release(state, topology, cursor, scratch, node, _survey(state, topology, scratch, node, 0)[0])
+            parents, _ = _list_parents(state, topology, scratch, node, 0)
+            _release(
+                state, cursor, scratch, node, parents, _list_children(state, topology, scratch, node, parents)
+            )
         if side != 0:
             state.depth[node], state.parent[node] = side, ROOT
             _activate(state, cursor, node)

@@ -69,7 +69,7 @@ class Workers:
             yield from (future.result() for future in done)
 
     def map(self, task: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-        """For short tasks. The calling thread does the first itself, as waking it again would take as long."""
+        """For short tasks. The calling thread does the first itself, as waking it would take as long."""
         first, *others = items
         futures = [self.submit(task, item) for item in others]
         return [task(first), *(future.result() for future in futures)]
