@@ -49,7 +49,7 @@ class Band:
         edges = np.concatenate(pairs)
         pairwise = np.zeros((len(edges), 2, 2), np.int32)
         if len(edges):
-            change = features[edges[:, 0]] - features[edges[:, 1]]
+            change = features.take(edges[:, 0], 0) - features.take(edges[:, 1], 0)
             length = lengths(steps).repeat([len(each) for each in pairs])
             costs = edge_costs(
                 relative(np.einsum("ij,ij->i", change, change)), length, strength, connectivity

@@ -33,7 +33,9 @@ def weigh(scene: Scene, cues: Cues, weights: Mapping[str, float]) -> Array:
 def from_scribbles(scene: Scene) -> Cues:
     """A first guess from object seeds, and background seeds if there are any."""
     inside, outside = scene.marks.object, scene.outside
-    colour = scene.palette.evidence(inside, _share(outside) + _share(scene.border))
+    # Where the object runs out of the picture, the border is no hint of background.
+    border = scene.border & (_nearer(scene.hues, inside, outside) < 0.5)
+    colour = scene.palette.evidence(inside, _share(outside) + _share(border))
     distance = scene.distance(inside)
     return {
         "colour": lambda: scene.blur(colour, 3),
@@ -41,7 +43,7 @@ def from_scribbles(scene: Scene) -> Cues:
         "crossings": lambda: _nearer(scene.crossings(expit(colour)), inside, outside),
         "edges": lambda: _nearer(scene.edges, inside, outside),
         "contours": lambda: _nearer(scene.contours, inside, outside),
-        "hues": lambda: _nearer(scene.hues, inside, outside | scene.border),
+        "hues": lambda: _nearer(scene.hues, inside, outside | border),
         "distance": lambda: distance / (_mean(distance, outside) + 1),
     }
 

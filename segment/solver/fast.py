@@ -40,7 +40,7 @@ def run_fast(layout: Layout, workers: Workers, previous: Network | None = None) 
         and previous.layout.energy._exact == layout.energy._exact
     ):
         network = previous
-        phase1.resume(network, network.change_unary(layout), workers)
+        phase1.resume(network, network.change_unary(layout, workers), workers)
     else:
         network = _from_zero(layout, ceiling, workers)
     while True:

@@ -100,11 +100,13 @@ class Network:
         """The type of messages and beliefs in the caller's units."""
         return np.int64 if self.layout.energy._exact else np.float64
 
-    def change_unary(self, layout: Layout) -> Worker:
+    def change_unary(self, layout: Layout, workers: Workers) -> Worker:
         """Move to an energy with the same pairs. Return a worker whose search finishes Phase 1 again."""
-        self.layout, worker = layout, self.worker()
-        old, self.evidence = self.evidence, self._read_evidence(slice(None), np.empty_like(self.evidence))
-        search.shift_evidence(self.state, layout.topology, *worker, old, self.evidence)
+        old, new = self.evidence, np.empty_like(self.evidence)
+        self.layout, self.evidence, worker = layout, new, self.worker()
+        workers.map(lambda part: self._read_evidence(part, new[part]), workers.shares(len(new)))
+        changed = np.flatnonzero(old != new)
+        search.shift_evidence(self.state, layout.topology, *worker, changed, new[changed] - old[changed])
         return worker
 
     def labels(self) -> Array:

@@ -406,14 +406,12 @@ def send_chains(
 
 @kernel
 def shift_evidence(
-    arrays: State, topology: Topology, cursor_array: Array, scratch_array: Array, old: Array, new: Array
+    arrays: State, topology: Topology, cursor_array: Array, scratch_array: Array, nodes: Array, shifts: Array
 ) -> None:
-    """Swap the evidence `old` for `new`, keeping every message and mending the trees to match."""
+    """Add `shifts` to the evidence of `nodes`, keeping every message and mending the trees to match."""
     state, cursor, scratch = _pointers(arrays), pointer(cursor_array), pointer(scratch_array)
-    for node in range(len(old)):
-        if old[node] == new[node]:
-            continue
-        state.excess[node] += new[node] - old[node]
+    for index, node in enumerate(nodes):
+        state.excess[node] += shifts[index]
         side = _sign(state.excess[node])
         if side * state.depth[node] < 0:
             parents, _ = _list_parents(state, topology, scratch, node, 0)

@@ -63,7 +63,9 @@ class Solution:
         """The messages at the end of Phase 1, laid out as `messages`. They certify `lower_bound`."""
         return self._problem._arrange(self._finished_run().phase1_messages())
 
-    def resolve(self, unary: ArrayLike, *, progress: Progress | None = None) -> "Solution":
+    def resolve(
+        self, unary: ArrayLike, *, threads: int | None = None, progress: Progress | None = None
+    ) -> "Solution":
         """Solve the same pairs with new unaries, starting from this solution's messages.
 
         The answer is that of a fresh solve, and it comes many times sooner when few unaries have
@@ -71,7 +73,7 @@ class Solution:
 
         Args:
             unary: the whole array, of the same shape as before. The pairs must not have changed.
-            progress: as for `solve`.
+            threads, progress: as for `solve`.
         """
         if np.shape(unary) != self._problem.unary.shape:
             raise ValueError(
@@ -80,7 +82,7 @@ class Solution:
         problem = self._problem._with_unary(unary)
         layout = lay_out(problem)
         run, self._run = self._run, None
-        with Workers(1, 0, progress) as workers:
+        with Workers(threads, self.labels.size, progress) as workers:
             return Solution(
                 problem, run_fast(layout, workers, run.network if isinstance(run, FastRun) else None)
             )
