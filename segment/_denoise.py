@@ -13,6 +13,8 @@ from .image.bitmap.grey import as_grey, even_out_lighting
 from .image.bitmap.levels import estimate_levels, two_levels
 from .image.bitmap.noise import fit_noise, flat_values
 from .image.bitmap.tiles import Tiles, sample_tiles
+from .image.files.compose import on_paper
+from .image.files.picture import Picture
 from .solver.grid import GridEnergy
 from .solver.solution import Solution
 from .solver.solve import solve
@@ -43,7 +45,7 @@ class Denoised:
 
 
 def denoise(
-    bitmap: ArrayLike,
+    bitmap: ArrayLike | Picture,
     *,
     flip_rate: float | None = None,
     smoothness: float | None = None,
@@ -55,7 +57,8 @@ def denoise(
 
     Args:
         bitmap: (H, W) or (H, W, 3) RGB, of booleans or numbers of any depth. If it has more than two
-            levels, each pixel counts by how near it is to the ink or the paper.
+            levels, each pixel counts by how near it is to the ink or the paper. A `files.Picture`
+            with transparency is laid on white, or on black if its ink is light.
         flip_rate: the share of pixels that noise has turned to the other colour, from 0 up to but
             not including 0.5. Higher values trust each pixel less. In a grey scan it counts only
             outright flips, not grain. Estimated by default.
@@ -67,7 +70,7 @@ def denoise(
     """
     _check_options(flip_rate, smoothness, connectivity)
     threads = check_threads(threads)
-    picture, tiles = _signed(bitmap)
+    picture, tiles = _signed(on_paper(bitmap) if isinstance(bitmap, Picture) else bitmap)
     flat = flat_values(tiles.pixels)
     noise = fit_noise(flat, flip_rate)
     if smoothness is None:

@@ -1,21 +1,19 @@
 """A session's solves: exact ones, and previews that go on from the last one's messages."""
 
-import math
 import threading
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
-import cv2
 import numpy as np
 
 from ._cut import Cut, cut
 from ._denoise import denoise
 from ._settings import SessionSettings
 from ._stage import Stage
-from .image.files.compose import compose_cutout
+from .image.arrays import fitted, shrink
 from .image.files.picture import Picture
-from .image.marks import OBJECT, Box
+from .image.marks import OBJECT, Box, Marks
 from .solver.costs import Array
 from .solver.grid import GridEnergy
 from .solver.workers import Progress
@@ -133,25 +131,13 @@ class LiveSolver:
 
     @cached_property
     def _small_copy(self) -> Array:
-        height, width = self._picture.pixels.shape[:2]
-        factor = math.sqrt(_REDUCED / (height * width))
-        size = math.ceil(width * factor), math.ceil(height * factor)
-        return cv2.resize(self._picture.to_rgb8(), size, interpolation=cv2.INTER_AREA)
+        pixels = self._picture.pixels
+        return shrink(pixels, fitted(pixels.shape[:2], _REDUCED))
 
     def _reduce(self, request: Request) -> tuple[Array, Box | None]:
-        """The seeds and the box on the small copy. No object stroke is too thin to arrive."""
-        (height, width), (few_rows, few_columns) = request.seeds.shape, self._small_copy.shape[:2]
-        rows, columns = np.divmod(np.flatnonzero(request.seeds != 0), width)
-        labels, seeds = request.seeds[rows, columns], np.zeros((few_rows, few_columns), np.uint8)
-        rows, columns = rows * few_rows // height, columns * few_columns // width
-        seeds[rows, columns] = labels
-        seeds[rows[labels == OBJECT], columns[labels == OBJECT]] = OBJECT
-        if request.box is None:
-            return seeds, None
-        left, top, right, bottom = np.multiply(request.box, (few_columns, few_rows) * 2) / (
-            (width, height) * 2
-        )
-        return seeds, (math.floor(left), math.floor(top), math.ceil(right), math.ceil(bottom))
+        """The seeds and the box on the small copy."""
+        marks = Marks(request.seeds, request.box).reduced(self._small_copy.shape[:2])
+        return marks.seeds, marks.box
 
 
 def _cut(
@@ -163,7 +149,7 @@ def _cut(
 
 def _denoise(picture: Picture, settings: SessionSettings, progress: Progress | None) -> SessionResult:
     result = denoise(
-        _on_paper(picture),
+        picture,
         flip_rate=settings.flip_rate,
         smoothness=settings.denoise_smoothness,
         connectivity=settings.connectivity,
@@ -171,12 +157,3 @@ def _denoise(picture: Picture, settings: SessionSettings, progress: Progress | N
     )
     note = f"Denoised for a flip rate of {result.flip_rate:.1%}, with smoothness {result.smoothness:.2g}."
     return SessionResult(result.mask.view(), False, (note,), result.energy)
-
-
-def _on_paper(picture: Picture) -> Array:
-    """The pixels as they are seen: ink on a transparent sheet lies on white, or on black if it is light."""
-    if picture.alpha is None:
-        return picture.pixels
-    ink = picture.to_rgb8()[picture.alpha > picture.alpha.max() / 2]
-    paper = "black" if ink.size and np.percentile(ink, 5) > 127 else "white"
-    return compose_cutout(picture, np.ones(picture.alpha.shape, bool), 0, paper, False).to_rgb8()

@@ -19,11 +19,17 @@ from .solver.workers import Progress
 
 _SIZE = {2: 25_000, 3: 150_000}
 """The points in the small copy of a picture, and of a volume."""
-_ROUGH_SMOOTHNESS, _FINE_SMOOTHNESS, _PLAIN_SMOOTHNESS = 3.0, 9.0, 40.0
+_LONGEST = 500
+"""Along a longer side, as in a thin strip, noise would add up to outweigh any real edge."""
 _MARGIN = 0.3
 """With a box or a prior, this share of the object's size around it is all the background that is studied."""
-_SURE = 6.0
+
+# What an outline costs, in nats a pixel: on the small copy, at the working size, and in the plain model.
+_ROUGH_SMOOTHNESS, _FINE_SMOOTHNESS, _PLAIN_SMOOTHNESS = 3.0, 9.0, 40.0
+
+# The evidence at the working size is this weighted sum, with the rough evidence held to `_SURE` nats.
 _ROUGH_SHARE, _COLOUR_SHARE, _PRIOR_SHARE, _BIAS = 0.75, 0.55, 0.2, -0.35
+_SURE = 6.0
 
 
 class Sketch(NamedTuple):
@@ -88,7 +94,7 @@ def small_scene(features: Array, marks: Marks) -> tuple[Scene, Box]:
     """A small copy of the part of the picture that matters, and where that part is."""
     left, top, right, bottom = window = _window(marks)
     marks = marks.cropped(window)
-    shape = fitted(marks.seeds.shape, _SIZE[marks.seeds.ndim])
+    shape = tuple(min(side, _LONGEST) for side in fitted(marks.seeds.shape, _SIZE[marks.seeds.ndim]))
     return Scene(shrink(features[..., top:bottom, left:right, :], shape), marks.reduced(shape)), window
 
 

@@ -12,8 +12,6 @@ from typing import TYPE_CHECKING, Any
 import segment
 
 if TYPE_CHECKING:
-    import numpy as np
-
     from segment.files import Picture
 
     from .reporting import Progress
@@ -168,24 +166,12 @@ class DenoiseJob:
         """Write the output; return the result and the seconds that it took, files apart."""
         segment.files.check_output(self.output, self.inputs, content="mask")
         picture = segment.files.read_picture(self.image, page=self.page)
-        bitmap, denoise = on_paper(picture), segment.denoise
+        denoise = segment.denoise
         start = time.perf_counter()
-        result = denoise(bitmap, **self.settings, threads=threads, progress=progress)
+        result = denoise(picture, **self.settings, threads=threads, progress=progress)
         seconds = time.perf_counter() - start
         segment.files.write_mask(self.output, result.mask, dpi=picture.dpi)
         return result, seconds
 
 
 Job = CutJob | DenoiseJob
-
-
-def on_paper(picture: Picture) -> np.ndarray:
-    """The pixels as they are seen: ink on a transparent sheet lies on white, or on black if it is light."""
-    if picture.alpha is None:
-        return picture.pixels
-    import numpy as np
-
-    ink = picture.to_rgb8()[picture.alpha > picture.alpha.max() / 2]
-    paper = "black" if ink.size and np.percentile(ink, 5) > 127 else "white"
-    everything = np.ones(picture.alpha.shape, bool)
-    return segment.files.cutout(picture, everything, softness=0, background=paper)[..., :3]

@@ -7,7 +7,7 @@ from typer import Option
 
 import segment
 
-from ..jobs import Hints, on_paper
+from ..jobs import Hints
 from ..reporting import counter, print_written
 from . import options
 
@@ -47,7 +47,7 @@ def trace(
     picture = segment.files.read_picture(image, page=page)
     if denoise:
         settings = options.denoise_settings(connectivity, smoothness, flip_rate)
-        energy = segment.denoise(on_paper(picture), **settings).energy
+        energy = segment.denoise(picture, **settings).energy
     else:
         settings = options.cut_settings(connectivity, smoothness, model, exact)
         energy = segment.cut_energy(picture.pixels, **hints.read(picture), **settings)

@@ -48,6 +48,15 @@ def compose_cutout(
     return replace(picture, pixels=filled, alpha=None)
 
 
+def on_paper(picture: Picture) -> np.ndarray:
+    """The pixels as they are seen: ink on a transparent sheet lies on white, or on black if it is light."""
+    if picture.alpha is None:
+        return picture.pixels
+    ink = picture.to_rgb8()[picture.alpha > picture.alpha.max() / 2]
+    paper = "black" if ink.size and np.percentile(ink, 5) > 127 else "white"
+    return compose_cutout(picture, np.ones(picture.alpha.shape, bool), 0, paper, False).to_rgb8()
+
+
 def compose_overlay(picture: Picture, mask: np.ndarray, seeds: np.ndarray | None) -> Picture:
     """The picture with its background tinted blue, the object outlined in orange, and the seeds on top."""
     mask = checked_mask(mask, picture)
