@@ -129,7 +129,7 @@ class GridEnergy:
         if not isinstance(messages, Mapping) or {k: np.shape(v) for k, v in messages.items()} != wanted:
             raise ValueError(f"a grid's messages must be a dictionary of arrays with these shapes: {wanted}")
         parts = [np.asarray(messages[each.offset])[each.here].reshape(-1, 2) for each in self._directions()]
-        return np.concatenate([np.zeros((0, 2), np.int32), *parts])
+        return np.concatenate([np.zeros((0, 2), np.int64 if self._exact else np.float64), *parts])
 
     def _as_weights(self, given: Mapping[Any, ArrayLike], name: str) -> dict[Offset, Array]:
         if self.unary.ndim not in (3, 4) or self.unary.shape[-1] != 2:

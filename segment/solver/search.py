@@ -13,25 +13,25 @@ along residuals, and a negative tree from the negative roots against them. An ar
 the second is a *bridge*, and completes a chain. Sending it makes *orphans* of the variables whose
 parent arc or excess ran out. The trees are mended and kept, after Boykov and Kolmogorov (2004).
 
-Depths. A parent is always shallower than its child, so an orphan knows at a glance that a
-shallower neighbour is not its own descendant, as in incremental breadth-first search (Goldberg et
-al. 2011). But depths are handed out `SPACING` apart, and an orphan can slip in between a deeper
-neighbour and its own children without renumbering them. On photos this makes a third as many
-orphans as exact breadth-first depths do, for chains about half as long again. It gives up the
-polynomial bound; termination rests on each chain raising an integer lower bound.
+Depths. A parent is always shallower than its child, so an orphan knows at a glance that a shallower
+neighbour is not its own descendant, as in incremental breadth-first search (Goldberg et al. 2011). But
+depths are handed out `SPACING` apart, and an orphan can slip in between a deeper neighbour and its own
+children without renumbering them. That makes far fewer orphans than exact breadth-first depths do, for
+somewhat longer chains. It gives up the polynomial bound; termination rests on each chain raising an
+integer lower bound.
 
-Scaling. Where evidence is sparse, chains get long and carry next to nothing. Once long chains have
-cost many steps a variable, the search treats residuals up to a few times their usual bottleneck as
+Scaling. Where evidence is sparse, chains get long and carry next to nothing. Once long chains have cost
+many steps a variable, the search treats residuals up to a few times their usual bottleneck as
 saturated, which is capacity scaling. When that leaves no chain, every residual counts again.
 
 Tie-break. When no variable is active, the negative tree is exactly the set that reaches a negative
 excess. That is the optimal labelling with the fewest 1s, whatever the order of the chains.
 
-Overflow. A residual never exceeds its edge's two weights together, nor an excess the evidence
-plus the weights around the variable. `network.Units` picks a type that holds both.
+Overflow. A residual never exceeds its edge's two weights together, nor an excess the evidence plus the
+weights around the variable. `network.Units` picks a type that holds both.
 
-Scans have no branch that depends on the data: they write each neighbour to a scratch list and
-count only those that qualify. Mispredicted branches would otherwise take half of the time.
+The search's scans have no branch that depends on the data: they write each neighbour to a scratch list
+and count only those that qualify. A mispredicted branch costs more than those wasted writes.
 """
 
 import math

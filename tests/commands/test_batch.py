@@ -175,3 +175,9 @@ def test_no_two_pictures_share_an_output_even_where_case_is_ignored(names):
 
 def test_a_picture_of_seeds_is_not_taken_for_a_seeds_file():
     assert without_companions(["a.jpg", "a-seeds.png", "poppy-seeds.jpg"]) == ["a.jpg", "poppy-seeds.jpg"]
+
+
+def test_a_bad_setting_is_refused_once_before_any_work(run, scene):
+    copy("noisy.png", "in/a.png", "in/b.png")
+    assert run(f"{DENOISE} --flip-rate 0.9", status=2).err.count("flip_rate is 0.9") == 1
+    assert not Path("out").exists()

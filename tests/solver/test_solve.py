@@ -85,6 +85,12 @@ def test_a_grid_of_long_thin_chains_matches_pymaxflow(threads):
     assert segment.verify(energy, solution)
 
 
+@pytest.mark.parametrize("cost", [0.5, 2**40])
+def test_a_grid_with_no_edges_is_verified(cost):
+    energy = segment.GridEnergy([[(cost, 0)]], {(0, 1): 1})
+    assert_optimal(energy, segment.solve(energy))
+
+
 def test_minus_zero_is_a_weight_like_any_other():
     energy = segment.GridEnergy([[(0, 9), (9, 0), (0, 9)]], {(0, 1): [[-0.0, 2.5, 0]]})
     assert segment.solve(energy).energy == 2.5

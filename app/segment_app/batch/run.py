@@ -23,6 +23,7 @@ def run_batch(request: Request, *, redo: bool, workers: int | None, scheduler: s
     """Return the exit status: 0 if all went well, 2 if only bad input failed, and otherwise 1."""
     start = time.perf_counter()
     plan = make_plan(request)
+    _try_settings(request)
     _make_folders(request, plan.jobs)
     jobs = claim_unfinished(plan.jobs, request.output, redo=redo)
     failures: dict[str, Failure] = {}
@@ -41,6 +42,15 @@ def run_batch(request: Request, *, redo: bool, workers: int | None, scheduler: s
         f"in {time.perf_counter() - start:.1f} s; results are in {request.output}"
     )
     return min((failure.status for failure in failures.values()), default=0)
+
+
+def _try_settings(request: Request) -> None:
+    """Refuse a bad setting once, and not for each picture. This also compiles before the workers race to."""
+    pixels = [[0, 255], [0, 255]]
+    if request.denoise:
+        segment.denoise(pixels, **request.settings)
+    else:
+        segment.cut(pixels, [[1, 2], [0, 0]], **request.settings)
 
 
 def _make_folders(request: Request, jobs: dict[str, Job]) -> None:
