@@ -100,7 +100,11 @@ def test_an_older_output_does_not_pass_for_a_failed_picture(run, scene, in_this_
 def test_a_stopped_batch_leaves_no_worker_and_resumes(run, scene, in_this_process, name, status):
     copy("noisy.png", *(f"in/{number:02}.png" for number in range(6)))
     command = [sys.executable, "-m", "segment_app", *DENOISE.split(), "--workers", "1"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    # A test run in the background ignores Ctrl-C, and the command would inherit that.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    signal.signal(signal.SIGINT, previous)
+    with process:
         while not written() and process.poll() is None:
             time.sleep(0.002)
         process.send_signal(getattr(signal, name))
