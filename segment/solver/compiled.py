@@ -14,6 +14,8 @@ import numba
 from numba.core import caching, serialize, types
 from numba.extending import intrinsic
 
+from .costs import Array
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("segment")
@@ -75,6 +77,13 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a function that only kernels call, into each of its callers."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def frozen(array: Array) -> Array:
+    """A read-only view, so that writable and read-only inputs share one compiled kernel."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 @intrinsic

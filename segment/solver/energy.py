@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import costs
+from .compiled import frozen, kernel
 from .costs import Array, Number
 
 _ROUNDING = 1e-14
@@ -161,18 +162,25 @@ class Energy:
             costs.check_size(loads.max(), f"the sum of the pair costs at variable {loads.argmax()}")
 
     def _check_submodular(self) -> None:
-        dtype = np.int64 if self.pairwise.dtype.kind == "i" else np.float64
-        t00, t01, t10, t11 = self.pairwise.reshape(-1, 4).T
-        agree, differ = np.add(t00, t11, dtype=dtype), np.add(t01, t10, dtype=dtype)
-        faulty = np.flatnonzero(agree > differ)
-        if dtype is np.float64:
-            rounding = max(_ROUNDING, float(np.finfo(self.pairwise.dtype).eps))
-            allowed = rounding * np.abs(self.pairwise[faulty]).sum((1, 2), dtype=dtype)
-            faulty = faulty[agree[faulty] - differ[faulty] > allowed]
-        if len(faulty):
-            edge = faulty[0]
+        is_float = self.pairwise.dtype.kind == "f"
+        rounding = max(_ROUNDING, float(np.finfo(self.pairwise.dtype).eps)) if is_float else 0
+        edge = _first_not_submodular(frozen(self.pairwise), rounding)
+        if edge >= 0:
+            (t00, t01), (t10, t11) = self.pairwise[edge].tolist()
             raise ValueError(
                 f"edge {edge}, between variables {self.edges[edge, 0]} and {self.edges[edge, 1]}, is not "
-                f"submodular: agreeing costs {agree[edge]:g} in all, and differing only {differ[edge]:g}; "
+                f"submodular: agreeing costs {t00 + t11:g} in all, and differing only {t01 + t10:g}; "
                 "a cut needs T(0,0) + T(1,1) <= T(0,1) + T(1,0)"
             )
+
+
+@kernel
+def _first_not_submodular(tables: Array, rounding: Number) -> int:
+    """Or -1. The sums are taken in the type of `rounding`."""
+    zero = rounding - rounding
+    for edge in range(len(tables)):
+        t00, t01, t10, t11 = tables[edge, 0, 0], tables[edge, 0, 1], tables[edge, 1, 0], tables[edge, 1, 1]
+        excess = (zero + t00 + t11) - (zero + t01 + t10)
+        if excess > 0 and excess > rounding * (zero + abs(t00) + abs(t01) + abs(t10) + abs(t11)):
+            return edge
+    return -1

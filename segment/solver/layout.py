@@ -7,19 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import costs
-from .compiled import inlined, kernel, pointer
+from .compiled import frozen, inlined, kernel, pointer
 from .costs import Array, Number
 from .energy import Energy
 from .grid import AnyEnergy, Direction, GridEnergy
 from .topology import Topology
 from .workers import Workers
-
-
-def frozen(array: Array) -> Array:
-    """A read-only view, so that writable and read-only inputs share one compiled kernel."""
-    view = array.view()
-    view.flags.writeable = False
-    return view
 
 
 def summed(add_up: Callable[[Any], list[Any]], exact: bool, may_overflow: bool) -> Number:
@@ -62,7 +55,16 @@ class GraphLayout:
         )
 
     def evaluate(self, labels: Array, workers: Workers) -> Number:
-        return self.energy.evaluate(labels)
+        chosen, energy = labels.view(np.uint8), self.energy
+        unary, edges, tables = frozen(energy.unary), frozen(energy.edges), frozen(energy.pairwise)
+
+        def add_up(zero: Number) -> list[Number]:
+            return [
+                _unary_costs(chosen, unary, self.width, 0, 1, zero),
+                _table_costs(chosen, edges, tables, zero),
+            ]
+
+        return summed(add_up, energy._exact, may_overflow=np.int64 in (unary.dtype, tables.dtype))
 
     def messages(self, along_arcs: Array) -> Array:
         """From a message along each arc, in the paper's sign, to the public (m, 2) form."""
@@ -173,6 +175,14 @@ def _unary_costs(
         for point in range(row * width, (row + 1) * width):
             subtotal += unary[2 * point + labels[point]]
         value += subtotal
+    return value
+
+
+@kernel
+def _table_costs(labels: Array, edges: Array, tables: Array, zero: Number) -> Number:
+    value = zero
+    for edge in range(len(edges)):
+        value += tables[edge, labels[edges[edge, 0]], labels[edges[edge, 1]]]
     return value
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from . import search
-from .compiled import kernel, pointer
+from .compiled import frozen, kernel, pointer
 from .costs import Array, Number
-from .layout import Layout, frozen, summed
+from .layout import Layout, summed
 from .workers import Workers
 
 
