@@ -13,7 +13,7 @@ PHOTOS = ("astronaut", "chelsea", "coffee")
 
 
 def photos(zoom: float, connectivity: int = 8, colour: bool = True) -> list[segment.GridEnergy]:
-    """The plain model. Without colour, only the seeds have any unary."""
+    """The plain model, whose weights grow with the zoom. Without colour, only the seeds have any unary."""
     energies = []
     for sample in map(segment.sample, PHOTOS):
         image = cv2.resize(sample.image, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)

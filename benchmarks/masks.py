@@ -24,11 +24,16 @@ def ours(image: np.ndarray, seeds: np.ndarray | None, box: Box | None, model: st
 
 
 def grabcut(
-    image: np.ndarray, seeds: np.ndarray | None, box: Box | None, guess: int = cv2.GC_PR_BGD
+    image: np.ndarray, seeds: np.ndarray | None, box: Box | None, nearest: bool = False
 ) -> np.ndarray:
-    """Five iterations. With scribbles, unmarked pixels start as `guess`."""
+    """Five iterations. Unmarked pixels start as probable background, or probably like the nearest stroke."""
     if box is None:
-        state = np.array([guess, cv2.GC_FGD, cv2.GC_BGD], np.uint8)[seeds]
+        state = np.array([cv2.GC_PR_BGD, cv2.GC_FGD, cv2.GC_BGD], np.uint8)[seeds]
+        if nearest:
+            to_object, to_background = (
+                cv2.distanceTransform(1 - np.uint8(seeds == k), cv2.DIST_L2, 5) for k in (1, 2)
+            )
+            state[(seeds == 0) & (to_object < to_background)] = cv2.GC_PR_FGD
     else:
         state = np.full(image.shape[:2], cv2.GC_BGD, np.uint8)
         state[box[1] : box[3], box[0] : box[2]] = cv2.GC_PR_FGD
@@ -48,7 +53,7 @@ METHODS: dict[str, tuple[Method, tuple[str, ...]]] = {
     "ours": (ours, KINDS),
     "ours, plain model": (lambda *given: ours(*given, model="plain"), KINDS),
     "grabCut, unmarked as background": (grabcut, KINDS),
-    "grabCut, unmarked as object": (lambda *given: grabcut(*given, guess=cv2.GC_PR_FGD), KINDS[:2]),
+    "grabCut, unmarked as the nearest stroke": (lambda *given: grabcut(*given, nearest=True), KINDS[:2]),
     "random walker": (walker, KINDS[:2]),
 }
 
@@ -88,7 +93,7 @@ def strokes_needed(method: Method, photo: Photo) -> int:
 
 
 def strokes(everything: list[Photo]) -> Iterator[list[str]]:
-    for name in ("ours", "grabCut, unmarked as background"):
+    for name in (name for name in METHODS if name == "ours" or "grabCut" in name):
         counts = [strokes_needed(METHODS[name][0], photo) for photo in everything]
         failed = sum(count > MOST_STROKES for count in counts)
         yield [

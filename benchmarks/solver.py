@@ -167,6 +167,14 @@ def others() -> Iterator[list[str]]:
     yield from ([name, f"{seconds:.2f} s"] for name, seconds in zip(names, start_times(), strict=True))
 
 
+def warm_up() -> None:
+    """Compile or load the kernels for every width of number, so that no timing includes that."""
+    for weight in (np.int32(1), np.int32(10**5), 1.0):
+        energy = segment.GridEnergy(np.zeros((2, 2, 2), np.asarray(weight).dtype), {(0, 1): weight})
+        segment.solve(energy)
+        segment.solve(energy.to_graph())
+
+
 TABLES = {
     "speed": (
         ["", "PyMaxflow", "ours", "speed-up", "on one thread", "as a general graph", "floats' time"],
@@ -180,6 +188,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=TABLES)
     only = parser.parse_args().only
+    warm_up()
     for key, (headings, rows) in TABLES.items():
         if only in (key, None):
             table(headings, rows())

@@ -98,3 +98,14 @@ def pointer(typing_context: Any, array: Any) -> Any:
         return context.make_array(array)(context, builder, arguments[0]).data
 
     return types.CPointer(array.dtype)(array), emit
+
+
+@intrinsic
+def word(typing_context: Any, address: Any, index: Any) -> Any:
+    """The eight bytes that start at `address[index]`, as one integer."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide = context.get_value_type(types.int64).as_pointer()
+        return builder.load(builder.bitcast(builder.gep(arguments[0], [arguments[1]]), wide), align=1)
+
+    return types.int64(address, types.intp), emit

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import costs
-from .compiled import frozen, inlined, kernel, pointer
+from .compiled import frozen, inlined, kernel, pointer, word
 from .costs import Array, Number
 from .energy import Energy
 from .grid import AnyEnergy, Direction, GridEnergy
@@ -190,10 +190,14 @@ def _table_costs(labels: Array, edges: Array, tables: Array, zero: Number) -> Nu
 def _pair_costs(label_array: Array, pairs: _Pairs, start: int, stop: int, zero: Number) -> Number:
     labels, value = pointer(label_array), zero
     for row in range(start, stop):
-        subtotal = zero
-        for point in _on_grid(pairs, row):
-            if labels[point] != labels[point + pairs.step]:
-                subtotal += (pairs.reverse if labels[point] else pairs.forward)[point * pairs.stride]
+        points, subtotal = _on_grid(pairs, row), zero
+        for first in range(points.start, points.stop, 8):
+            # Outlines are rare, so compare eight labels at a time and skip those that agree.
+            if first + 8 <= points.stop and word(labels, first) == word(labels, first + pairs.step):
+                continue
+            for point in range(first, min(first + 8, points.stop)):
+                if labels[point] != labels[point + pairs.step]:
+                    subtotal += (pairs.reverse if labels[point] else pairs.forward)[point * pairs.stride]
         value += subtotal
     return value
 
