@@ -185,7 +185,7 @@ class _Job:
         evidence = self.sketch.evidence(self._features, place)
         weights = contrast_weights(self._features, self._strength, self._connectivity)
         energy = GridEnergy(unary_from(evidence, marks.object, marks.background), weights)
-        stage = Stage(evidence, energy, solve(energy, threads=self._threads, progress=self._progress))
+        stage = Stage(evidence, solve(energy, threads=self._threads, progress=self._progress))
         if self._plain or not (unseeded := strays(stage.solution.labels, marks)).any():
             return stage, place
         lowered = np.where(unseeded, np.minimum(evidence, _STRAY), evidence)

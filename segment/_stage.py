@@ -16,8 +16,13 @@ class Stage:
 
     evidence: Array
     """In nats, positive for the object, without the seeds."""
-    energy: GridEnergy
     solution: Solution
+
+    @property
+    def energy(self) -> GridEnergy:
+        energy = self.solution._problem
+        assert isinstance(energy, GridEnergy)
+        return energy
 
     def resolve(self, seeds: Array, box: Box | None = None, progress: Progress | None = None) -> "Stage":
         """Obey other full-size seeds with the models held still, starting from this stage's messages."""
@@ -27,6 +32,4 @@ class Stage:
     def under(self, evidence: Array, marks: Marks, progress: Progress | None) -> "Stage":
         """Solve the same pairs under other evidence and marks, starting from this stage's messages."""
         unary = unary_from(evidence, marks.object, marks.background)
-        return Stage(
-            evidence, self.energy._with_unary(unary), self.solution.resolve(unary, progress=progress)
-        )
+        return Stage(evidence, self.solution.resolve(unary, progress=progress))

@@ -39,6 +39,11 @@ def unary_from(evidence: Array, forced: Array, forbidden: Array) -> Array:
     gain = (evidence * np.float32(UNITS)).astype(np.int32)
     gain[forbidden] = -CERTAIN
     gain[forced] = CERTAIN
+    return split_gain(gain)
+
+
+def split_gain(gain: Array) -> Array:
+    """(..., 2) costs, one of each pair 0, from int32 amounts by which label 1 is the cheaper."""
     unary = np.empty((*gain.shape, 2), np.int32)
     np.maximum(gain, 0, out=unary[..., 0])
     np.subtract(unary[..., 0], gain, out=unary[..., 1])

@@ -65,9 +65,8 @@ class Network:
             (count, 0, np.int32),
             (count, 0, dtype),
         )
-        parent[:margin] = parent[margin + count :] = (
-            search.ROOT
-        )  # A zero would make them children of point 0.
+        # A zero in the margins would make them children of point 0.
+        parent[:margin] = parent[margin + count :] = search.ROOT
         self.state = search.State(residual, excess, depth, parent[margin:][:count], parent_arc, following)
         layout.fill(self.state.residual, self.units.scale, self.units.ceiling, workers)
 

@@ -3,6 +3,8 @@
 import numpy as np
 
 from ...solver.grid import GridEnergy
+from ..contrast import offsets
+from ..energy import split_gain
 
 UNITS = 1000
 """Costs are whole thousandths of a nat, so that solves are exact and arrays can be int32."""
@@ -14,16 +16,12 @@ slanting lines that are one pixel wide."""
 
 def denoising_energy(evidence: np.ndarray, smoothness: float, connectivity: int) -> GridEnergy:
     """The energy of (H, W) int32 evidence for white, or of (count, H, W) tiles that do not touch."""
-    unary = np.empty((*evidence.shape, 2), np.int32)
-    np.maximum(evidence, 0, out=unary[..., 0])
-    np.subtract(unary[..., 0], evidence, out=unary[..., 1])
-    straight = np.int32(round(UNITS * smoothness))
-    weights = {(0, 1): straight, (1, 0): straight}
-    if connectivity == 8:
-        diagonal = np.int32(round(UNITS * smoothness * _DIAGONAL))
-        weights |= {(1, 1): diagonal, (1, -1): diagonal}
     same_tile = (0,) * (evidence.ndim - 2)
-    return GridEnergy(unary, {same_tile + offset: weight for offset, weight in weights.items()})
+    weights = {
+        same_tile + offset: np.int32(round(UNITS * smoothness * (_DIAGONAL if all(offset) else 1)))
+        for offset in offsets(2, connectivity)
+    }
+    return GridEnergy(split_gain(evidence), weights)
 
 
 def speck_outline(shape: tuple[int, ...], connectivity: int) -> float:
