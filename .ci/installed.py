@@ -35,7 +35,8 @@ assert (read("clean.png") != read("horse-clean.png")).mean() < 0.005
 WINDOW = """
 import pathlib, sys
 from PySide6 import QtCore, QtWidgets
-from segment_app.window import main_window, launch
+from segment_app.window.shell import main_window
+from segment_app.window import launch
 
 def start(window, path, start=main_window.MainWindow.start):
     start(window, path)

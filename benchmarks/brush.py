@@ -23,7 +23,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import segment
-from segment_app.window.main_window import MainWindow
+from segment_app.window.shell.main_window import MainWindow
 
 MEGAPIXELS = (0.3, 12)
 STROKES = (  # The button, and where it starts and stops, as shares of the width and the height.

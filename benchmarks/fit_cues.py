@@ -1,6 +1,6 @@
 """Fit the weights of the cues by logistic regression, round by round, on the tuning half of the photos.
 
-It prints the tables of segment/image/weights.py, for the cues that those tables name now.
+It prints the tables of segment/image/colour/weights.py, for the cues that those tables name now.
 """
 
 from typing import NamedTuple
@@ -11,12 +11,12 @@ from hard_photos import TWINS, rough_prior, twins
 from scipy.special import expit
 
 import segment
-from segment import _sketch
-from segment.image import cues
 from segment.image.arrays import shrink
+from segment.image.colour import cues
+from segment.image.colour.scene import Scene
 from segment.image.marks import Marks
-from segment.image.scene import Scene
 from segment.image.space import ColourSpace
+from segment.tasks import sketch
 
 SAMPLES = 2000
 RIDGE = 1e-3
@@ -31,7 +31,7 @@ class Case(NamedTuple):
 
 def case(photo: photos.Photo, seeds=None, box=None, prior=None) -> Case:
     marks = Marks.checked(photo.truth.shape, seeds, box, prior)
-    scene, (left, top, right, bottom) = _sketch.small_scene(
+    scene, (left, top, right, bottom) = sketch.small_scene(
         ColourSpace.of(photo.image, marks)(photo.image), marks
     )
     return Case(scene, shrink(photo.truth[top:bottom, left:right], scene.shape) > 127)
@@ -62,7 +62,7 @@ def regress(cases: list[Case], found: list[cues.Cues], names: list[str]) -> dict
 
 
 def fit(cases: list[Case]) -> list[dict[str, float]]:
-    first, old_tables = _sketch.recipe(cases[0].scene.marks)
+    first, old_tables = sketch.recipe(cases[0].scene.marks)
     scenes, tables = [each.scene for each in cases], []
     found = [first(scene) for scene in scenes]
     for old in old_tables:
@@ -71,7 +71,7 @@ def fit(cases: list[Case]) -> list[dict[str, float]]:
         tables.append({name: round(weight, 2) for name, weight in table.items()})
         for index, scene in enumerate(scenes):
             evidence = cues.weigh(scene, found[index], tables[-1])
-            mask = _sketch.rough_cut(scene, evidence, _sketch.rough_pairs(scene, 1))
+            mask = sketch.rough_cut(scene, evidence, sketch.rough_pairs(scene, 1))
             found[index] = cues.from_mask(scene, evidence, mask)
     return tables
 

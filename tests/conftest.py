@@ -16,8 +16,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def public_data():
     """The folder of public test data, which may not be redistributed and so is not in the repository."""
-    default = Path(__file__).resolve().parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("SEGMENT_TEST_DATA", default))
+    folder = Path(os.environ.get("SEGMENT_TEST_DATA", "absent"))
     if not folder.is_dir():
         pytest.skip("the public test data is absent; set SEGMENT_TEST_DATA to its folder")
     return folder

@@ -1,4 +1,4 @@
-"""Imports run one way: front end to public library, top level to image and solver, image to energies."""
+"""Imports run one way, and a name that starts with an underscore stays in its module."""
 
 import ast
 import subprocess
@@ -37,21 +37,60 @@ def offenders(folder, is_forbidden):
     return [(path.name, name) for path in sources(folder) for name in imports(path) if is_forbidden(name)]
 
 
-def test_the_solver_knows_no_pictures():
-    allowed = ["segment.solver", "segment._atomic", "segment._text"]
+MAY_IMPORT = {
+    "runtime": [],
+    "solver/energies": ["runtime"],
+    "solver/literal": ["runtime", "solver.energies"],
+    "solver/compiled": ["runtime", "solver.energies"],
+    "solver": ["runtime"],
+    "image": ["runtime", "solver.energies"],
+    "tasks": ["runtime", "solver", "image"],
+    "files": ["runtime", "solver.energies", "image"],
+    "session": ["runtime", "solver", "image", "tasks", "files"],
+    "figures": ["runtime", "solver", "image", "files"],
+}
 
-    def is_forbidden(name):
-        return within(name, "segment", "PIL", "cv2", "skimage") and not within(name, *allowed)
 
-    assert offenders("segment/solver", is_forbidden) == []
-
-
-def test_the_image_package_builds_energies_and_never_solves():
-    energies = [f"segment.solver.{module}" for module in ("costs", "compiled", "energy", "grid")]
-    allowed = ["segment.image", "segment._atomic", "segment._text", *energies]
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_a_folder_imports_only_those_below_it(folder):
+    allowed = [f"segment.{name}" for name in [folder.replace("/", "."), *MAY_IMPORT[folder]]]
     assert (
-        offenders("segment/image", lambda name: within(name, "segment") and not within(name, *allowed)) == []
+        offenders(f"segment/{folder}", lambda name: within(name, "segment") and not within(name, *allowed))
+        == []
     )
+
+
+def test_the_solver_knows_no_pictures():
+    assert offenders("segment/solver", lambda name: within(name, "PIL", "cv2", "skimage")) == []
+
+
+@pytest.mark.parametrize("folder", ["segment", "app"])
+def test_an_underscored_name_is_used_only_in_its_own_module(folder):
+    def private(name):
+        return name.startswith("_") and not name.startswith("__")
+
+    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in sources(folder)}
+    own = {
+        path: {
+            getattr(node, "name", None) or getattr(node, "attr", None) or getattr(node, "id", None)
+            for node in ast.walk(tree)
+            if isinstance(node, ast.FunctionDef) or isinstance(getattr(node, "ctx", None), ast.Store)
+        }
+        for path, tree in trees.items()
+    }
+    ours = set().union(*own.values())
+    for path, tree in trees.items():
+        used = {
+            node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute) and private(node.attr)
+        }
+        assert used & ours <= own[path], path
+        assert not private(path.stem)
+    assert offenders(folder, lambda name: within(name, "segment", "segment_app") and "._" in name) == []
+
+
+@pytest.mark.parametrize("folder", ["segment", "app"])
+def test_the_product_does_without_training(folder):
+    assert offenders(folder, lambda name: within(name, "training", "torch", "onnx")) == []
 
 
 def test_the_library_imports_no_front_end():

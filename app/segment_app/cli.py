@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from .commands import batch, cut, denoise, samples, solve, trace, window
+from .commands.groups import spread
 from .reporting import FAILED, announcing_compilation, explain, tell
 
 app = typer.Typer(
@@ -85,4 +86,4 @@ for _command in (
     trace.trace,
     samples.samples,
 ):
-    app.command()(_explaining_failures(_command))
+    app.command()(_explaining_failures(spread(_command)))

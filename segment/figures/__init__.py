@@ -3,9 +3,9 @@
 Each `draw_` function draws on the matplotlib Axes that it is given. Nothing here imports pyplot.
 """
 
-from ._animation import save_animation
-from ._bound import draw_lower_bound
-from ._graph import draw_factor_graph
-from ._maps import draw_beliefs, draw_picture
+from .animation import save_animation
+from .bound import draw_lower_bound
+from .graph import draw_factor_graph
+from .maps import draw_beliefs, draw_picture
 
 __all__ = ["draw_beliefs", "draw_factor_graph", "draw_lower_bound", "draw_picture", "save_animation"]

@@ -1,1 +1,4 @@
-"""From pictures and seeds to energies. Never solves. Private: import the names from `segment`."""
+"""From pictures and marks to evidence and weights, and from masks to cut-outs. Nothing here solves.
+
+Each folder is one source of evidence.
+"""

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from ..solver.costs import Array
+from ..runtime.arrays import Array
 
 Shape = tuple[int, ...]
 MOST_PIXELS = 150_000_000

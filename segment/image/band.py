@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from ..solver.costs import Array
-from ..solver.energy import Energy
+from ..runtime.arrays import Array
+from ..solver.energies.graph import Energy
 from .contrast import lengths, offsets, relative
 from .energy import edge_costs, unary_from
 from .marks import Marks

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..solver.compiled import kernel, pointer
-from ..solver.costs import Array
+from ..runtime.arrays import Array
+from ..runtime.kernels import kernel, pointer
 
 Offset = tuple[int, ...]
 FAR = 1e4

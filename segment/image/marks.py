@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..solver.compiled import kernel
-from ..solver.costs import Array
+from ..runtime.arrays import Array
+from ..runtime.kernels import kernel
 from .arrays import Shape, shrink
 
 Box = tuple[int, int, int, int]
@@ -25,8 +25,8 @@ class Marks:
     @classmethod
     def checked(cls, shape: Shape, seeds: Any, box: Any, prior: Any = None) -> "Marks":
         return cls(
-            np.zeros(shape, np.uint8) if seeds is None else _check_seeds(np.asarray(seeds), shape),
-            None if box is None else _check_box(box, *shape[-2:]),
+            np.zeros(shape, np.uint8) if seeds is None else checked_seeds(seeds, shape),
+            None if box is None else checked_box(box, shape),
             None if prior is None else _check_prior(np.asarray(prior), shape),
         )
 
@@ -81,16 +81,28 @@ def _gather(seeds: Array, rows: Array, columns: Array, reduced: Array) -> None:
                 reduced[rows[row], columns[column]] = seeds[row, column]
 
 
-def _size(shape: Shape) -> str:
-    return "x".join(map(str, shape)) or "a single value"
-
-
-def _check_seeds(seeds: Array, shape: Shape) -> Array:
-    if seeds.shape != shape:
+def _check_shape(subject: str, array: Array, shape: Shape | None) -> None:
+    if shape is None and (array.ndim != 2 or array.size == 0):
+        raise ValueError(f"{subject} shape {array.shape}; give (H, W)")
+    if shape is not None and array.shape != shape:
         raise ValueError(
-            f"seeds are {_size(seeds.shape)} but the image is {_size(shape)} (rows x columns); "
-            "draw them at the image's size"
+            f"{subject} shape {array.shape}; give the picture's {shape}, which is (rows, columns)"
         )
+
+
+def checked_mask(mask: Any, shape: Shape | None = None) -> Array:
+    """As bool, of `shape` or else any (H, W). It may come as 0 and 1, or as 0 and 255."""
+    mask = np.asarray(mask)
+    _check_shape("the mask has", mask, shape)
+    if mask.dtype != bool and not any(((mask == 0) | (mask == white)).all() for white in (1, 255)):
+        raise ValueError(f"the mask holds {np.unique(mask)[:6].tolist()}; give True and False")
+    return mask.astype(bool, copy=False)
+
+
+def checked_seeds(seeds: Any, shape: Shape | None = None) -> Array:
+    """As uint8, of `shape` or else any (H, W)."""
+    seeds = np.asarray(seeds)
+    _check_shape("the seeds have", seeds, shape)
     if seeds.dtype.kind not in "biuf":
         raise ValueError(f"seeds must be integers, not {seeds.dtype} values")
     if not (seeds.min() >= 0 and seeds.max() <= 2) or (seeds.dtype.kind == "f" and (seeds % 1).any()):
@@ -101,7 +113,9 @@ def _check_seeds(seeds: Array, shape: Shape) -> Array:
     return seeds.astype(np.uint8, copy=False)
 
 
-def _check_box(box: Any, height: int, width: int) -> Box:
+def checked_box(box: Any, shape: Shape) -> Box:
+    """Rounded to whole pixels, and trimmed to the picture."""
+    height, width = shape[-2:]
     try:
         left, top, right, bottom = given = tuple(round(float(side)) for side in box)
     except (TypeError, ValueError, OverflowError):
@@ -117,10 +131,7 @@ def _check_box(box: Any, height: int, width: int) -> Box:
 
 
 def _check_prior(prior: Array, shape: Shape) -> Array:
-    if prior.shape != shape:
-        raise ValueError(
-            f"the prior is {_size(prior.shape)} but the image is {_size(shape)}; resize it to match"
-        )
+    _check_shape("the prior has", prior, shape)
     if prior.dtype.kind not in "biuf":
         raise ValueError(f"the prior must hold numbers, not {prior.dtype} values")
     least, most = prior.min().item(), prior.max().item()

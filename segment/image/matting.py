@@ -13,7 +13,8 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .files.picture import value_range
+from .marks import checked_mask
+from .picture import value_range
 
 Window = tuple[slice, slice]
 
@@ -66,20 +67,16 @@ def soften(
 
 
 def _checked(image: ArrayLike, mask: ArrayLike, softness: object) -> tuple[np.ndarray, np.ndarray]:
-    image, mask = np.asarray(image), np.asarray(mask)
+    image = np.asarray(image)
     if image.ndim < 2 or image.shape[2:] not in ((), (3,)) or image.size == 0:
         raise ValueError(f"the image has shape {image.shape}; give (H, W) or (H, W, 3), with no alpha")
     if image.dtype not in (np.uint8, np.uint16) and image.dtype.kind != "f":
         raise ValueError(f"the image is {image.dtype}; convert it to uint8, uint16 or float")
     if not np.isfinite([image.min(), image.max()]).all():
         raise ValueError("the image holds NaN or infinity; replace them, for example with numpy.nan_to_num")
-    if mask.shape != image.shape[:2]:
-        raise ValueError(f"the mask has shape {mask.shape}; give the image's {image.shape[:2]}")
-    if mask.dtype != bool and not any(((mask == 0) | (mask == white)).all() for white in (1, 255)):
-        raise ValueError(f"the mask holds {np.unique(mask)[:6].tolist()}; give True and False")
     if not (isinstance(softness, Real) and 0 <= float(softness) < math.inf):
         raise ValueError(f"softness is {softness!r}; give 0 for a hard edge, or more for a softer one")
-    return image, mask.astype(bool, copy=False)
+    return image, checked_mask(mask, image.shape[:2])
 
 
 def _tiles_on_outline(mask: np.ndarray, extent: int) -> Iterator[tuple[Window, Window]]:

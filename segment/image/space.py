@@ -6,7 +6,8 @@ from typing import Any
 import cv2
 import numpy as np
 
-from ..solver.costs import Array, first
+from ..runtime.arrays import Array
+from ..solver.energies.costs import first
 from .arrays import MOST_PIXELS, fitted, shrink
 from .marks import Marks
 

@@ -1,1 +1,4 @@
-"""Energies and the APMP solver. Knows no pictures. Private: import the names from `segment`."""
+"""Minimises binary energies, and knows no pictures and no files.
+
+At its top are the ways in and what they return: `solve`, the solution, `trace`, `verify`, `max_product`.
+"""

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiled import inlined, kernel
-from .costs import Array, Number
-from .grid import AnyEnergy, require_energy
+from ..runtime.arrays import Array
+from ..runtime.kernels import inlined, kernel
+from .energies.costs import Number
+from .energies.either import AnyEnergy, arrange, flatten, require_energy
+from .energies.graph import canonical
 from .solve import solve
 
 _SETTLED = 1e-9
@@ -61,8 +63,8 @@ def max_product(
         raise ValueError(f"max_sweeps is {max_sweeps}; it must be at least 0")
     minimum = solve(energy).energy
     graph = energy.to_graph()
-    unary, weights, moved = (part.astype(np.float64, copy=False) for part in graph._canonical())
-    current = np.ascontiguousarray((0 if messages is None else energy._flatten(messages)) - moved, np.float64)
+    unary, weights, moved = (part.astype(np.float64, copy=False) for part in canonical(graph))
+    current = np.ascontiguousarray((0 if messages is None else flatten(energy, messages)) - moved, np.float64)
     if not np.isfinite(current).all():
         raise ValueError("the starting messages must be finite")
     edges, evidence = graph.edges.astype(np.int32), unary[:, 0] - unary[:, 1]
@@ -77,7 +79,7 @@ def max_product(
     beliefs = beliefs.reshape(energy.shape)
     value = energy.evaluate(beliefs > 0)
     return MaxProduct(
-        beliefs > 0, beliefs, energy._arrange(current + moved), value, value - minimum, converged, sweeps
+        beliefs > 0, beliefs, arrange(energy, current + moved), value, value - minimum, converged, sweeps
     )
 
 

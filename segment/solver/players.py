@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import search
-from .apmp import APMP
-from .costs import Array, Number
-from .fast import run_fast
-from .grid import AnyEnergy, beliefs_from
-from .layout import lay_out
-from .network import Network
-from .phase1 import BUDGET, NO_LIMIT
-from .phase2 import Flood
-from .schedules import ScheduledRun
-from .workers import Workers
+from ..runtime.arrays import Array
+from ..runtime.workers import Workers
+from .compiled import search
+from .compiled.layout import lay_out
+from .compiled.network import Network
+from .compiled.phase1 import BUDGET, NO_LIMIT
+from .compiled.phase2 import Flood
+from .compiled.run import run_fast
+from .energies.costs import Number
+from .energies.either import AnyEnergy, beliefs_from
+from .literal.apmp import APMP
+from .literal.schedules import ScheduledRun
 
 
 class Sent(NamedTuple):

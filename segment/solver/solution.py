@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .costs import Array, Number
-from .fast import FastRun, run_fast
-from .grid import AnyEnergy, beliefs_from
-from .layout import lay_out
-from .schedules import ScheduledRun
-from .workers import Progress, Workers
+from ..runtime.arrays import Array
+from ..runtime.workers import Progress, Workers
+from .compiled.layout import lay_out
+from .compiled.run import FastRun, run_fast
+from .energies.costs import Number
+from .energies.either import AnyEnergy, arrange, beliefs_from, with_unary
+from .literal.schedules import ScheduledRun
 
 
 class Solution:
@@ -56,12 +57,12 @@ class Solution:
         For an `Energy`, (m, 2): [e, k] goes from factor e to variable `edges[e, k]`. For a
         `GridEnergy`, {offset: (*shape, 2)}: [p, 0] goes to p, and [p, 1] to p + offset.
         """
-        return self._problem._arrange(self._final_messages)
+        return arrange(self._problem, self._final_messages)
 
     @cached_property
     def phase1_messages(self) -> Any:
         """The messages at the end of Phase 1, laid out as `messages`. They certify `lower_bound`."""
-        return self._problem._arrange(self._finished_run().phase1_messages())
+        return arrange(self._problem, self._finished_run().phase1_messages())
 
     def resolve(
         self, unary: ArrayLike, *, threads: int | None = None, progress: Progress | None = None
@@ -79,7 +80,7 @@ class Solution:
             raise ValueError(
                 f"the new unary has shape {np.shape(unary)}, but the old one {self._problem.unary.shape}"
             )
-        problem = self._problem._with_unary(unary)
+        problem = with_unary(self._problem, unary)
         layout = lay_out(problem)
         run, self._run = self._run, None
         with Workers(threads, self.labels.size, progress) as workers:
@@ -100,3 +101,8 @@ class Solution:
             with Workers(None, self.labels.size) as workers:
                 self._run = run_fast(lay_out(self._problem), workers)
         return self._run
+
+
+def problem_of(solution: Solution) -> AnyEnergy:
+    """The energy that was solved, which after `resolve` the caller has not seen."""
+    return solution._problem

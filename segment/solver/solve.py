@@ -2,12 +2,12 @@
 
 import math
 
-from .fast import run_fast
-from .grid import AnyEnergy, require_energy
-from .layout import lay_out
-from .schedules import Schedule, run_scheduled
+from ..runtime.workers import Progress, Workers
+from .compiled.layout import lay_out
+from .compiled.run import run_fast
+from .energies.either import AnyEnergy, require_energy
+from .literal.schedules import Schedule, run_scheduled
 from .solution import Solution
-from .workers import Progress, Workers
 
 
 def solve(

@@ -9,11 +9,12 @@ from typing import overload
 
 import numpy as np
 
-from .costs import Array, Number
-from .grid import AnyEnergy, require_energy
+from ..runtime.arrays import Array
+from ..runtime.workers import Workers
+from .energies.costs import Number
+from .energies.either import AnyEnergy, require_energy
+from .literal.schedules import Schedule, run_scheduled
 from .players import FastPlayer, LiteralPlayer, Sent
-from .schedules import Schedule, run_scheduled
-from .workers import Workers
 
 _RECENT = 12
 _MOST_SWEEPS = 100

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import costs
-from .costs import Array, Number
-from .energy import Energy
-from .grid import AnyEnergy, require_energy
+from ..runtime.arrays import Array
+from .energies import costs
+from .energies.costs import Number
+from .energies.either import AnyEnergy, flatten, is_exact, require_energy
+from .energies.graph import Energy
 from .solution import Solution
 
 _TOLERANCE = 1e-9
@@ -34,9 +35,9 @@ def verify(energy: AnyEnergy, solution: Solution) -> Verdict:
     """
     require_energy(energy)
     graph, value = energy.to_graph(), energy.evaluate(solution.labels)
-    certificate, messages = energy._flatten(solution.phase1_messages), energy._flatten(solution.messages)
+    certificate, messages = flatten(energy, solution.phase1_messages), flatten(energy, solution.messages)
     bound = _lower_bound(graph, certificate)
-    slack = 0 if graph._exact else _TOLERANCE * abs(value) + _ROUNDING * np.abs(certificate).sum()
+    slack = 0 if is_exact(graph) else _TOLERANCE * abs(value) + _ROUNDING * np.abs(certificate).sum()
     faults = []
     if not abs(value - solution.energy) <= slack:
         faults.append(f"the labels have energy {value}, not {solution.energy}")
@@ -63,7 +64,7 @@ def _fixed_point_faults(graph: Energy, messages: Array, claimed: Array, labels: 
     beliefs = np.subtract(graph.unary[:, 0], graph.unary[:, 1], dtype=messages.dtype)
     np.add.at(beliefs, graph.edges.ravel(), messages.ravel())
     slack: Array = np.zeros(len(beliefs), messages.dtype)
-    if not graph._exact and len(messages):
+    if not is_exact(graph) and len(messages):
         slack += _TOLERANCE * np.bincount(
             graph.edges.ravel(), np.abs(graph.pairwise).max((1, 2)).repeat(2), len(slack)
         )

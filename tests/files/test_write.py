@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
-from segment._atomic import atomic_write
 from segment.files import Picture, check_output, cutout, read_picture, write_cutout, write_mask, write_overlay
+from segment.files.disk import atomic_write
 
 PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links and permissions")

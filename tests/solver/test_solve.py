@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import segment
 from energies import EIGHT, FOUR, brute_force, potts, pymaxflow_minimum, random_graph, random_grid, rngs
-from segment.solver import phase1, workers
+from segment.runtime import workers
+from segment.solver.compiled import phase1
 
 ODD = [(0, 1), (0, -1), (2, -1), (-1, 0), (1, 3), (0, 40)]
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import segment
 from energies import EIGHT, FOUR, hand_chain, random_graph, random_grid, rngs
+from segment.solver.energies.either import flatten
 
 
 @pytest.mark.parametrize("schedule", ["fast", "shortest"])
@@ -44,9 +45,9 @@ def test_the_fast_chains_replayed_through_the_literal_apmp_give_the_same_message
         np.testing.assert_array_equal(step.beliefs.ravel(), graph.unary[:, 0] - graph.unary[:, 1] + received)
         assert step.lower_bound == literal.lower_bound
         if (step.phase, step.iteration) == (1, steps.chains):
-            np.testing.assert_array_equal(literal.messages, energy._flatten(solution.phase1_messages))
+            np.testing.assert_array_equal(literal.messages, flatten(energy, solution.phase1_messages))
     literal.settle()
-    np.testing.assert_array_equal(literal.messages, energy._flatten(solution.messages))
+    np.testing.assert_array_equal(literal.messages, flatten(energy, solution.messages))
     np.testing.assert_array_equal(steps[-1].beliefs, solution.beliefs)
 
 

@@ -12,7 +12,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..folders import replace_file
+from segment.files import write_bytes
+
 from ..jobs import Job
 
 LEDGER_NAME = ".segment-batch.json"
@@ -29,7 +30,7 @@ def claim_unfinished(jobs: dict[str, Job], folder: Path, *, redo: bool) -> dict[
         if redo or not _is_finished(ledger.get(key), fingerprint, states):
             ledger[key] = {"fingerprint": fingerprint, "older": states}
             unfinished[name] = job
-    replace_file(folder / LEDGER_NAME, json.dumps(ledger).encode())
+    write_bytes(folder / LEDGER_NAME, json.dumps(ledger).encode())
     return unfinished
 
 

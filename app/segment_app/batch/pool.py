@@ -22,7 +22,9 @@ _turn_to_announce: Any = None  # In a worker, a lock shared by all: only one say
 
 def run_in_pool(jobs: dict[str, Job], workers: int | None) -> Generator[Outcome, None, None]:
     """Yield each job's outcome as it ends. If a worker dies, the jobs then running are retried alone."""
-    cores = _core_count()
+    from numba import config  # Not in the workers, which must limit their threads before NumPy loads.
+
+    cores = config.NUMBA_DEFAULT_NUM_THREADS
     workers = min(workers or cores, len(jobs), _MOST_WORKERS_ON_WINDOWS if os.name == "nt" else len(jobs))
     waiting = deque(jobs.items())
     while waiting:
@@ -55,10 +57,6 @@ def _run_until_broken(
                 process.terminate()
             raise
     return []
-
-
-def _core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _start_worker(threads: int, turn_to_announce: Any) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from . import options
+from .groups import Finish, Tuning
 
 
 def batch(
@@ -34,15 +35,11 @@ def batch(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
     ] = None,
-    softness: options.Softness = 1.0,
-    fill: options.Fill = None,
-    crop: options.Crop = False,
+    *,
+    finish: Finish,
     object_colour: options.ObjectColour = None,
     background_colour: options.BackgroundColour = None,
-    smoothness: options.Smoothness = None,
-    connectivity: options.Connectivity = options.Neighbours.EIGHT,
-    model: options.Model = None,
-    exact: options.Exact = False,
+    tuning: Tuning,
     flip_rate: options.FlipRate = None,
     page: options.Page = None,
 ) -> None:
@@ -55,12 +52,12 @@ def batch(
     from ..batch.run import run_batch
 
     if denoise:
-        options.refuse_unused("with --denoise", seeds=seeds, boxes=boxes, priors=priors, model=model)
-        options.refuse_unused("with --denoise", exact=exact, cutouts=cutouts, overlays=overlays)
-        settings = options.denoise_settings(connectivity, smoothness, flip_rate)
+        options.refuse_unused("with --denoise", seeds=seeds, boxes=boxes, priors=priors)
+        options.refuse_unused("with --denoise", cutouts=cutouts, overlays=overlays)
+        settings = tuning.for_denoise(flip_rate)
     elif seeds or boxes or priors:
         options.refuse_unused("without --denoise", flip_rate=flip_rate)
-        settings = options.cut_settings(connectivity, smoothness, model, exact)
+        settings = tuning.for_cut()
     else:
         raise ValueError("say what to do, with --seeds FOLDER, --boxes CSV, --priors FOLDER or --denoise")
     if not seeds:
@@ -83,6 +80,6 @@ def batch(
         background_colour=background_colour,
         cutouts=cutouts,
         overlays=overlays,
-        style=options.cutout_style(softness, fill, crop, needs=None if cutouts else "--cutouts FOLDER"),
+        style=finish.style(needs=None if cutouts else "--cutouts FOLDER"),
     )
     raise Exit(run_batch(request, redo=redo, workers=workers, scheduler=scheduler))

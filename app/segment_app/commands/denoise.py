@@ -8,6 +8,7 @@ from typer import Option
 from ..jobs import DenoiseJob
 from ..reporting import counter, print_fields, print_solution, print_written
 from . import options
+from .groups import Tuning
 
 
 def denoise(
@@ -20,7 +21,7 @@ def denoise(
     threads: options.Threads = None,
 ) -> None:
     """Remove speckle from a black and white picture or a scan."""
-    job = DenoiseJob(image, page, options.denoise_settings(connectivity, smoothness, flip_rate), output)
+    job = DenoiseJob(image, page, Tuning(smoothness, connectivity).for_denoise(flip_rate), output)
     with counter() as progress:
         result, seconds = job.run(threads, progress)
     print_fields(("flip rate", f"{result.flip_rate:.3g}"), ("smoothness", f"{result.smoothness:.3g}"))

@@ -3,7 +3,7 @@
 import re
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -93,40 +93,8 @@ def parse_box(text: str | None) -> jobs.Box | None:
     return left, top, right, bottom
 
 
-def cut_settings(
-    connectivity: Neighbours, smoothness: float | None, model: ModelName | None, exact: bool
-) -> dict[str, Any]:
-    """Keyword arguments of `segment.cut`. What was not given is left to the library."""
-    return _given(
-        connectivity=int(connectivity),
-        smoothness=smoothness,
-        model=model and model.value,
-        exact=exact or None,
-    )
-
-
-def denoise_settings(
-    connectivity: Neighbours, smoothness: float | None, flip_rate: float | None
-) -> dict[str, Any]:
-    """Keyword arguments of `segment.denoise`."""
-    return _given(connectivity=int(connectivity), smoothness=smoothness, flip_rate=flip_rate)
-
-
 def refuse_unused(reason: str, **options: object) -> None:
     """Refuse options that were given but would do nothing; `reason` completes "--option has no effect"."""
     for name, value in options.items():
         if value is not None and value is not False:
             raise ValueError(f"--{name.replace('_', '-')} has no effect {reason}")
-
-
-def cutout_style(softness: float, fill: str | None, crop: bool, *, needs: str | None) -> jobs.CutoutStyle:
-    """The checked style. `needs` names the option that asks for a cut-out, if it was not given."""
-    if needs:
-        refuse_unused(f"without {needs}", softness=softness != 1, fill=fill, crop=crop)
-    style = jobs.CutoutStyle(softness, fill, crop)
-    style.check()
-    return style
-
-
-def _given(**settings: object) -> dict[str, Any]:
-    return {name: value for name, value in settings.items() if value is not None}

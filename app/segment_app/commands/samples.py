@@ -7,7 +7,7 @@ from typer import Argument
 
 import segment
 
-from ..folders import make_folder, replace_file
+from ..folders import make_folder
 from ..reporting import print_written
 
 
@@ -21,7 +21,7 @@ def samples(
             raise ValueError(f"{target} exists and is not the sample; move it, or choose another folder")
     make_folder(folder)
     for target, content in contents.items():
-        replace_file(target, content)
+        segment.files.write_bytes(target, content)
     print_written(contents)
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..reporting import FAILED, tell
-from .preflight import find_obstacle
+from .shell.preflight import find_obstacle
 
 
 def launch(path: Path | None) -> int:
@@ -11,6 +11,6 @@ def launch(path: Path | None) -> int:
     if obstacle := find_obstacle():
         tell(f"Error: {obstacle}")
         return FAILED
-    from .application import run
+    from .shell.application import run
 
     return run(path)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...solver.grid import GridEnergy
+from ...solver.energies.grid import GridEnergy
 from ..contrast import offsets
 from ..energy import split_gain
 

@@ -1,0 +1,1 @@
+"""The picture on screen: what is shown, how it is drawn, and what the pointer does to it."""

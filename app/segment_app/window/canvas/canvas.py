@@ -1,0 +1,213 @@
+"""The picture on screen: it hands the pointer to a tool, and zooms and pans."""
+
+import cv2
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QInputDevice,
+    QKeyEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QWidget
+
+from ..look import theme
+from .layers import View
+from .scene import REACH, Scene, ScenePainter
+from .tools import BoxTool, Brush, Divider, Hand, Tool
+from .viewport import Viewport
+
+_Button = Qt.MouseButton
+_LABELS = {"eraser": 0, "object": 1, "background": 2}
+_ZOOM_PER_NOTCH = 1.25
+
+
+class Canvas(QWidget):
+    edit_began = Signal()
+    painted = Signal()
+    edit_ended = Signal()
+    looked = Signal()
+    """The pointer or the zoom has changed."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.scene: Scene | None = None
+        self.viewport = Viewport()
+        self.pointer: QPointF | None = None
+        self._tool_name, self._brush_size = "object", 10
+        self._drag: tuple[Tool, Qt.MouseButton] | None = None
+        self._is_space_held = False
+        self._look: object = None
+        self._mask: np.ndarray | None = None
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName("Picture")
+        self.setMinimumSize(240, 160)
+
+    def show_scene(self, scene: Scene) -> None:
+        self.scene, self._drag = scene, None
+        self.viewport.picture = QSizeF(*scene.session.seeds.shape[::-1])
+        self.fit()
+
+    def catch_up(self) -> None:
+        """Repaint what has changed in the scene. Under a brush, that is seldom much of a large screen."""
+        if self.scene is None:
+            return
+        look, mask = self.scene.look, self.scene.mask
+        if look != self._look:
+            self._refresh()
+        elif mask is not None and mask is not self._mask:
+            left, top, width, height = cv2.boundingRect((mask != self._mask).view(np.uint8))
+            frame = self.viewport.frame
+            across, down = frame.width() / mask.shape[1], frame.height() / mask.shape[0]
+            area = QRectF(left * across, top * down, width * across, height * down)
+            self._refresh(area.translated(frame.topLeft()))
+        self._look, self._mask = look, mask
+
+    def set_tool(self, name: str) -> None:
+        """Choose "object", "background", "eraser" or "box"."""
+        self._tool_name = name
+        self._refresh()
+
+    def set_brush_size(self, size: float) -> None:
+        self._brush_size = round(size)
+        self._refresh()
+
+    def fit(self) -> None:
+        self.viewport.fit()
+        self._refresh()
+
+    def zoom(self, factor: float) -> None:
+        """Zoom at the pointer, or at the middle if the pointer is elsewhere."""
+        self.viewport.zoom(factor, QRectF(self.rect()).center() if self.pointer is None else self.pointer)
+        self._refresh()
+
+    @property
+    def magnification(self) -> float:
+        """Device pixels for each of the picture's."""
+        return self.viewport.scale * self.devicePixelRatioF()
+
+    def end_drag(self) -> None:
+        """Finish a drag where it is, as before a command that must not interleave with it."""
+        if self._drag is None or self.scene is None:
+            return
+        (tool, _), self._drag = self._drag, None
+        tool.release(self._spot())
+        if tool.edits:
+            self.scene.is_drawing = False
+            self.edit_ended.emit()
+        self._refresh()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.STAGE))
+            if self.scene:
+                ScenePainter(painter, QRectF(event.rect()), self.viewport, self.scene).draw()
+                if self.pointer is not None:
+                    self._current_tool(self.scene).draw(painter, self._spot())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.viewport.resize(QSizeF(self.size()))
+        self.looked.emit()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        button = event.button()
+        if (
+            self._drag
+            or not self.scene
+            or button not in _Button.LeftButton | _Button.RightButton | _Button.MiddleButton
+        ):
+            return
+        tool, self.pointer = self._tool_for(self.scene, button), event.position()
+        self._drag = tool, button
+        if tool.edits:
+            self.scene.is_drawing = True
+            self.edit_began.emit()
+        tool.press(self._spot())
+        self._refresh()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.scene is None:
+            return
+        tool, before, self.pointer = self._current_tool(self.scene), self._spot(), event.position()
+        if self._drag:
+            tool.move(self._spot())
+        self._refresh(tool.footprint(before) | tool.footprint(self._spot()))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._drag and event.button() == self._drag[1]:
+            self.mouseMoveEvent(event)
+            self.end_drag()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.pointer = event.position()
+        is_touchpad = (
+            event.deviceType() == QInputDevice.DeviceType.TouchPad and not event.pixelDelta().isNull()
+        )
+        if is_touchpad and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.viewport.pan(QPointF(event.pixelDelta()))
+            self._refresh()
+        else:
+            self.zoom(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120))
+
+    def event(self, event: QEvent) -> bool:
+        if (
+            isinstance(event, QNativeGestureEvent)
+            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
+        ):
+            self.zoom(1 + event.value())
+            return True
+        return super().event(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        if self._drag is None:
+            self.pointer = None
+            self._refresh()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        self._note_space(event, is_held=True)
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        self._note_space(event, is_held=False)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._is_space_held = False  # Neither its release nor the button's will come here.
+        self.end_drag()
+
+    def _note_space(self, event: QKeyEvent, is_held: bool) -> None:
+        if event.key() != Qt.Key.Key_Space:
+            event.ignore()
+        elif not event.isAutoRepeat():
+            self._is_space_held = is_held
+            self._refresh()
+
+    def _tool_for(self, scene: Scene, button: Qt.MouseButton) -> Tool:
+        if button == _Button.MiddleButton or self._is_space_held:
+            return Hand(scene, self.viewport)
+        if scene.is_denoising:
+            is_comparing = scene.view is View.OVERLAY and scene.frame is None
+            return (Divider if is_comparing else Hand)(scene, self.viewport)
+        name = "background" if button == _Button.RightButton else self._tool_name
+        if name == "box":
+            return BoxTool(scene, self.viewport)
+        return Brush(scene, self.viewport, _LABELS[name], self._brush_size, self.painted.emit)
+
+    def _current_tool(self, scene: Scene) -> Tool:
+        return self._drag[0] if self._drag else self._tool_for(scene, _Button.LeftButton)
+
+    def _spot(self) -> QPointF:
+        return self.viewport.to_picture(QPointF() if self.pointer is None else self.pointer)
+
+    def _refresh(self, area: QRectF | None = None) -> None:
+        if self.scene:
+            self.setCursor(self._current_tool(self.scene).cursor(self._spot()))
+        self.update(self.rect() if area is None else (area + REACH).toAlignedRect())
+        self.looked.emit()

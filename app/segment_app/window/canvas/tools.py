@@ -1,0 +1,173 @@
+"""What a drag on the canvas does. Points are in the picture's coordinates."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from ..look import theme
+from .scene import Scene, draw_box, on_canvas
+from .viewport import Viewport
+
+_Shape = Qt.CursorShape
+_RIMS = {0: (255, 255, 255), 1: theme.OBJECT, 2: theme.SKY}
+_SMALLEST_OUTLINE = 8
+_GRIP = 7
+"""How near to a side of the box, on the canvas, the pointer must be to take hold of it."""
+
+
+class Tool:
+    """A tool that does nothing."""
+
+    edits = True
+    """Whether its drags change the session."""
+
+    def __init__(self, scene: Scene, viewport: Viewport) -> None:
+        self.scene, self.viewport = scene, viewport
+
+    def press(self, point: QPointF) -> None:
+        """Begin a drag."""
+
+    def move(self, point: QPointF) -> None:
+        """Go on with it."""
+
+    def release(self, point: QPointF) -> None:
+        """End it."""
+
+    def cursor(self, point: QPointF) -> Qt.CursorShape:
+        return _Shape.CrossCursor
+
+    def draw(self, painter: QPainter, point: QPointF) -> None:
+        """Show what the tool would do at the pointer."""
+
+    def footprint(self, point: QPointF) -> QRectF:
+        """The area of the canvas whose look depends on the pointer being at `point`."""
+        return QRectF(QPointF(), self.viewport.canvas)
+
+
+class Brush(Tool):
+    """Paints one label, or erases with label 0."""
+
+    def __init__(
+        self, scene: Scene, viewport: Viewport, label: int, size: int, on_paint: Callable[[], object]
+    ) -> None:
+        super().__init__(scene, viewport)
+        self._label, self._radius, self._on_paint = label, size / 2, on_paint
+        self._last = QPointF()
+
+    def press(self, point: QPointF) -> None:
+        self._paint(point, point, extend=False)
+
+    def move(self, point: QPointF) -> None:
+        self._paint(self._last, point, extend=True)
+
+    def release(self, point: QPointF) -> None:
+        if point != self._last:
+            self.move(point)
+
+    def cursor(self, point: QPointF) -> Qt.CursorShape:
+        is_plain_to_see = self._radius * self.viewport.scale >= _SMALLEST_OUTLINE / 2
+        return _Shape.BlankCursor if is_plain_to_see else _Shape.CrossCursor
+
+    def draw(self, painter: QPainter, point: QPointF) -> None:
+        centre, radius = self.viewport.to_canvas(point), self._radius * self.viewport.scale
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for pen in (QPen(QColor(0, 0, 0, 200), 3.5), QPen(QColor(*_RIMS[self._label]), 1.5)):
+            painter.setPen(pen)
+            painter.drawEllipse(centre, radius, radius)
+            painter.drawPoint(centre)
+
+    def footprint(self, point: QPointF) -> QRectF:
+        corner = QPointF(self._radius + 1, self._radius + 1)
+        return on_canvas(self.viewport, QRectF(point - corner, point + corner))
+
+    def _paint(self, start: QPointF, stop: QPointF, extend: bool) -> None:
+        session, self._last = self.scene.session, stop
+        before, line = session.revision, [(end.x() - 0.5, end.y() - 0.5) for end in (start, stop)]
+        session.paint(line, self._label, radius=self._radius, extend=extend)
+        if session.revision != before:
+            self._on_paint()
+
+
+class BoxTool(Tool):
+    """Draws the box, or moves the sides that it is pressed on. A click elsewhere removes the box."""
+
+    def __init__(self, scene: Scene, viewport: Viewport) -> None:
+        super().__init__(scene, viewport)
+        self._sides: list[float] = []
+        self._held: list[int] = []
+
+    def press(self, point: QPointF) -> None:
+        self._sides, self._held = list(self.scene.session.box or ()), self._sides_at(point)
+        if not self._held:
+            self._sides, self._held = [point.x(), point.y()] * 2, [2, 3]
+
+    def move(self, point: QPointF) -> None:
+        for side in self._held:
+            self._sides[side] = point.y() if side % 2 else point.x()
+
+    def release(self, point: QPointF) -> None:
+        area = self._area()
+        left, top, right, bottom = map(round, (area.left(), area.top(), area.right(), area.bottom()))
+        is_click = min(right - left, bottom - top) * self.viewport.scale < _GRIP
+        self.scene.session.set_box(None if is_click else (left, top, right, bottom))
+        self._sides = []
+
+    def cursor(self, point: QPointF) -> Qt.CursorShape:
+        sides = self._sides_at(point)
+        if len(sides) == 2:
+            return _Shape.SizeFDiagCursor if sides in ([0, 1], [2, 3]) else _Shape.SizeBDiagCursor
+        if sides:
+            return _Shape.SizeVerCursor if sides[0] % 2 else _Shape.SizeHorCursor
+        return _Shape.CrossCursor
+
+    def draw(self, painter: QPainter, point: QPointF) -> None:
+        if self._sides:
+            draw_box(painter, on_canvas(self.viewport, self._area()))
+
+    def _area(self) -> QRectF:
+        area = QRectF(QPointF(*self._sides[:2]), QPointF(*self._sides[2:])).normalized()
+        return area.intersected(QRectF(QPointF(), self.viewport.picture))
+
+    def _sides_at(self, point: QPointF) -> list[int]:
+        """Which of left, top, right and bottom are under the pointer, by number; one for each axis."""
+        box, place, reach = self.scene.session.box, (point.x(), point.y()), _GRIP / self.viewport.scale
+        if box is None or not all(
+            box[axis] - reach <= place[axis] <= box[axis + 2] + reach for axis in (0, 1)
+        ):
+            return []
+        nearest = [axis + 2 * (2 * place[axis] > box[axis] + box[axis + 2]) for axis in (0, 1)]
+        return [side for side in nearest if abs(box[side] - place[side % 2]) <= reach]
+
+
+class Divider(Tool):
+    """Moves the line between before and after."""
+
+    edits = False
+
+    def press(self, point: QPointF) -> None:
+        self.move(point)
+
+    def move(self, point: QPointF) -> None:
+        self.scene.divider = min(max(point.x() / self.viewport.picture.width(), 0), 1)
+
+    def cursor(self, point: QPointF) -> Qt.CursorShape:
+        return _Shape.SplitHCursor
+
+
+class Hand(Tool):
+    """Pans."""
+
+    edits = False
+    _grabbed: QPointF | None = None
+
+    def press(self, point: QPointF) -> None:
+        self._grabbed = point
+
+    def move(self, point: QPointF) -> None:
+        if self._grabbed is not None:
+            self.viewport.pan((point - self._grabbed) * self.viewport.scale)
+
+    def cursor(self, point: QPointF) -> Qt.CursorShape:
+        return _Shape.OpenHandCursor if self._grabbed is None else _Shape.ClosedHandCursor

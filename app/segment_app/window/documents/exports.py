@@ -1,0 +1,134 @@
+"""Cut-outs, masks, seeds and animations, out of the window. Each is made from the exact mask."""
+
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Literal
+
+from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtWidgets import QWidget
+
+import segment
+from segment import Session
+
+from ..canvas.images import to_image
+from ..worker import Job
+from .dialogs import choose_output, wait_for
+from .documents import Documents
+
+_Content = Literal["mask", "seeds", "transparent", "opaque"]
+_PNG, _LOSSLESS = "PNG (*.png)", "PNG (*.png);;TIFF (*.tif *.tiff);;WebP (*.webp)"
+
+
+class Exports:
+    def __init__(self, window: QWidget, documents: Documents) -> None:
+        self._window, self._documents = window, documents
+
+    def cutout(self) -> None:
+        if document := self._documents.current:
+            if document.scene.session.settings.background is None:
+                self._export("cut-out", "cutout.png", _LOSSLESS, "transparent", _write_cutout)
+            else:
+                self._export(
+                    "cut-out", "cutout.png", f"{_LOSSLESS};;JPEG (*.jpg *.jpeg)", "opaque", _write_cutout
+                )
+
+    def mask(self) -> None:
+        self._export("mask", "mask.png", _LOSSLESS, "mask", _write_mask)
+
+    def seeds(self) -> None:
+        path, document = (
+            self._export("seeds", "seeds.png", _PNG, "seeds", _write_seeds),
+            self._documents.current,
+        )
+        if path and document:
+            command = cut_command(document.scene.session, document.source or Path("IMAGE"), path)
+            self._documents.advised.emit(f"In the seeds' folder, this gives the same mask:  {command}")
+
+    def animation(self) -> None:
+        self._export("animation", "replay.gif", "GIF (*.gif)", None, _write_animation)
+
+    def copy(self) -> None:
+        if document := self._documents.current:
+            with self._documents.attempt("copy the cut-out"):
+                image = wait_for(
+                    self._window, "Copying…", lambda job: _cutout_image(document.scene.session, job)
+                )
+                QGuiApplication.clipboard().setImage(image)
+                self._documents.announced.emit("Copied the cut-out.")
+
+    def _export(
+        self,
+        what: str,
+        ending: str,
+        kinds: str,
+        content: _Content | None,
+        write: Callable[[Path, Session, Job], None],
+    ) -> Path | None:
+        documents = self._documents
+        if (document := documents.current) is None:
+            return None
+        with documents.attempt(f"export the {what}"):
+            suggestion = documents.folder / f"{document.name}-{ending}"
+            path = choose_output(self._window, f"Export {what.capitalize()}", suggestion, kinds)
+            segment.files.check_output(path, [document.source, document.project], content=content)
+            wait_for(
+                self._window, f"Writing {path.name}…", lambda job: write(path, document.scene.session, job)
+            )
+            documents.folder = path.parent
+            documents.announced.emit(f"Wrote {path}")
+            return path
+        return None
+
+
+def cut_command(session: Session, image: Path, seeds: Path) -> str:
+    """The command that gives the session's mask, when run in the folder of the seeds."""
+    settings, usual = session.settings, segment.SessionSettings()
+    words = [
+        "segment",
+        "cut",
+        image.name if image.parent == seeds.parent else str(image),
+        "--seeds",
+        seeds.name,
+    ]
+    if session.box:
+        words += ["--box", ",".join(map(str, session.box))]
+    if settings.smoothness != usual.smoothness:
+        words += ["--smoothness", str(settings.smoothness)]
+    if settings.connectivity != usual.connectivity:
+        words += ["--connectivity", str(settings.connectivity)]
+    return shlex.join([*words, "-o", "mask.png"])
+
+
+def _exact(session: Session, job: Job) -> segment.SessionResult:
+    result = session.solve(progress=job.check)
+    job.check()
+    if result.energy is None:
+        raise ValueError("nothing marks the object; paint over it, or drag a box around it")
+    return result
+
+
+def _style(session: Session) -> dict[str, Any]:
+    return {name: getattr(session.settings, name) for name in ("softness", "background", "crop")}
+
+
+def _cutout_image(session: Session, job: Job) -> QImage:
+    samples = segment.files.cutout(session.picture, _exact(session, job).mask, **_style(session))
+    return to_image(samples, session.picture.icc_profile)
+
+
+def _write_cutout(path: Path, session: Session, job: Job) -> None:
+    segment.files.write_cutout(path, session.picture, _exact(session, job).mask, **_style(session))
+
+
+def _write_mask(path: Path, session: Session, job: Job) -> None:
+    segment.files.write_mask(path, _exact(session, job).mask, dpi=session.picture.dpi)
+
+
+def _write_seeds(path: Path, session: Session, job: Job) -> None:
+    segment.files.write_seeds(path, session.seeds)
+
+
+def _write_animation(path: Path, session: Session, job: Job) -> None:
+    if energy := _exact(session, job).energy:
+        segment.figures.save_animation(energy, path, picture=session.picture.to_rgb8(), progress=job.check)

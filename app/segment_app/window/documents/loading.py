@@ -1,0 +1,70 @@
+"""From a file, a sample or a pasted image to a scene. It can be slow, so a worker calls it."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import segment
+from segment.files import Picture
+
+from ..canvas.images import Pyramid, picture_image
+from ..canvas.scene import Scene
+from .recovery import SUFFIX
+
+
+@dataclass
+class Document:
+    scene: Scene
+    name: str
+    source: Path | None = None
+    """The picture's file, which no export may overwrite."""
+    project: Path | None = None
+    warning: str = ""
+
+
+def from_file(path: Path) -> Document:
+    if path.suffix.lower() == SUFFIX or _starts_as_zip(path):
+        return Document(_scene(segment.Session.load(path)), path.stem, project=path)
+    picture, warning = _first_page(path)
+    return Document(_scene(_new_session(picture)), path.stem, path, warning=warning)
+
+
+def from_sample(name: str) -> Document:
+    """A sample, whose strokes can be undone."""
+    sample = segment.sample(name)
+    document = from_file(sample.image_path)
+    document.scene.session.set_seeds(sample.seeds)
+    return document
+
+
+def from_picture(picture: Picture) -> Document:
+    return Document(_scene(_new_session(picture)), "pasted")
+
+
+def _starts_as_zip(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(4) == b"PK\x03\x04"
+    return False
+
+
+def _first_page(path: Path) -> tuple[Picture, str]:
+    try:
+        return segment.files.read_picture(path), ""
+    except ValueError:
+        # Naming a page mends only the refusal of a file with several; any other error comes again.
+        picture = segment.files.read_picture(path, page=1)
+        return picture, f"{path.name} has several pages or frames; this is the first."
+
+
+def _new_session(picture: Picture) -> segment.Session:
+    """A session that denoises if the picture is a bitmap, which is grey with two levels."""
+    session, pixels = segment.Session(picture), picture.pixels
+    if pixels.ndim == 2 and np.all((pixels == pixels.min()) | (pixels == pixels.max())):
+        session.configure(task="denoise")
+    return session
+
+
+def _scene(session: segment.Session) -> Scene:
+    return Scene(session, Pyramid(picture_image(session.picture)))

@@ -1,0 +1,51 @@
+"""The first page, when no picture is open."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QIcon, QPixmap
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout
+
+import segment
+
+from ..shell.commands import Commands
+from .controls import button, label
+
+_THUMBNAIL = QSize(168, 126)
+_CENTRE = Qt.AlignmentFlag.AlignHCenter
+
+
+class Welcome(QFrame):
+    def __init__(self, commands: Commands) -> None:
+        super().__init__()
+        self.setProperty("kind", "stage")
+        self.cards = {name: _card(name, action) for name, action in commands.samples.items()}
+        opener = button(kind="main")
+        opener.setText("Open a picture…")
+        opener.clicked.connect(commands.open.trigger)
+        cards, layout = QHBoxLayout(), QVBoxLayout(self)
+        cards.setAlignment(_CENTRE)
+        for card in self.cards.values():
+            cards.addWidget(card)
+        layout.setSpacing(12)
+        layout.addStretch(2)
+        layout.addWidget(label("Scribble on an object to cut it out", "title"), 0, _CENTRE)
+        layout.addSpacing(8)
+        layout.addWidget(opener, 0, _CENTRE)
+        layout.addWidget(label("or drop one here, or paste it", "quiet"), 0, _CENTRE)
+        layout.addSpacing(32)
+        layout.addWidget(label("Or try a sample", "heading"), 0, _CENTRE)
+        layout.addLayout(cards)
+        layout.addStretch(3)
+
+
+def _card(name: str, action: QAction) -> QToolButton:
+    sample, size = segment.sample(name), _THUMBNAIL * 2
+    pixmap = QPixmap(sample.image_path).scaled(
+        size, Qt.AspectRatioMode.KeepAspectRatioByExpanding, Qt.TransformationMode.SmoothTransformation
+    )
+    card = button(kind="card")
+    card.setIcon(QIcon(pixmap.copy((pixmap.width() - size.width()) // 2, 0, size.width(), size.height())))
+    card.setIconSize(_THUMBNAIL)
+    card.setText(action.text() if sample.seeds is not None else f"{action.text()} (denoise)")
+    card.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+    card.clicked.connect(action.trigger)
+    return card

@@ -1,0 +1,1 @@
+"""The replay of a solve: its frames, its panel and its plot."""

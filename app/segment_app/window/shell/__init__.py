@@ -1,0 +1,1 @@
+"""What joins the other parts: the application, the main window, the editor, and every command."""

@@ -1,0 +1,49 @@
+"""Start Qt, show the main window, and end cleanly."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+import segment
+
+from ..documents.recovery import default_folder
+from ..look import theme
+from ..look.icons import icon
+from ..worker import Job, Worker, join_all
+from .main_window import MainWindow
+
+
+def run(path: Path | None) -> int:
+    """Run until the window is closed, and return the exit status."""
+    application = QApplication(["segment"])
+    application.setApplicationName("apmp-segment")
+    application.setWindowIcon(icon("logo"))
+    theme.apply(application)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python never sees Ctrl-C while Qt waits for events.
+    sys.setswitchinterval(0.001)  # The compiler is Python code; this keeps the brush smooth beside it.
+    window = MainWindow(default_folder())
+    window.show()
+    QTimer.singleShot(0, lambda: _begin(window, path))
+    status = application.exec()
+    if not join_all(seconds=1):
+        os._exit(status)  # A compile cannot be interrupted, and would crash in a dying interpreter.
+    return status
+
+
+def _begin(window: MainWindow, path: Path | None) -> None:
+    Worker(window.report).submit(_warm_up)
+    window.start(path)
+
+
+def _warm_up(job: Job) -> None:
+    """Load or compile the solver while the user is still choosing where to paint."""
+    session = segment.Session(np.random.default_rng(0).integers(0, 256, (48, 48, 3), np.uint8))
+    session.paint((24, 24), 1)
+    session.solve(progress=job.check)
+    session.paint((8, 8), 2)
+    session.preview(progress=job.check)

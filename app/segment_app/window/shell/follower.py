@@ -1,0 +1,104 @@
+"""Keeps a scene's mask and layer up with its session, off the interface thread."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+import segment
+
+from ..canvas.layers import Layer, View, make_layer
+from ..canvas.scene import Scene
+from ..worker import Worker
+
+_SLOW_ABOVE_PIXELS = 1_000_000
+_REST_MILLISECONDS = 300
+
+
+class Follower(QObject):
+    """Previews, exact solves and layers have a worker each, so a brush waits for none of the others."""
+
+    changed = Signal()
+    """The scene or `is_busy` may have changed."""
+    settled = Signal()
+    failed = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.result: segment.SessionResult | None = None
+        """The exact result, or None while the mask on show is a preview or out of date."""
+        self._scene: Scene | None = None
+        self._workers = [Worker(self.failed.emit, self.changed.emit) for _ in range(3)]
+        self._previews, self._solves, self._layers = self._workers
+        self._pause = QTimer(self, singleShot=True, interval=_REST_MILLISECONDS)
+        self._pause.timeout.connect(self._solve)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._pause.isActive() or any(worker.is_busy for worker in self._workers)
+
+    def watch(self, scene: Scene) -> None:
+        """Start afresh on a scene."""
+        self.stop()
+        self._scene, scene.mask, scene.layer = scene, None, None
+        self.settle()
+
+    def follow(self) -> None:
+        """Show a preview of a brush or a slider that is still moving, and settle if it rests."""
+        self._pause.start()
+        self._outdate()
+        if (scene := self._scene) and not scene.is_denoising:
+            self._previews.submit(
+                lambda job: job.post(self._show_mask, scene, scene.session.preview(progress=job.check)),
+                interruptible=False,
+            )
+
+    def settle(self) -> None:
+        """Show the exact result, after a preview if it will be slow."""
+        is_slow = self._scene is not None and self._scene.session.seeds.size > _SLOW_ABOVE_PIXELS
+        self.follow() if is_slow else self._outdate()
+        self._solve()
+
+    def redraw(self) -> None:
+        """Make the layer of the scene's view. While there is no exact result, the next one will."""
+        if (scene := self._scene) and self.result:
+            make = partial(make_layer, scene.view, scene.session.picture, scene.session.settings, self.result)
+            self._layers.submit(lambda job: job.post(self._show_layer, scene, make(job.check)))
+        self.changed.emit()
+
+    def stop(self) -> None:
+        self._pause.stop()
+        for worker in self._workers:
+            worker.cancel()
+
+    def close(self) -> None:
+        self._pause.stop()
+        for worker in self._workers:
+            worker.close()
+
+    def _outdate(self) -> None:
+        self.result = None
+        self._solves.cancel()
+        self._layers.cancel()
+
+    def _solve(self) -> None:
+        self._pause.stop()
+        if scene := self._scene:
+            solve = scene.session.solve
+            self._solves.submit(lambda job: job.post(self._show_exact, scene, solve(progress=job.check)))
+
+    def _show_exact(self, scene: Scene, result: segment.SessionResult) -> None:
+        self.result = result
+        self._previews.cancel()
+        self._show_mask(scene, result)
+        self.redraw()
+        self.settled.emit()
+
+    def _show_mask(self, scene: Scene, result: segment.SessionResult) -> None:
+        if scene.view is View.CUTOUT and scene.mask is not result.mask:
+            scene.layer = None
+        scene.mask = None if result.energy is None else result.mask
+        self.changed.emit()
+
+    def _show_layer(self, scene: Scene, layer: Layer | None) -> None:
+        scene.layer = layer
+        self.changed.emit()

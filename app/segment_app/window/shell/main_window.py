@@ -1,0 +1,154 @@
+"""The main window: menus, the welcome page or the editor, and what comes in and goes out."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
+
+import segment
+
+from ...reporting import explain
+from ..documents.dialogs import choose_input, wait_for
+from ..documents.documents import Documents, offered
+from ..documents.exports import Exports
+from ..documents.loading import Document
+from ..panels.controls import Banner
+from ..panels.status import Status, StatusLog
+from ..panels.welcome import Welcome
+from . import words
+from .commands import Commands
+from .editor import Editor
+
+_LARGEST_AT_FIRST = QSize(1440, 920)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, recovery_folder: Path) -> None:
+        super().__init__()
+        self.commands = Commands(self)
+        self.status, self.banner = Status(self.commands.stop), Banner()
+        self.welcome, self.editor = Welcome(self.commands), Editor(self.commands, self.status)
+        self.documents = Documents(self, recovery_folder)
+        self._toolbar, self._pages = self.commands.make_toolbar(self.editor.brush_size), QStackedWidget()
+        self._log = StatusLog(self.status)
+        self._is_in_command = False
+        logging.getLogger("segment").addHandler(self._log)
+        self._lay_out()
+        self._connect()
+        self._show_title()
+
+    def start(self, path: Path | None) -> None:
+        """Offer back the work of a killed window, or else open `path`."""
+        if not self._run(self.documents.offer_recovery) and path:
+            self._run(partial(self.documents.open, path), keep_banner=True)
+
+    def report(self, error: Exception, aim: str = "solve") -> None:
+        """Show what could not be done, and why."""
+        self.banner.say(f"Could not {aim}: {explain(error).message}", is_failure=True)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(bool(self._run(self.documents.let_go)))
+        if event.isAccepted():
+            self.editor.shut_down()
+            logging.getLogger("segment").removeHandler(self._log)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        data = event.mimeData()
+        event.setAccepted(data.hasImage() or any(url.isLocalFile() for url in data.urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        # Later, because the program that the drop came from is frozen until this returns.
+        opening = partial(self.documents.open_offered, offered(event.mimeData()))
+        QTimer.singleShot(0, self, lambda: self._run(opening))
+        event.accept()
+
+    def _lay_out(self) -> None:
+        self.commands.fill_menus()
+        self.addToolBar(self._toolbar)
+        self._toolbar.hide()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.editor)
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.banner)
+        layout.addWidget(self._pages, 1)
+        self.setCentralWidget(centre)
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+        self.resize((self.screen().availableSize() * 0.92).boundedTo(_LARGEST_AT_FIRST))
+
+    def _connect(self) -> None:
+        commands, documents, exports = self.commands, self.documents, Exports(self, self.documents)
+        handlers: dict[QAction, Callable[[], object]] = {
+            commands.open: documents.choose_and_open,
+            commands.paste: lambda: documents.open_offered(offered(QGuiApplication.clipboard().mimeData())),
+            commands.save: documents.save,
+            commands.save_as: partial(documents.save, choose_name=True),
+            commands.import_seeds: self._import_seeds,
+            commands.export_cutout: exports.cutout,
+            commands.export_mask: exports.mask,
+            commands.export_seeds: exports.seeds,
+            commands.export_animation: exports.animation,
+            commands.copy: exports.copy,
+            commands.help: lambda: QMessageBox.about(self, "Keys and Mouse", words.HELP),
+            commands.about: self._show_about,
+            **{action: partial(documents.open_sample, name) for name, action in commands.samples.items()},
+        }
+        for action, handler in handlers.items():
+            action.triggered.connect(lambda _=False, handler=handler: self._run(handler))
+        commands.quit.triggered.connect(self.close)
+        documents.opened.connect(self._show_document)
+        documents.changed.connect(self._show_title)
+        documents.announced.connect(self.status.announce)
+        documents.advised.connect(self.banner.say)
+        documents.failed.connect(self.report)
+        self.editor.edited.connect(documents.note_edit)
+        self.editor.failed.connect(self.report)
+
+    def _run(self, command: Callable[[], object], *, keep_banner: bool = False) -> object:
+        """Run a command that may wait for files, during which no other may begin."""
+        if self._is_in_command:
+            return None
+        self.editor.canvas.end_drag()
+        if not keep_banner:
+            self.banner.hide()
+        self._is_in_command = True
+        try:
+            return command()
+        finally:
+            self._is_in_command = False
+
+    def _show_document(self, document: Document) -> None:
+        self._toolbar.show()
+        self._pages.setCurrentWidget(self.editor)
+        self.editor.show_scene(document.scene)
+        if document.warning:
+            self.banner.say(document.warning)
+
+    def _show_title(self) -> None:
+        document = self.documents.current
+        self.setWindowTitle(f"{document.name}[*] \N{EM DASH} Segment" if document else "Segment[*]")
+        self.setWindowModified(self.documents.is_modified)
+
+    def _import_seeds(self) -> None:
+        if document := self.documents.current:
+            with self.documents.attempt("import the seeds"):
+                path = choose_input(
+                    self, "Import Seeds", self.documents.folder, "Pictures (*.png *.bmp *.tif)"
+                )
+                picture = document.scene.session.picture
+                seeds = wait_for(
+                    self, f"Reading {path.name}…", lambda _: segment.files.read_seeds(path, picture)
+                )
+                self.editor.edit(lambda scene: scene.session.set_seeds(seeds))
+
+    def _show_about(self) -> None:
+        summary = "Cuts objects out of pictures and denoises bitmaps, with graph cuts done by max-product."
+        QMessageBox.about(self, "About", f"<b>apmp-segment {version('apmp-segment')}</b><p>{summary}</p>")

@@ -1,0 +1,99 @@
+"""What the window says: the hint, the numbers under the pointer, and the help."""
+
+import math
+
+from PySide6.QtCore import QPointF
+
+from ..canvas.layers import View, number
+from ..canvas.scene import Scene
+
+HELP = """<table cellspacing="6">
+<tr><td><b>Left button</b></td><td>Use the tool: object (F), background (B), eraser (E) or box (R)</td></tr>
+<tr><td><b>Right button</b></td><td>Paint background, with any tool</td></tr>
+<tr><td><b>[ and ]</b></td><td>Brush size</td></tr>
+<tr><td><b>Wheel, pinch</b></td><td>Zoom at the pointer; 0 shows the whole picture</td></tr>
+<tr><td><b>Middle button</b></td><td>Pan; so does dragging with Space held</td></tr>
+<tr><td><b>1 to 6</b></td><td>Views; S hides the strokes</td></tr>
+<tr><td><b>P , .</b></td><td>In the replay: play or pause, step back, step forward</td></tr>
+<tr><td><b>Esc</b></td><td>Stop solving</td></tr>
+</table>"""
+
+VIEW_CAPTIONS = {
+    View.OVERLAY: "The picture, with the object outlined and the rest dimmed",
+    View.CUTOUT: "The object alone, as it will be exported",
+    View.MASK: "White for the object, black for the background",
+    View.EVIDENCE: "What colour and place say of each pixel, before smoothing",
+    View.WEIGHTS: "Edge weights: what it costs to cut between neighbours",
+    View.BELIEFS: "What each pixel believes once all messages are passed",
+}
+_VIEW_HINTS = {
+    View.EVIDENCE: "What colour and place say before smoothing. Paint where it is wrong, to teach it.",
+    View.WEIGHTS: "The outline prefers the bright lines, where cutting is cheap.",
+    View.BELIEFS: "Each pixel's evidence plus its messages. Press Replay to watch them form.",
+}
+
+
+def hint(scene: Scene, tool: str) -> str:
+    """One line on what to do next."""
+    if scene.frame:
+        return "Point at a pixel to read its numbers, and zoom in to follow a chain."
+    if scene.view in _VIEW_HINTS and scene.mask is not None:
+        return _VIEW_HINTS[scene.view]
+    if scene.is_denoising:
+        is_comparing = scene.view is View.OVERLAY
+        return (
+            "Drag across the picture to compare before and after."
+            if is_comparing
+            else "Export it when it is clean."
+        )
+    if tool == "box":
+        if scene.session.box is None:
+            return "Drag a box around the whole object."
+        return "Drag a side to move it, or click to remove the box. Touch up with the brushes."
+    if scene.mask is None and not scene.is_drawing:
+        return "Paint a stroke over the object that you want to keep."
+    return "Paint over missing parts, and right-drag over parts to remove. Export when it looks right."
+
+
+def caption(scene: Scene) -> str:
+    """What the view shows."""
+    if scene.is_denoising and scene.view in (View.OVERLAY, View.MASK):
+        return "Before and after, side by side" if scene.view is View.OVERLAY else "The clean bitmap"
+    return VIEW_CAPTIONS[scene.view]
+
+
+def scale_ends(scene: Scene) -> tuple[str, str]:
+    """What the ends of the legend mean."""
+    return ("cheap to cut", "costly") if scene.view is View.WEIGHTS and not scene.frame else _labels(scene)
+
+
+def reading(scene: Scene, spot: QPointF) -> str:
+    """The numbers of the pixel at `spot`, or nothing if it is off the picture."""
+    height, width = scene.session.seeds.shape
+    column, row = math.floor(spot.x()), math.floor(spot.y())
+    if not (0 <= column < width and 0 <= row < height):
+        return ""
+
+    def at(shape: tuple[int, ...]) -> tuple[int, int]:
+        return int(spot.y() / height * shape[0]), int(spot.x() / width * shape[1])
+
+    parts, layer = [f"x {column}, y {row}"], scene.shown_layer
+    if layer and layer.scale:
+        values = {name: float(each[at(each.shape)]) for name, each in layer.readings.items()}
+        if "belief" in values and math.isfinite(values["belief"]):
+            values["messages"] = values["belief"] - values["own evidence"]
+        parts += [
+            f"{name} {number(value, signed=layer.scale.knee is not None)}" for name, value in values.items()
+        ]
+    if scene.frame and scene.frame.islands is not None:
+        sign = int(scene.frame.islands[at(scene.frame.islands.shape)])
+        parts.append(f"{_labels(scene)[sign > 0]} island" if sign else "no island")
+    elif not scene.frame and scene.mask is not None:
+        parts.append(_labels(scene)[bool(scene.mask[at(scene.mask.shape)])])
+    if scene.session.seeds[row, column] and not scene.is_denoising:
+        parts.append("seeded")
+    return "  ·  ".join(parts)
+
+
+def _labels(scene: Scene) -> tuple[str, str]:
+    return ("black", "white") if scene.is_denoising else ("background", "object")

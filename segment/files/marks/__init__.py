@@ -1,0 +1,1 @@
+"""Marks made elsewhere: seeds in any of their usual forms, and tables of boxes."""

@@ -1,0 +1,1 @@
+"""Energies in other solvers' formats: UAI and DIMACS."""

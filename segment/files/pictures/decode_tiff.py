@@ -1,0 +1,102 @@
+"""Decode TIFF: Pillow for the many 8-bit kinds, tifffile for deeper samples."""
+
+from typing import Any, BinaryIO
+
+import numpy as np
+import tifffile
+from PIL import Image, UnidentifiedImageError
+
+from ...image.picture import Picture, convert_depth, full_scale
+from .decode_common import decode_frame
+from .decoding import RefusedPicture, assemble, check_size, page_index
+
+_MOST_PAGES = 100_000
+_COLOUR_CHANNELS = {
+    tifffile.PHOTOMETRIC.MINISWHITE: 1,
+    tifffile.PHOTOMETRIC.MINISBLACK: 1,
+    tifffile.PHOTOMETRIC.PALETTE: 1,
+    tifffile.PHOTOMETRIC.RGB: 3,
+    tifffile.PHOTOMETRIC.SEPARATED: 4,
+}
+_ALPHA_KINDS = (tifffile.EXTRASAMPLE.ASSOCALPHA, tifffile.EXTRASAMPLE.UNASSALPHA)
+
+
+def decode_tiff(file: BinaryIO, page: int | None) -> Picture:
+    """Read one page. Thumbnails and the smaller levels of a pyramid do not count as pages."""
+    with tifffile.TiffFile(file) as tiff:
+        positions = _page_positions(tiff)
+        position = positions[page_index(page, len(positions))]
+        chosen: Any = tiff.pages[position].aspage()
+        check_size(chosen.imagewidth, chosen.imagelength)
+        check_size(chosen.tilewidth, chosen.tilelength)
+        _check_channels(chosen)
+        if np.max(chosen.bitspersample) <= 8 and chosen.sampleformat == tifffile.SAMPLEFORMAT.UINT:
+            try:
+                with Image.open(file, formats=["TIFF"]) as image:
+                    image.seek(position)
+                    return decode_frame(image)
+            except UnidentifiedImageError:
+                pass  # A layout that only tifffile knows.
+        return _decode_page(chosen)
+
+
+def _page_positions(tiff: tifffile.TiffFile) -> list[int]:
+    if len(tiff.pages) == 0:
+        raise OSError("it has no pages")
+    if len(tiff.pages) > _MOST_PAGES:
+        raise RefusedPicture(f"has {len(tiff.pages)} pages; the limit is {_MOST_PAGES}, so split it")
+    pages = (page.aspage() for page in tiff.pages)
+    return [position for position, page in enumerate(pages) if not (page.is_reduced or page.is_mask)] or [0]
+
+
+def _check_channels(page: Any) -> None:
+    """Refuse volumes and many-band pictures, of which a Picture could hold only a part."""
+    spare = page.samplesperpixel - _COLOUR_CHANNELS.get(page.photometric, 3)
+    is_grey = _COLOUR_CHANNELS.get(page.photometric) == 1
+    if page.imagedepth > 1 or spare > 1 or (is_grey and spare and not _has_alpha(page)):
+        raise RefusedPicture(
+            f"holds an array of shape {page.shape}, not a grey or colour picture; export one, "
+            "or load it with tifffile and pass the array to segment.cut"
+        )
+
+
+def _has_alpha(page: Any) -> bool:
+    return bool(page.extrasamples) and page.extrasamples[0] in _ALPHA_KINDS
+
+
+def _decode_page(page: Any) -> Picture:
+    if page.photometric not in _COLOUR_CHANNELS or page.dtype is None or page.dtype.kind == "c":
+        raise RefusedPicture("is a kind of TIFF that cannot be read; save it as grey or RGB")
+    stored = page.asarray(squeeze=False)  # (planes, depth, rows, columns, samples)
+    samples = np.moveaxis(stored[:, 0], 0, -1).reshape(page.imagelength, page.imagewidth, -1)
+    channels = _COLOUR_CHANNELS[page.photometric]
+    colours = _colours(page, samples[..., :channels])
+    if _has_alpha(page):
+        alpha = _standard_depth(samples[..., channels:], page.bitspersample)
+        colours = np.dstack([colours, convert_depth(alpha, colours.dtype)])
+    return assemble(
+        colours,
+        orientation=page.tags.valueof("Orientation"),
+        premultiplied=tifffile.EXTRASAMPLE.ASSOCALPHA in page.extrasamples,
+        icc_profile=None if channels == 4 else page.tags.valueof("InterColorProfile"),
+        dpi=page.get_resolution(tifffile.RESUNIT.INCH) if page.resolutionunit > 1 else None,
+    )
+
+
+def _colours(page: Any, samples: np.ndarray) -> np.ndarray:
+    if page.photometric == tifffile.PHOTOMETRIC.PALETTE:
+        return page.colormap.T[samples[..., 0]]
+    samples = _standard_depth(samples, page.bitspersample)
+    if page.photometric == tifffile.PHOTOMETRIC.MINISWHITE:
+        return samples.dtype.type(full_scale(samples.dtype)) - samples
+    if page.photometric == tifffile.PHOTOMETRIC.SEPARATED:
+        light = 1 - convert_depth(samples, np.float32)
+        return convert_depth(light[..., :3] * light[..., 3:], samples.dtype)
+    return samples
+
+
+def _standard_depth(samples: np.ndarray, bits: int) -> np.ndarray:
+    """Scale up to 16 unsigned bits to fill uint8 or uint16; other numbers keep their values as float32."""
+    if samples.dtype.kind in "ub" and bits <= 16:
+        return convert_depth(samples, np.uint8 if bits <= 8 else np.uint16, (0, 2**bits - 1))
+    return samples.astype(np.float32)

@@ -1,0 +1,117 @@
+"""The one picture reader: picks a decoder by a file's content and explains every failure."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
+
+import numpy as np
+from PIL import Image, UnidentifiedImageError
+
+from ...image.picture import Picture, convert_depth, value_range
+from ..disk import PathLike, open_input
+from .decode_common import FORMATS, decode_common, orientation_of
+from .decoding import TOO_LARGE, RefusedPicture, SeveralPages, turn_upright
+
+_TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
+
+# Without a handler, Python would print these decoders' remarks on files that we read or explain anyway.
+for _name in ("tifffile", "imagecodecs", "PIL"):
+    logging.getLogger(_name).addHandler(logging.NullHandler())
+
+
+def read_picture(path: PathLike, *, page: int | None = None) -> Picture:
+    """Read a JPEG, PNG, TIFF, WebP, BMP, GIF, HEIC, AVIF or PBM/PGM/PPM file, upright and at full depth.
+
+    Args:
+        path: the file. Its content decides the format, not its name.
+        page: which page or frame to read, counting from 1. Required if the file has several.
+
+    Raises:
+        ValueError: if the file is missing, damaged, not a picture, or over 150 megapixels.
+    """
+    with open_input(path) as file, _explained(path):
+        return _decode(file, page)
+
+
+def read_prior(path: PathLike, picture: Picture) -> np.ndarray:
+    """Read a rough mask or probability map for `picture`, as (H, W) float32 in 0..1; white is object.
+
+    A mask of 0 and 1 counts as black and white. Of a cut-out with transparency, the opacity is read.
+    """
+    prior = read_matching(path, picture, "prior")
+    values = prior.pixels if prior.alpha is None else prior.alpha
+    if values.ndim == 3:
+        if np.ptp(prior.to_rgb8(), axis=2).max() > 16:
+            raise ValueError(f"{path} is in colour; a prior is grey, with white for the object")
+        values = values[..., 1]
+    if values.dtype.kind == "f" and not (np.isfinite(values).all() and value_range(values) == (0, 1)):
+        raise ValueError(f"{path} holds values from {values.min()} to {values.max()}; a prior lies in 0..1")
+    return convert_depth(values, np.float32, (0, 1) if values.max() <= 1 else None)
+
+
+def read_matching(path: PathLike, picture: Picture, role: str) -> Picture:
+    """Read a single-page file that must have the size of `picture`; `role` names it in errors."""
+    try:
+        other = read_picture(path)
+    except ValueError as error:
+        if isinstance(error.__cause__, SeveralPages):
+            raise ValueError(f"the {role} file {path} has several pages; save one on its own") from error
+        raise
+    (height, width), (other_height, other_width) = picture.pixels.shape[:2], other.pixels.shape[:2]
+    if (other_height, other_width) != (height, width):
+        turned = (other_width, other_height) == (height, width)
+        raise ValueError(
+            f"the {role} file {path} is {other_width}x{other_height} but the picture is {width}x{height}; "
+            + ("turn it to match the upright picture" if turned else "make it at the picture's size")
+        )
+    return other
+
+
+def read_palette_indices(path: PathLike) -> np.ndarray | None:
+    """The upright palette indices of a file that `read_picture` accepts, or None if it has no palette."""
+    with open_input(path) as file, _explained(path):
+        try:
+            image = Image.open(file, formats=FORMATS)
+        except UnidentifiedImageError:
+            return None
+        with image:
+            return turn_upright(np.asarray(image), orientation_of(image)) if image.mode == "P" else None
+
+
+def _decode(file: BinaryIO, page: int | None) -> Picture:
+    header = file.read(32)
+    file.seek(0)
+    if header.startswith(_TIFF_SIGNATURES):
+        from .decode_tiff import decode_tiff
+
+        return decode_tiff(file, page)
+    if header[4:8] == b"ftyp" and header[8:12] in _HEIF_BRANDS and b"avif" not in header:
+        from .decode_heif import decode_heif
+
+        return decode_heif(file, page)
+    return decode_common(file, page)
+
+
+@contextmanager
+def _explained(path: PathLike) -> Iterator[None]:
+    """Turn whatever a decoder raises on a bad file, which can be nearly any type, into a ValueError."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except RefusedPicture as error:
+        raise ValueError(f"{path} {error}") from error
+    except Image.DecompressionBombError as error:
+        raise ValueError(f"{path} is too large ({str(error).split(' exceeds')[0]}); {TOO_LARGE}") from error
+    except UnidentifiedImageError as error:
+        raise ValueError(
+            f"{path} is not a picture that can be read, or its header is damaged; "
+            "use JPEG, PNG, TIFF, WebP, BMP, GIF, HEIC, AVIF or PBM/PGM/PPM"
+        ) from error
+    except (MemoryError, ImportError):
+        raise
+    except Exception as error:
+        reason = " ".join(str(error).split()) or type(error).__name__
+        raise ValueError(f"{path} is damaged or cut short ({reason}); copy or save it again") from error

@@ -1,0 +1,69 @@
+"""Write masks, seeds, cut-outs and overlays. The name's ending picks the format; every write is atomic."""
+
+import numpy as np
+from PIL import Image
+
+from ...image.compose import compose_cutout, compose_overlay
+from ...image.marks import checked_mask, checked_seeds
+from ...image.paints import BACKGROUND_COLOUR, OBJECT_COLOUR, Colour
+from ...image.picture import Picture
+from ..disk import PathLike, atomic_write
+from .encode import check_output, interleave, write_picture
+
+
+def write_mask(path: PathLike, mask: np.ndarray, *, dpi: tuple[float, float] | None = None) -> None:
+    """Write an (H, W) bool mask as 0 and 255, in PNG, TIFF, BMP, WebP, PGM or PBM."""
+    check_output(path, content="mask")
+    write_picture(path, Picture(checked_mask(mask).astype(np.uint8) * np.uint8(255), dpi=dpi))
+
+
+def write_seeds(path: PathLike, seeds: np.ndarray) -> None:
+    """Write (H, W) seeds of 0, 1 and 2 as a palette PNG: transparent, orange and blue."""
+    check_output(path, content="seeds")
+    image = Image.fromarray(checked_seeds(seeds))
+    image.putpalette([0, 0, 0, *OBJECT_COLOUR, *BACKGROUND_COLOUR])
+    with atomic_write(path) as file:
+        image.save(file, format="PNG", transparency=0)
+
+
+def cutout(
+    picture: Picture,
+    mask: np.ndarray,
+    *,
+    softness: float = 1.0,
+    background: Colour | None = None,
+    crop: bool = False,
+) -> np.ndarray:
+    """The cut-out as (H, W, 4) uint8 RGBA, not premultiplied. The options are those of `write_cutout`."""
+    samples = interleave(compose_cutout(picture, mask, softness, background, crop), np.uint8, rgb=True)
+    if background is None:
+        return samples
+    return np.dstack([samples, np.full(samples.shape[:2], 255, np.uint8)])
+
+
+def write_cutout(
+    path: PathLike,
+    picture: Picture,
+    mask: np.ndarray,
+    *,
+    softness: float = 1.0,
+    background: Colour | None = None,
+    crop: bool = False,
+) -> None:
+    """Write the object alone, with the picture's alpha, profile, DPI and depth where the format can.
+
+    Args:
+        softness: higher values widen the soft edge; 0 gives the mask's hard edge.
+        background: a colour (name, "#rrggbb" or (r, g, b)) in place of transparency. JPEG needs one.
+        crop: trim the result to the object.
+    """
+    check_output(path, content="transparent" if background is None else "opaque")
+    write_picture(path, compose_cutout(picture, mask, softness, background, crop))
+
+
+def write_overlay(
+    path: PathLike, picture: Picture, mask: np.ndarray, seeds: np.ndarray | None = None
+) -> None:
+    """Write a picture for checking a mask by eye: background dimmed, object outlined, seeds on top."""
+    check_output(path, content="opaque")
+    write_picture(path, compose_overlay(picture, mask, seeds))

@@ -1,0 +1,81 @@
+"""Make cut-outs and overlays from a picture and its mask."""
+
+import math
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from .marks import checked_mask, checked_seeds
+from .matting import soften
+from .paints import BACKGROUND_COLOUR, OBJECT_COLOUR, RGB, Colour, parse_colour
+from .picture import Picture, as_rgb, convert_depth, value_range
+
+
+def compose_cutout(
+    picture: Picture, mask: np.ndarray, softness: float, background: Colour | None, crop: bool
+) -> Picture:
+    """The object at the picture's own depth: transparent around it, or opaque on `background`."""
+    fill = None if background is None else parse_colour(background)
+    opacity, colours = _matte(picture, checked_mask(mask, picture.pixels.shape[:2]), softness)
+    if picture.alpha is not None:
+        opacity = opacity * convert_depth(picture.alpha, np.float32)
+    alpha = convert_depth(opacity, picture.pixels.dtype)
+    window = _bounds(alpha) if crop else np.s_[:, :]
+    colours, alpha = colours[window].copy(), alpha[window]
+    colours[alpha == 0] = 0  # What is removed must not be recoverable from under the transparency.
+    if fill is None:
+        return replace(picture, pixels=colours, alpha=alpha)
+    filled = _fill(colours, opacity[window], fill, value_range(picture.pixels))
+    return replace(picture, pixels=filled, alpha=None)
+
+
+def on_paper(picture: Picture) -> np.ndarray:
+    """The pixels as they are seen: ink on a transparent sheet lies on white, or on black if it is light."""
+    if picture.alpha is None:
+        return picture.pixels
+    ink = picture.to_rgb8()[picture.alpha > picture.alpha.max() / 2]
+    paper = "black" if ink.size and np.percentile(ink, 5) > 127 else "white"
+    return compose_cutout(picture, np.ones(picture.alpha.shape, bool), 0, paper, False).to_rgb8()
+
+
+def compose_overlay(picture: Picture, mask: np.ndarray, seeds: np.ndarray | None) -> Picture:
+    """The picture with its background tinted blue, the object outlined in orange, and the seeds on top."""
+    mask = checked_mask(mask, picture.pixels.shape[:2])
+    shown = picture.to_rgb8()
+    tint = np.array(BACKGROUND_COLOUR, np.uint8) // 4
+    np.copyto(shown, shown // 3 + tint, where=~mask[..., None])
+    width = max(1, round(max(mask.shape) / 600))
+    grown = cv2.dilate(mask.astype(np.uint8), np.ones((2 * width + 1,) * 2, np.uint8))
+    shown[(grown > 0) & ~mask] = OBJECT_COLOUR
+    if seeds is not None:
+        seeds = checked_seeds(seeds, picture.pixels.shape[:2])
+        shown[seeds == 1] = OBJECT_COLOUR
+        shown[seeds == 2] = BACKGROUND_COLOUR
+    return Picture(shown, icc_profile=picture.icc_profile, dpi=picture.dpi)
+
+
+def _matte(picture: Picture, mask: np.ndarray, softness: float) -> tuple[np.ndarray, np.ndarray]:
+    if not (math.isfinite(softness) and softness >= 0):
+        raise ValueError(f"softness is {softness}; give 0 for a hard edge, or more for a softer one")
+    if softness == 0:
+        return mask.astype(np.float32), picture.pixels
+    return soften(picture.pixels, mask, softness=softness)
+
+
+def _bounds(alpha: np.ndarray) -> tuple[slice, slice]:
+    rows, columns = np.flatnonzero(alpha.any(axis=1)), np.flatnonzero(alpha.any(axis=0))
+    if len(rows) == 0:
+        raise ValueError("the mask is empty, so there is nothing to crop to; mark the object, or do not crop")
+    return np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+
+
+def _fill(colours: np.ndarray, opacity: np.ndarray, fill: RGB, span: tuple[float, float]) -> np.ndarray:
+    black, white = span
+    behind = black + np.array(fill, np.float32) / 255 * (white - black)
+    if colours.ndim == 2 and len(set(fill)) == 1:
+        behind = behind[0]
+    else:
+        colours, opacity = as_rgb(colours), opacity[..., None]
+    mixed = colours * opacity + behind * (1 - opacity)
+    return (mixed if colours.dtype.kind == "f" else np.rint(mixed)).astype(colours.dtype)

@@ -1,0 +1,1 @@
+"""One picture being worked on, with no Qt: strokes, history, previews, and the project file."""

@@ -1,0 +1,62 @@
+"""The settings of a session, checked as they are made."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal
+
+from ..image.paints import RGB, parse_colour
+
+_MOST = 1000
+
+
+@dataclass(frozen=True)
+class SessionSettings:
+    """Everything but the seeds and the box that decides a session's mask and cut-out."""
+
+    task: Literal["cut", "denoise"] = "cut"
+    """Which of `segment.cut` and `segment.denoise` gives the mask. Denoising ignores seeds and box."""
+    smoothness: float = 1.0
+    """Of a cut. Higher values shorten the outline and may drop thin parts."""
+    connectivity: int = 8
+    flip_rate: float | None = None
+    """For denoising, the share of pixels that noise has flipped; None estimates it."""
+    denoise_smoothness: float | None = None
+    """The `smoothness` of `segment.denoise`, which is in nats; None estimates it."""
+    softness: float = 1.0
+    """Of the cut-out. Higher values widen its soft edge, and 0 makes it hard."""
+    background: RGB | None = None
+    """The colour behind the cut-out; None leaves it transparent."""
+    crop: bool = False
+    """Whether the cut-out is trimmed to the object."""
+
+    def __post_init__(self) -> None:
+        if self.task not in ("cut", "denoise"):
+            raise ValueError(f"task is {self.task!r}; use 'cut' or 'denoise'")
+        if self.connectivity not in (4, 8):
+            raise ValueError(f"connectivity is {self.connectivity!r}; use 4 or 8")
+        if self.crop not in (False, True):
+            raise ValueError(f"crop is {self.crop!r}; give True or False")
+        nats = self.denoise_smoothness
+        plain = {
+            "smoothness": _amount("smoothness", self.smoothness),
+            "connectivity": int(self.connectivity),
+            "flip_rate": None if self.flip_rate is None else _rate(self.flip_rate),
+            "denoise_smoothness": None if nats is None else _amount("denoise_smoothness", nats),
+            "softness": _amount("softness", self.softness),
+            "background": None if self.background is None else parse_colour(self.background),
+            "crop": bool(self.crop),
+        }
+        for name, value in plain.items():
+            object.__setattr__(self, name, value)
+
+
+def _amount(name: str, value: object) -> float:
+    if not isinstance(value, Real) or value < 0 or not value <= _MOST:
+        raise ValueError(f"{name} is {value!r}; give a number from 0 to {_MOST}, where 1 is typical")
+    return float(value)
+
+
+def _rate(value: object) -> float:
+    if not isinstance(value, Real) or value < 0 or not value < 0.5:
+        raise ValueError(f"flip_rate is {value!r}; give a share from 0 to below 0.5, or None to estimate")
+    return float(value)

@@ -1,0 +1,426 @@
+"""Phase 1 of APMP, compiled: find augmenting chains and pass messages along them.
+
+The problem is to minimise a binary energy in canonical form, with integer costs. This module uses
+the paper's sign, cost(1) - cost(0), so chains run from positive evidence to negative evidence.
+
+Terms. The message along an arc is its weight less its *residual*, so keeping residuals is keeping
+messages. A variable's *excess* is its evidence plus the messages that it receives, which is the
+part of its unary that damping still holds back. A *chain* joins a positive excess to a negative
+one along positive residuals, and Phase 1 is over when there is none.
+
+Search. Every variable with an excess is a *root*. A positive tree grows from the positive roots
+along residuals, and a negative tree from the negative roots against them. An arc from the first to
+the second is a *bridge*, and completes a chain. Sending it makes *orphans* of the variables whose
+parent arc or excess ran out. The trees are mended and kept, after Boykov and Kolmogorov (2004).
+
+Depths. A parent is always shallower than its child, so an orphan knows at a glance that a shallower
+neighbour is not its own descendant, as in incremental breadth-first search (Goldberg et al. 2011). But
+depths are handed out `SPACING` apart, and an orphan can slip in between a deeper neighbour and its own
+children without renumbering them. That makes far fewer orphans than exact breadth-first depths do, for
+somewhat longer chains. It gives up the polynomial bound; termination rests on each chain raising an
+integer lower bound.
+
+Scaling. Where evidence is sparse, chains get long and carry next to nothing. Once long chains have cost
+many steps a variable, the search treats residuals up to a few times their usual bottleneck as
+saturated, which is capacity scaling. When that leaves no chain, every residual counts again.
+
+Tie-break. When no variable is active, the negative tree is exactly the set that reaches a negative
+excess. That is the optimal labelling with the fewest 1s, whatever the order of the chains.
+
+Overflow. A residual never exceeds its edge's two weights together, nor an excess the evidence plus the
+weights around the variable. `network.Units` picks a type that holds both.
+
+The search's scans have no branch that depends on the data: they write each neighbour to a scratch list
+and count only those that qualify. A mispredicted branch costs more than those wasted writes.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from ...runtime.arrays import Array
+from ...runtime.kernels import inlined, kernel, pointer
+from .topology import Topology, as_grid, link, own_slots, slots
+
+SPACING = 16
+DEEPEST = 2**31 - 1
+NONE = -1
+ROOT, ORPHAN = -1, -2
+IDLE = -2
+
+# The entries of a worker's `cursor`, which holds all that it needs to pause and carry on.
+HEAD, TAIL, ORPHANS, LAST_ORPHAN, SENT, NEAR, FAR, BRIDGE, POSITION = range(9)
+# Residuals up to NARROW count as saturated. The others tally the long chains since it last changed.
+NARROW, LONG_CHAINS, LONG_STEPS, LONG_BITS = range(9, 13)
+CURSOR_SIZE = 13
+
+_LONG = 100
+_PATIENCE = 24
+"""The steps on long chains, for each variable, that set off scaling."""
+_WIDER = 3
+"""Scaling asks for residuals of this many bits more than those chains carried."""
+
+
+class State(NamedTuple):
+    """Arrays in Python, and pointers to the same memory inside kernels."""
+
+    residual: Any
+    """By arc. Never negative, and the two arcs of an edge keep their sum."""
+    excess: Any
+    """By variable, like the rest. Once trees are planted, it is nonzero at roots and only there."""
+    depth: Any
+    """0 outside the trees, else signed as the tree is. 1 in size at roots; a child's exceeds its parent's."""
+    parent: Any
+    """The parent variable, `ROOT` or `ORPHAN`."""
+    parent_arc: Any
+    """The arc that chains use to or from the parent, never saturated. For an orphan, the next orphan."""
+    following: Any
+    """The next active variable, `NONE` for the last, or `IDLE`. An idle variable has nowhere to grow."""
+
+
+class Tile(NamedTuple):
+    """The variables `row * width + column`, from `top` up to `bottom` and from `left` up to `right`."""
+
+    width: int
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+@inlined
+def _pointers(arrays: State) -> State:
+    return State(
+        pointer(arrays.residual),
+        pointer(arrays.excess),
+        pointer(arrays.depth),
+        pointer(arrays.parent),
+        pointer(arrays.parent_arc),
+        pointer(arrays.following),
+    )
+
+
+@inlined
+def _sign(value: int) -> int:
+    return (value > 0) - (value < 0)
+
+
+@inlined
+def _activate(state: State, cursor: Any, node: int) -> None:
+    if state.following[node] == IDLE:
+        state.following[node] = NONE
+        if cursor[HEAD] == NONE:
+            cursor[HEAD] = node
+        else:
+            state.following[cursor[TAIL]] = node
+        cursor[TAIL] = node
+
+
+@inlined
+def _orphan_first(state: State, cursor: Any, node: int) -> None:
+    if cursor[ORPHANS] == NONE:
+        cursor[LAST_ORPHAN] = node
+    state.parent[node] = ORPHAN
+    state.parent_arc[node] = cursor[ORPHANS]
+    cursor[ORPHANS] = node
+
+
+@inlined
+def _orphan_last(state: State, cursor: Any, node: int) -> None:
+    if cursor[ORPHANS] == NONE:
+        cursor[ORPHANS] = node
+    else:
+        state.parent_arc[cursor[LAST_ORPHAN]] = node
+    state.parent[node] = ORPHAN
+    state.parent_arc[node] = NONE
+    cursor[LAST_ORPHAN] = node
+
+
+@inlined
+def _attach(state: State, node: int, parent: int, arc: int, depth: int) -> None:
+    if abs(depth) > DEEPEST:
+        raise OverflowError("a search tree grew too deep for 32 bits")
+    state.parent[node] = parent
+    state.parent_arc[node] = arc
+    state.depth[node] = depth
+
+
+@inlined
+def _grow(state: State, topology: Topology, cursor: Any, scratch: Any, node: int) -> tuple[int, int]:
+    """Take in free neighbours, and shorten the way of deep ones. Stop at a bridge: (far end, arc)."""
+    side = _sign(state.depth[node])
+    child_depth = side * state.depth[node] + SPACING
+    count, narrow = 0, cursor[NARROW]
+    for slot in slots(topology, node):
+        neighbour, arc = link(topology, node, slot)
+        arc ^= side < 0
+        depth = side * state.depth[neighbour]
+        scratch[count], scratch[count + 1] = neighbour, arc
+        count += 2 * (((depth <= 0) | (depth > child_depth)) & (state.residual[arc] > narrow))
+    for index in range(0, count, 2):
+        neighbour, arc = scratch[index], scratch[index + 1]
+        depth = side * state.depth[neighbour]
+        if depth < 0:
+            return neighbour, arc
+        if depth == 0:
+            _activate(state, cursor, neighbour)
+        _attach(state, neighbour, node, arc, side * child_depth)
+    return NONE, NONE
+
+
+@inlined
+def _narrowest(state: State, node: int, amount: int) -> int:
+    """The least of `amount`, the residuals from `node` to its root, and the root's excess."""
+    while state.parent[node] != ROOT:
+        amount = min(amount, state.residual[state.parent_arc[node]])
+        node = state.parent[node]
+    return min(amount, abs(state.excess[node]))
+
+
+@inlined
+def _bottleneck(state: State, near: int, far: int, bridge: int) -> int:
+    amount = state.residual[bridge]
+    # Climbing both trees in one loop lets the processor wait for two loads at a time.
+    while (state.parent[near] | state.parent[far]) >= 0:
+        amount = min(amount, state.residual[state.parent_arc[near]], state.residual[state.parent_arc[far]])
+        near, far = state.parent[near], state.parent[far]
+    return _narrowest(state, far, _narrowest(state, near, amount))
+
+
+@inlined
+def _pass(state: State, arc: int, amount: int) -> None:
+    """Raise the message along `arc` by `amount`, and lower the opposite message as much."""
+    state.residual[arc] -= amount
+    state.residual[arc ^ 1] += amount
+
+
+@inlined
+def _send(state: State, cursor: Any, node: int, amount: int) -> int:
+    """Pass `amount` between `node` and its root, which gives up as much excess. Return the length."""
+    length = 1
+    while state.parent[node] != ROOT:
+        parent, arc = state.parent[node], state.parent_arc[node]
+        _pass(state, arc, amount)
+        if state.residual[arc] <= cursor[NARROW]:
+            _orphan_first(state, cursor, node)
+        node = parent
+        length += 1
+    state.excess[node] -= state.depth[node] * amount
+    if state.excess[node] == 0:
+        _orphan_first(state, cursor, node)
+    return length
+
+
+@inlined
+def _list_parents(state: State, topology: Topology, scratch: Any, node: int, narrow: int) -> tuple[int, int]:
+    """List in `scratch` the neighbours in the same tree that reach `node`, with their arcs.
+
+    Returns the list's end, and the shallowest of them that is no child of `node`, as its depth times
+    2**31 plus its place in the list.
+    """
+    side = _sign(state.depth[node])
+    end, best = 0, 1 << 62
+    for slot in slots(topology, node):
+        neighbour, arc = link(topology, node, slot)
+        arc ^= side > 0
+        depth = side * state.depth[neighbour]
+        reaches = (depth > 0) & (state.residual[arc] > narrow)
+        scratch[end], scratch[end + 1] = neighbour, arc
+        best = min(best, (depth << 31 | end) if reaches & (state.parent[neighbour] != node) else 1 << 62)
+        end += 2 * reaches
+    return end, best
+
+
+@inlined
+def _list_children(state: State, topology: Topology, scratch: Any, node: int, end: int) -> int:
+    """List the children of `node` in `scratch` from `end` on, and return the new end."""
+    for slot in slots(topology, node):
+        neighbour, _ = link(topology, node, slot)
+        scratch[end] = neighbour
+        end += state.parent[neighbour] == node
+    return end
+
+
+@inlined
+def _release(state: State, cursor: Any, scratch: Any, node: int, parents: int, children: int) -> None:
+    """Take `node` out of its tree, given the ends of its two lists. Others may then grow it back."""
+    state.depth[node] = 0
+    for index in range(0, parents, 2):
+        _activate(state, cursor, scratch[index])
+    for index in range(parents, children):
+        if state.parent[scratch[index]] == node:  # Parallel edges list a child twice.
+            _orphan_last(state, cursor, scratch[index])
+
+
+@inlined
+def _adopt(state: State, topology: Topology, cursor: Any, scratch: Any) -> int:
+    """Give each orphan a new parent, or release it. Return how many there were."""
+    orphans = 0
+    while cursor[ORPHANS] != NONE:
+        node = cursor[ORPHANS]
+        cursor[ORPHANS] = state.parent_arc[node]
+        orphans += 1
+        side, depth = _sign(state.depth[node]), abs(state.depth[node])
+        parents, best = _list_parents(state, topology, scratch, node, cursor[NARROW])
+        above, chosen = best >> 31, best & (1 << 31) - 1
+        if above >= depth:
+            children = _list_children(state, topology, scratch, node, parents)
+            below = 1 << 40 if above < depth + SPACING else 0
+            for index in range(parents, children if below else 0):
+                below = min(below, side * state.depth[scratch[index]])
+            if above + 1 >= below:
+                _release(state, cursor, scratch, node, parents, children)
+                continue
+            depth = (above + below) >> 1
+        _attach(state, node, scratch[chosen], scratch[chosen + 1], side * min(depth, above + SPACING))
+    return orphans
+
+
+@inlined
+def _tally_long_chain(cursor: Any, tile: Tile, length: int, amount: int) -> None:
+    """Begin scaling if such chains have cost enough."""
+    cursor[LONG_CHAINS] += 1
+    cursor[LONG_STEPS] += length
+    cursor[LONG_BITS] += math.frexp(float(amount))[1]
+    if cursor[LONG_STEPS] > _PATIENCE * (tile.bottom - tile.top) * (tile.right - tile.left):
+        cursor[NARROW] = 2.0 ** min(cursor[LONG_BITS] / cursor[LONG_CHAINS] + _WIDER, 62)
+        cursor[LONG_CHAINS] = cursor[LONG_STEPS] = cursor[LONG_BITS] = 0
+
+
+@kernel
+def send_pairs(arrays: State, topology: Topology, tile: Tile, cursor: Array, limit: int) -> bool:
+    """Send the chains of two variables, which need no search, in one sweep. Return whether it ended.
+
+    It pauses before the chain that would take `cursor[SENT]` past `limit`, and names it in `cursor`.
+    """
+    state = _pointers(arrays)
+    sent, position = cursor[SENT], cursor[POSITION]
+    for row in range(max(tile.top, position // tile.width), tile.bottom):
+        start = row * tile.width
+        for node in range(max(position, start + tile.left), start + tile.right):
+            side = _sign(state.excess[node])
+            for slot in own_slots(topology, node):
+                neighbour, arc = link(topology, node, slot)
+                arc ^= side < 0
+                amount = min(side * state.excess[node], -side * state.excess[neighbour], state.residual[arc])
+                if amount <= 0:
+                    continue
+                if sent == limit:
+                    cursor[SENT], cursor[POSITION] = sent, node
+                    cursor[NEAR], cursor[FAR], cursor[BRIDGE] = node, neighbour, arc
+                    return False
+                _pass(state, arc, amount)
+                state.excess[node] -= side * amount
+                state.excess[neighbour] += side * amount
+                sent += 1
+    cursor[SENT] = sent
+    return True
+
+
+@kernel
+def plant(arrays: State, topology: Topology, tile: Tile, cursor: Array) -> None:
+    """Make a root of every variable with an excess, active if any neighbour is unlike it."""
+    state = _pointers(arrays)
+    following = NONE
+    # The queue is linked from its tail, with no branch: those of a noisy picture are unpredictable.
+    for row in range(tile.bottom - 1, tile.top - 1, -1):
+        start = row * tile.width
+        for node in range(start + tile.right - 1, start + tile.left - 1, -1):
+            side = _sign(state.excess[node])
+            likeness = 1
+            for slot in slots(topology, node):
+                likeness = min(likeness, side * state.excess[link(topology, node, slot)[0]])
+            active = (likeness <= 0) & (side != 0)
+            state.depth[node], state.parent[node] = side, ROOT
+            state.following[node] = IDLE + active * (following - IDLE)
+            if following == NONE:
+                cursor[TAIL] = node
+            following += active * (node - following)
+    cursor[HEAD] = following
+
+
+@kernel
+def wake(arrays: State, tile: Tile, cursor: Array) -> None:
+    """Activate a tile, because arcs have been opened there."""
+    state = _pointers(arrays)
+    for row in range(tile.top, tile.bottom):
+        for node in range(row * tile.width + tile.left, row * tile.width + tile.right):
+            _activate(state, pointer(cursor), node)
+
+
+@inlined
+def _search(
+    state: State, topology: Topology, tile: Tile, cursor: Any, scratch: Any, limit: int, budget: int
+) -> None:
+    while cursor[HEAD] != NONE and budget > 0:
+        near, far, bridge = cursor[HEAD], NONE, NONE
+        budget -= len(slots(topology, near)) + 1
+        if state.depth[near] != 0:
+            far, bridge = _grow(state, topology, cursor, scratch, near)
+        if bridge == NONE:
+            cursor[HEAD] = state.following[near]
+            state.following[near] = IDLE
+        elif cursor[SENT] == limit:
+            cursor[NEAR], cursor[FAR], cursor[BRIDGE] = near, far, bridge
+            return
+        else:
+            amount = _bottleneck(state, near, far, bridge)
+            _pass(state, bridge, amount)
+            length = _send(state, cursor, near, amount) + _send(state, cursor, far, amount)
+            budget -= length + 8 * _adopt(state, topology, cursor, scratch)
+            cursor[SENT] += 1
+            if length > _LONG and cursor[NARROW] == 0:
+                _tally_long_chain(cursor, tile, length, amount)
+
+
+@kernel
+def send_chains(
+    arrays: State,
+    topology: Topology,
+    tile: Tile,
+    cursor_array: Array,
+    scratch_array: Array,
+    limit: int,
+    budget: int,
+) -> bool:
+    """Grow the trees and send the chains that they find. Return whether there are no more.
+
+    It pauses after about `budget` steps. It also pauses before the chain that would take
+    `cursor[SENT]` past `limit`, and names its bridge in `cursor`. Pausing changes no later chain.
+    """
+    state, cursor, scratch = _pointers(arrays), pointer(cursor_array), pointer(scratch_array)
+    cursor[BRIDGE] = NONE
+    # The compiler makes a copy of the search for each branch, with unrolled scans for the usual grids.
+    if topology.offsets == 2:
+        _search(state, as_grid(topology, 2), tile, cursor, scratch, limit, budget)
+    elif topology.offsets == 3:
+        _search(state, as_grid(topology, 3), tile, cursor, scratch, limit, budget)
+    elif topology.offsets == 4:
+        _search(state, as_grid(topology, 4), tile, cursor, scratch, limit, budget)
+    else:
+        _search(state, topology, tile, cursor, scratch, limit, budget)
+    if cursor[HEAD] == NONE and cursor[NARROW] > 0:
+        cursor[NARROW] = 0
+        wake(arrays, tile, cursor_array)
+    return cursor[HEAD] == NONE
+
+
+@kernel
+def shift_evidence(
+    arrays: State, topology: Topology, cursor_array: Array, scratch_array: Array, nodes: Array, shifts: Array
+) -> None:
+    """Add `shifts` to the evidence of `nodes`, keeping every message and mending the trees to match."""
+    state, cursor, scratch = _pointers(arrays), pointer(cursor_array), pointer(scratch_array)
+    for index, node in enumerate(nodes):
+        state.excess[node] += shifts[index]
+        side = _sign(state.excess[node])
+        if side * state.depth[node] < 0:
+            parents, _ = _list_parents(state, topology, scratch, node, 0)
+            _release(
+                state, cursor, scratch, node, parents, _list_children(state, topology, scratch, node, parents)
+            )
+        if side != 0:
+            state.depth[node], state.parent[node] = side, ROOT
+            _activate(state, cursor, node)
+        elif state.depth[node] != 0 and state.parent[node] == ROOT:
+            _orphan_first(state, cursor, node)
+        _adopt(state, topology, cursor, scratch)

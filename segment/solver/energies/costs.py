@@ -1,0 +1,102 @@
+"""Checks and arithmetic that every kind of energy shares."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...runtime.arrays import Array
+
+Number = int | float
+
+LARGEST_INTEGER = 2**60
+"""No integer cost, nor the sum of the costs that touch one variable, may be larger in size.
+
+The solver then works in 64 bits without overflow. Totals are Python integers and have no limit.
+"""
+MOST_VARIABLES = 130_000_000
+MOST_EDGES = 2**30 - 1
+
+
+def as_costs(values: ArrayLike, name: str) -> Array:
+    """`values` as contiguous int32, int64, float32 or float64, copied only if they are not so already."""
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a rectangular array: {error}") from None
+    if array.dtype.kind == "f":
+        dtype: type = np.float32 if array.dtype.itemsize <= 4 else np.float64
+    elif array.dtype.kind in "biu":
+        if array.dtype.kind == "u" and array.dtype.itemsize == 8 and array.size:
+            check_size(int(array.max()), name)
+        dtype = np.int32 if np.can_cast(array.dtype, np.int32) else np.int64
+    else:
+        raise ValueError(f"{name} must hold floats or integers of up to 64 bits, not {array.dtype} values")
+    return np.asarray(array, dtype, order="C")
+
+
+def is_uniform(array: Array) -> bool:
+    """Whether an array is one number, broadcast."""
+    return array.size > 0 and not any(array.strides)
+
+
+def check_size(cost: Number, name: str) -> None:
+    if abs(cost) > LARGEST_INTEGER:
+        raise ValueError(
+            f"{name} reaches {cost:.3g}, past the limit of 2**60 for integer costs; "
+            "scale the costs down, or pass floats, where an infinite unary is a hard constraint"
+        )
+
+
+def check_counts(variables: int, edges: int) -> None:
+    if variables > MOST_VARIABLES or edges > MOST_EDGES:
+        raise ValueError(
+            f"the energy has {variables:,} variables and {edges:,} edges, past the limits of "
+            f"{MOST_VARIABLES:,} and {MOST_EDGES:,}; solve it in parts"
+        )
+
+
+def first(found: Array) -> tuple[int, ...]:
+    """The index of the first true entry."""
+    return tuple(int(index) for index in np.unravel_index(np.argmax(found), found.shape))
+
+
+def check_unary(unary: Array) -> None:
+    """Refuse NaN, minus infinity, a variable with no allowed label and oversized integers."""
+    if unary.size == 0 or unary.dtype == np.int32:
+        return
+    least, most = unary.min().item(), unary.max().item()
+    if unary.dtype.kind == "i":
+        check_size(max(-least, most), "unary")
+    elif math.isnan(least):
+        raise ValueError(f"unary{list(first(np.isnan(unary)))} is NaN; every cost must be a number")
+    elif least == -math.inf:
+        raise ValueError(
+            f"unary{list(first(np.isneginf(unary)))} is -inf; to force a label, give the other label +inf"
+        )
+    elif most == math.inf and (both := np.isinf(unary[..., 0]) & np.isinf(unary[..., 1])).any():
+        raise ValueError(
+            f"unary{list(first(both))} is infinite for both labels, so its hard constraints "
+            "contradict each other; allow one of them"
+        )
+
+
+def as_labels(labels: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    array = np.asarray(labels)
+    if array.shape != shape:
+        raise ValueError(f"labels have shape {array.shape} but the energy's variables have shape {shape}")
+    if array.dtype != bool and not np.isin(array, (0, 1)).all():
+        raise ValueError("labels must be booleans, or 0 and 1")
+    return np.ascontiguousarray(array, bool)
+
+
+def total(costs: Array) -> Number:
+    """The sum of `costs`; for integers, exact whatever its size."""
+    if costs.dtype.kind == "f":
+        return float(costs.sum(dtype=np.float64))
+    return unwrap(int(costs.sum(dtype=np.int64)), float(costs.sum(dtype=np.float64)))
+
+
+def unwrap(wrapped: int, estimate: float) -> int:
+    """The integer that is near `estimate` and equals `wrapped` modulo 2**64."""
+    return wrapped + round((estimate - wrapped) / 2**64) * 2**64

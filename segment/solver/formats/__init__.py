@@ -1,1 +1,0 @@
-"""Energies from UAI and DIMACS files. Private: import `read_model` from `segment.files`."""

@@ -1,0 +1,1 @@
+"""What users ask for. Each task joins the image package to the solver."""

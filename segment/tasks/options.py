@@ -1,0 +1,43 @@
+"""How a cut is to be made, as one checked value."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..image.colour.palette import ColourModel
+from ..runtime.workers import Progress, check_threads
+
+_MOST_SMOOTHNESS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """All that `cut` takes but the picture and the marks, with the same meanings."""
+
+    connectivity: int = 8
+    smoothness: float = 1.0
+    model: str = "full"
+    colours: ColourModel | None = None
+    threads: int | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.connectivity not in (4, 8):
+            raise ValueError(
+                f"connectivity is {self.connectivity!r}; use 4 or 8 (in a volume, within each slice)"
+            )
+        if (
+            not isinstance(self.smoothness, int | float | np.number)
+            or not 0 <= self.smoothness <= _MOST_SMOOTHNESS
+        ):
+            raise ValueError(
+                f"smoothness is {self.smoothness!r}; give a number from 0 to "
+                f"{_MOST_SMOOTHNESS}, where 1 is usual"
+            )
+        if self.model not in ("full", "plain"):
+            raise ValueError(f"the model {self.model!r} is unknown; use 'full' or 'plain'")
+        if not isinstance(self.colours, ColourModel | None):
+            raise ValueError(
+                f"colours is a {type(self.colours).__name__}; pass the .colours of an earlier cut"
+            )
+        check_threads(self.threads)

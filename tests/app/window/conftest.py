@@ -1,0 +1,170 @@
+"""A window offscreen, and a user who works it with mouse and key events."""
+
+import numpy as np
+import pytest
+from PIL import Image
+from PySide6.QtCore import QEvent, QPointF, QSettings, Qt, QTimer
+from PySide6.QtGui import QImage, QKeyEvent, QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit
+
+from segment_app.window.look import theme
+from segment_app.window.shell.main_window import MainWindow
+from segment_app.window.worker import join_all
+
+PATIENCE = 120_000  # The first solve may have to compile.
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+class User:
+    def __init__(self, qtbot, folder):
+        self.qtbot, self.window = qtbot, MainWindow(folder / "recovery")
+        self.window.documents.folder = folder
+        self.editor, self.canvas = self.window.editor, self.window.editor.canvas
+        self._answers = []
+        self._watch = QTimer(self.window, interval=10)
+        self._watch.timeout.connect(self._answer_dialog)
+        self._watch.start()
+        self.window.resize(1000, 640)
+        self.window.show()
+
+    @property
+    def scene(self):
+        return self.canvas.scene
+
+    @property
+    def session(self):
+        return self.scene.session
+
+    @property
+    def message(self):
+        return self.window.banner.message.text() if self.window.banner.isVisible() else ""
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+
+    def settle(self):
+        self.until(lambda: not self.editor.is_busy)
+
+    def answering(self, act, *answers):
+        """Act, and give each dialog that opens the next answer: a button's text, or a path to type."""
+        self._answers = list(answers)
+        result = act()
+        assert self._answers == [], "these dialogs never opened"
+        return result
+
+    def keys(self, keys, *answers):
+        self.window.activateWindow()
+        self.until(self.window.isActiveWindow)
+        self.answering(lambda: QTest.keySequence(self.window, QKeySequence(keys)), *answers)
+
+    def open(self, path, *answers):
+        self.keys("Ctrl+O", path, *answers)
+        self.settle()
+
+    def click(self, widget):
+        QTest.mouseClick(widget, LEFT)
+
+    def place(self, x, y):
+        return self.canvas.viewport.to_canvas(QPointF(x + 0.5, y + 0.5)).toPoint()
+
+    def press(self, point, button=LEFT):
+        QTest.mousePress(self.canvas, button, PLAIN, self.place(*point))
+
+    def move(self, point):
+        QTest.mouseMove(self.canvas, self.place(*point))
+
+    def hover(self, point):
+        QTest.mouseMove(self.window.windowHandle(), self.canvas.mapTo(self.window, self.place(*point)))
+
+    def release(self, point, button=LEFT):
+        QTest.mouseRelease(self.canvas, button, PLAIN, self.place(*point))
+
+    def drag(self, *points, button=LEFT):
+        self.press(points[0], button)
+        for point in points[1:]:
+            self.move(point)
+        self.release(points[-1], button)
+
+    def colour_at(self, x, y):
+        """What the canvas shows at a pixel of the picture."""
+        image = self.canvas.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+        return image.pixelColor(self.place(x, y) * image.devicePixelRatio()).getRgb()[:3]
+
+    def leave(self):
+        self._answers = ["Discard"]
+        self.window.close()
+        assert join_all(PATIENCE / 1000)
+        self.window.deleteLater()
+
+    def _answer_dialog(self):
+        dialog = QApplication.activeModalWidget()
+        if dialog is None or self.window not in (dialog.parent(), dialog.parent().parent()):
+            return
+        answer = self._answers[0] if self._answers else None
+        if dialog.inherits("QProgressDialog") and answer != "Cancel":
+            return
+        if answer is None:
+            dialog.reject()
+            raise AssertionError(f"an unexpected {type(dialog).__name__} opened")
+        self._answers.pop(0)
+        if isinstance(answer, str):
+            buttons = dialog.findChildren(QAbstractButton)
+            self.click(next(each for each in buttons if each.text().replace("&", "") == answer))
+        else:
+            field = dialog.findChild(QLineEdit, "fileNameEdit")
+            field.setText(str(answer))
+            # Posted, since it may open another dialog that this method has to answer.
+            QApplication.postEvent(field, QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Return, PLAIN))
+
+
+@pytest.fixture(scope="session")
+def application(qapp, tmp_path_factory):
+    """Themed, with the settings that Qt's file dialog keeps sent to a folder of the tests'."""
+    for style in (QSettings.Format.NativeFormat, QSettings.Format.IniFormat):
+        QSettings.setPath(style, QSettings.Scope.UserScope, str(tmp_path_factory.mktemp("settings")))
+    qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    theme.apply(qapp)
+    return qapp
+
+
+@pytest.fixture
+def new_user(application, qtbot, tmp_path):
+    users = []
+    yield lambda: users.append(User(qtbot, tmp_path)) or users[-1]
+    for each in users:
+        each.leave()
+
+
+@pytest.fixture
+def disc():
+    """The true mask of the photo."""
+    rows, columns = np.mgrid[:72, :96]
+    return np.hypot(rows - 36, columns - 48) < 20
+
+
+@pytest.fixture
+def photo(tmp_path, disc):
+    """A file of a noisy red disc on green."""
+    image = np.where(disc[..., None], (200, 60, 50), (50, 140, 70))
+    image += np.random.default_rng(1).integers(-25, 26, image.shape)
+    Image.fromarray(image.astype(np.uint8)).save(tmp_path / "disc.png")
+    return tmp_path / "disc.png"
+
+
+@pytest.fixture
+def user(new_user, photo):
+    """A user with the photo open."""
+    user = new_user()
+    user.window.start(photo)
+    user.settle()
+    return user
+
+
+@pytest.fixture
+def marked(user):
+    """A user who has marked the disc and its background."""
+    user.drag((40, 36), (56, 36))
+    user.drag((5, 5), (90, 5), button=Qt.MouseButton.RightButton)
+    user.settle()
+    return user
