@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, plain
 from ..runtime.kernels import kernel
 from .arrays import Shape, shrink
 
@@ -96,7 +96,7 @@ def checked_mask(mask: Any, shape: Shape | None = None) -> Array:
     _check_shape("the mask has", mask, shape)
     if mask.dtype != bool and not any(((mask == 0) | (mask == white)).all() for white in (1, 255)):
         raise ValueError(f"the mask holds {np.unique(mask)[:6].tolist()}; give True and False")
-    return mask.astype(bool, copy=False)
+    return plain(mask, bool)
 
 
 def checked_seeds(seeds: Any, shape: Shape | None = None) -> Array:
@@ -110,7 +110,7 @@ def checked_seeds(seeds: Any, shape: Shape | None = None) -> Array:
         raise ValueError(
             f"seeds hold the values {others}; use 0 for unmarked, 1 for the object and 2 for background"
         )
-    return seeds.astype(np.uint8, copy=False)
+    return plain(seeds, np.uint8)
 
 
 def checked_box(box: Any, shape: Shape) -> Box:
@@ -138,4 +138,4 @@ def _check_prior(prior: Array, shape: Shape) -> Array:
     full = 255 if prior.dtype == np.uint8 and most > 1 else 1
     if not 0 <= least <= most <= full:
         raise ValueError(f"the prior runs from {least} to {most}; give a mask, or probabilities from 0 to 1")
-    return np.divide(prior, full, dtype=np.float32)
+    return np.divide(plain(prior), full, dtype=np.float32)

@@ -13,6 +13,7 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..runtime.arrays import plain
 from .marks import checked_mask
 from .picture import value_range
 
@@ -67,7 +68,7 @@ def soften(
 
 
 def _checked(image: ArrayLike, mask: ArrayLike, softness: object) -> tuple[np.ndarray, np.ndarray]:
-    image = np.asarray(image)
+    image = plain(image)
     if image.ndim < 2 or image.shape[2:] not in ((), (3,)) or image.size == 0:
         raise ValueError(f"the image has shape {image.shape}; give (H, W) or (H, W, 3), with no alpha")
     if image.dtype not in (np.uint8, np.uint16) and image.dtype.kind != "f":

@@ -1,12 +1,13 @@
 """From pixels of any depth and number of channels to three features, on the scale of CIE Lab."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import cv2
 import numpy as np
 
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, plain
 from ..solver.energies.costs import first
 from .arrays import MOST_PIXELS, fitted, shrink
 from .marks import Marks
@@ -27,9 +28,9 @@ def as_pixels(image: Any, axes: int) -> Array:
             f"the image has shape {pixels.shape}; give (H, W) or (H, W, channels), or for a volume "
             "(D, H, W) or (D, H, W, channels) with seeds of shape (D, H, W), and no empty axis"
         )
-    pixels = pixels.reshape(*pixels.shape[:axes], -1)
-    if pixels[..., 0].size > MOST_PIXELS:
-        raise ValueError(f"the image has {pixels[..., 0].size:,} pixels, past the limit of {MOST_PIXELS:,}")
+    if (size := math.prod(pixels.shape[:axes])) > MOST_PIXELS:
+        raise ValueError(f"the image has {size:,} pixels, past the limit of {MOST_PIXELS:,}")
+    pixels = plain(pixels).reshape(*pixels.shape[:axes], -1)
     if pixels.dtype.kind == "f" and not max(-pixels.min().item(), pixels.max().item()) < 1e30:
         where = first(~(np.abs(pixels, dtype=np.float64) < 1e30))
         raise ValueError(

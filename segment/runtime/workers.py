@@ -42,6 +42,8 @@ class Workers:
         self._pool = ThreadPoolExecutor(self.count, "segment") if self.count > 1 else None
         self._progress = progress
         self._reported = time.monotonic()
+        self.has_reported = False
+        """Whether `progress`, which is the caller's code, has run."""
         self._stopped = False
         self._chains: dict[object, int] = {}
 
@@ -88,5 +90,6 @@ class Workers:
 
     def _report(self) -> None:
         if self._progress and time.monotonic() - self._reported >= REPORT_SECONDS:
+            self.has_reported = True
             self._progress(sum(list(self._chains.values())))
             self._reported = time.monotonic()

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from ..runtime.arrays import Array
 from ..runtime.kernels import inlined, kernel
+from .energies.canonical import canonical
 from .energies.costs import Number
 from .energies.either import AnyEnergy, arrange, flatten, require_energy
-from .energies.graph import canonical
+from .energies.stand_ins import finite
 from .solve import solve
 
 _SETTLED = 1e-9
@@ -62,12 +63,12 @@ def max_product(
     if max_sweeps < 0:
         raise ValueError(f"max_sweeps is {max_sweeps}; it must be at least 0")
     minimum = solve(energy).energy
-    graph = energy.to_graph()
-    unary, weights, moved = (part.astype(np.float64, copy=False) for part in canonical(graph))
+    form = canonical(finite(energy)[0].to_graph())
+    unary, weights, moved = (part.astype(np.float64) for part in (form.unary, form.weights, form.moved))
     current = np.ascontiguousarray((0 if messages is None else flatten(energy, messages)) - moved, np.float64)
     if not np.isfinite(current).all():
         raise ValueError("the starting messages must be finite")
-    edges, evidence = graph.edges.astype(np.int32), unary[:, 0] - unary[:, 1]
+    edges, evidence = form.edges, unary[:, 0] - unary[:, 1]
     beliefs, sweeps, converged = _beliefs(evidence, edges, current), 0, False
     tolerance = _SETTLED * (weights.max(initial=0).item() or 1)
     while sweeps < max_sweeps and not converged:

@@ -12,11 +12,10 @@ from .compiled.layout import lay_out
 from .compiled.network import Network
 from .compiled.phase1 import BUDGET, NO_LIMIT
 from .compiled.phase2 import Flood
-from .compiled.run import run_fast
 from .energies.costs import Number
 from .energies.either import AnyEnergy, beliefs_from
+from .energies.stand_ins import finite
 from .literal.apmp import APMP
-from .literal.schedules import ScheduledRun
 
 
 class Sent(NamedTuple):
@@ -28,14 +27,18 @@ class Sent(NamedTuple):
 class FastPlayer:
     """The compiled solver, always paused just before its next chain."""
 
-    def __init__(self, energy: AnyEnergy) -> None:
-        self._layout, self._workers = lay_out(energy), Workers(1, 0)
-        run = run_fast(self._layout, self._workers)
-        self._ceiling, self.value = run.network.units.ceiling, run.value
-        del run
-        self.restart()
-        self.skip(NO_LIMIT)
-        self.chains = int(self._worker.cursor[search.SENT])
+    def __init__(self, energy: AnyEnergy, ceiling: Number, value: Number, chains: int | None = None) -> None:
+        self._layout, self._workers = lay_out(*finite(energy)), Workers(1, 0)
+        self._ceiling, self.value = ceiling, value
+        if chains is None:
+            self.restart()
+            self.skip(NO_LIMIT)
+            chains = int(self._worker.cursor[search.SENT])
+        self.chains = chains
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        # A copy of the solver's arrays would lose their padding.
+        return FastPlayer, (self._layout.energy, self._ceiling, self.value, self.chains)
 
     def restart(self) -> None:
         self._network = Network(self._layout, self._ceiling, self._workers)
@@ -100,9 +103,12 @@ class FastPlayer:
 class LiteralPlayer:
     """The literal APMP, given again the chains that a schedule chose."""
 
-    def __init__(self, energy: AnyEnergy, run: ScheduledRun) -> None:
-        self._energy, self._chains = energy.to_graph(), run.chains
-        self.chains, self.value = len(run.chains), run.value
+    def __init__(self, energy: AnyEnergy, chains: list[tuple[int, ...]], value: Number) -> None:
+        self._energy, self._chains = energy.to_graph(), chains
+        self.chains, self.value = len(chains), value
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return LiteralPlayer, (self._energy, self._chains, self.value)
 
     def restart(self) -> None:
         self._state = APMP(self._energy)

@@ -2,11 +2,12 @@
 
 import math
 
+import numpy as np
+
 from ..runtime.workers import Progress, Workers
-from .compiled.layout import lay_out
-from .compiled.run import run_fast
-from .energies.either import AnyEnergy, require_energy
-from .literal.schedules import Schedule, run_scheduled
+from .energies.either import AnyEnergy, require_energy, twin
+from .literal.schedules import Schedule
+from .minimise import minimise
 from .solution import Solution
 
 
@@ -19,8 +20,9 @@ def solve(
 ) -> Solution:
     """Find the labelling of least energy, by Augmenting Paths Max-Product.
 
-    Integer energies are solved exactly. For floats, the energy and the lower bound agree to 1e-9
-    relative. Where several labellings share the minimum, the one with the fewest 1s is returned.
+    Integer energies are solved exactly, and where several labellings share the minimum, the one with the
+    fewest 1s is returned. For floats, the energy and the lower bound agree to 1e-9 relative, and rounding
+    may decide between labellings that are closer than that.
 
     Args:
         energy: an `Energy` or a `GridEnergy`.
@@ -33,9 +35,6 @@ def solve(
             An exception that it raises cancels the solve.
     """
     require_energy(energy)
-    if schedule != "fast":
-        with Workers(threads, 0, progress) as workers:
-            return Solution(energy, run_scheduled(energy, schedule, workers))
-    layout = lay_out(energy)
-    with Workers(threads, math.prod(energy.shape), progress) as workers:
-        return Solution(energy, run_fast(layout, workers))
+    with Workers(threads, math.prod(np.shape(energy.unary)[:-1]) * (schedule == "fast"), progress) as workers:
+        problem = twin(energy)
+        return Solution(energy, problem, minimise(problem, schedule, workers))

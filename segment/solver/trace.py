@@ -1,19 +1,23 @@
 """A solve as a sequence of steps, which are run again on demand and never stored."""
 
+import copy
 import operator
+import sys
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import overload
 
 import numpy as np
 
 from ..runtime.arrays import Array
+from ..runtime.lock import Guarded, locked
 from ..runtime.workers import Workers
+from .compiled.run import FastRun
 from .energies.costs import Number
 from .energies.either import AnyEnergy, require_energy
-from .literal.schedules import Schedule, run_scheduled
+from .literal.schedules import Schedule
+from .minimise import minimise
 from .players import FastPlayer, LiteralPlayer, Sent
 
 _RECENT = 12
@@ -43,7 +47,7 @@ class Step:
     """In Phase 2, in the energy's shape: 1 and -1 for the islands of labels 1 and 0, and 0 for neither."""
 
 
-class Trace:
+class Trace(Guarded):
     """The steps of both phases, as `trace` returns them.
 
     Loop over it to step singly, slice it to stride (`steps[::1000]`), or index it to jump. Going
@@ -58,11 +62,19 @@ class Trace:
     """The minimum, which the lower bound rises to meet."""
 
     def __init__(self, player: FastPlayer | LiteralPlayer, shape: tuple[int, ...]) -> None:
+        super().__init__()
         self._player, self._shape = player, shape
         self.chains, self.energy = player.chains, player.value
+        self._sweeps: int | None = None
         self._restart()
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Every copy steps by itself."""
+        return Trace, (copy.copy(self._player), self._shape)
+
     def __len__(self) -> int:
+        if self._sweeps is None:
+            self._sweeps = self._count_sweeps()
         return 1 + self.chains + self._sweeps + 1
 
     def __iter__(self) -> Iterator[Step]:
@@ -83,8 +95,8 @@ class Trace:
             raise IndexError(f"there is no step {index}; the trace has {len(self)}")
         return self._step(index % len(self))
 
-    @cached_property
-    def _sweeps(self) -> int:
+    @locked
+    def _count_sweeps(self) -> int:
         self._go_to(self.chains)
         in_island = self._player.islands() != 0
         while self._position - self.chains < _MOST_SWEEPS and not self._player.beliefs()[in_island].all():
@@ -99,16 +111,21 @@ class Trace:
     def _go_to(self, position: int, settle: bool = False) -> None:
         if position < self._position:
             self._restart()
-        chains = min(position, self.chains) - min(self._position, self.chains)
+        before, self._position = (
+            self._position,
+            sys.maxsize,
+        )  # If this is interrupted, the next move starts again.
+        chains = min(position, self.chains) - min(before, self.chains)
         self._player.skip(max(0, chains - _RECENT))
         self._recent.extend(self._player.send() for _ in range(min(chains, _RECENT)))
         if settle:
             self._player.settle()
         else:
-            for _ in range(max(self._position, self.chains), position):
+            for _ in range(max(before, self.chains), position):
                 self._player.sweep()
         self._position = position
 
+    @locked
     def _step(self, position: int) -> Step:
         self._go_to(position, settle=position > self.chains and position == len(self) - 1)
         bound, beliefs = self._player.lower_bound(), self._player.beliefs().reshape(self._shape)
@@ -123,10 +140,15 @@ class Trace:
 def trace(energy: AnyEnergy, schedule: str | Schedule = "fast") -> Trace:
     """Solve an energy, and give the steps of both phases to loop over, slice or index.
 
-    The steps come from the solver that `solve` runs for the same schedule, on one thread. Leave the
-    energy unchanged while the trace is in use.
+    The steps come from the solver that `solve` runs for the same schedule, on one thread. The trace keeps
+    a copy of the energy, so later changes to it do not show.
     """
     require_energy(energy)
-    if schedule == "fast":
-        return Trace(FastPlayer(energy), energy.shape)
-    return Trace(LiteralPlayer(energy, run_scheduled(energy, schedule, Workers(1, 0))), energy.shape)
+    energy = copy.deepcopy(energy)
+    optimum = minimise(energy, schedule, Workers(1, 0))
+    run, solved, value = optimum.run, optimum.solved, optimum.value
+    if not isinstance(run, FastRun):
+        return Trace(LiteralPlayer(solved, run.chains, value), energy.shape)
+    ceiling = run.network.units.ceiling
+    del run, optimum  # The player needs the room.
+    return Trace(FastPlayer(solved, ceiling, value), energy.shape)

@@ -138,7 +138,7 @@ def finish(job: Job, exact: bool) -> Cut:
     else:
         band = Band(stage.solution.labels, job.marks)
         energy = job.band_energy(band)
-        solution = solve(energy, progress=progress)
+        solution = solve(energy, threads=threads, progress=progress)
         mask = band.mask(solution.labels)
         notes.append(
             f"The last solve covered only a band around the outline ({band.free.mean():.1%} of the pixels), "

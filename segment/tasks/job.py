@@ -72,7 +72,9 @@ class Job:
         if self._plain or not (unseeded := strays(stage.solution.labels, marks)).any():
             return stage, place
         lowered = np.where(unseeded, np.minimum(evidence, _STRAY), evidence)
-        return stage.under(lowered, marks, self.options.progress), place + (lowered - evidence)
+        return stage.under(lowered, marks, self.options.progress, self.options.threads), place + (
+            lowered - evidence
+        )
 
     def whole_energy(self) -> GridEnergy:
         check_counts(self.marks.seeds.size, self.marks.seeds.size * self.options.connectivity // 2)

@@ -29,7 +29,9 @@ class Stage:
         marks = Marks.checked(seeds.shape, seeds, box).reduced(self.evidence.shape)
         return self.under(self.evidence, marks, progress)
 
-    def under(self, evidence: Array, marks: Marks, progress: Progress | None) -> "Stage":
+    def under(
+        self, evidence: Array, marks: Marks, progress: Progress | None, threads: int | None = None
+    ) -> "Stage":
         """Solve the same pairs under other evidence and marks, starting from this stage's messages."""
         unary = unary_from(evidence, marks.object, marks.background)
-        return Stage(evidence, self.solution.resolve(unary, progress=progress))
+        return Stage(evidence, self.solution.resolve(unary, threads=threads, progress=progress))

@@ -66,6 +66,12 @@ def test_a_zero_unary_entry_is_a_hard_constraint(saved):
     assert solved(saved(UAI.replace("1 9", "1 0"))) == (pytest.approx(-math.log(12)), [False, False])
 
 
+def test_a_zero_in_a_pair_forbids_those_states(saved):
+    energy = read_model(saved("MARKOV 2 2 2 3 1 0 1 1 2 0 1  2 9 1  2 1 4  4 1 0 1 1"))
+    assert segment.solve(energy).labels.tolist() == [False, False]
+    assert energy.evaluate([0, 1]) == np.inf
+
+
 def test_an_entry_too_small_for_a_float_is_not_taken_for_zero(saved):
     assert solved(saved("MARKOV 1 2 1 1 0 2 0 1e-400")) == (pytest.approx(400 * math.log(10)), [True])
 
@@ -105,7 +111,7 @@ def test_the_energy_of_any_network_is_its_least_cut(saved, terminals, arcs):
         (UAI.replace("0.5", "nan"), "line 13: an entry of factor 1 is 'nan'"),
         (UAI.replace("0.5", "-0.5"), "line 13: .* cannot be negative"),
         (UAI.replace("1 9", "0 0"), "line 10: zeros now rule out both states of variable 0"),
-        (UAI.replace("2 5", "0 5"), "line 17: factor 2 has a zero"),
+        ("MARKOV 2 2 2 1 2 0 1\n4 0 0 0 0", "line 2: factor 0 is all zeros"),
         (UAI.replace("2 5", "2"), "line 17: the file ends before"),
         (UAI.replace("2 5", "50 5"), "submodular"),
         (UAI + "7", "line 18: '7' follows the last table"),

@@ -86,12 +86,8 @@ def _read_table(words: _Words, factor: int, size: int) -> list[float]:
     if length != 2**size:
         raise LineError(words.line, f"the table of factor {factor} has {length} entries; it needs {2**size}")
     costs = [_read_cost(words, f"an entry of factor {factor}") for _ in range(length)]
-    if size == 2 and math.inf in costs:
-        raise LineError(
-            words.line,
-            f"factor {factor} has a zero, which only a factor of one variable may; "
-            "use a small number such as 1e-30",
-        )
+    if size == 2 and min(costs) == math.inf:
+        raise LineError(words.line, f"factor {factor} is all zeros, which rules out every state; allow one")
     return costs
 
 

@@ -1,4 +1,4 @@
-"""Both kinds of energy behind one face: checked, in canonical form, and numbered arc by arc."""
+"""Both kinds of energy behind one face: in canonical form, and numbered arc by arc."""
 
 import math
 from collections.abc import Callable
@@ -10,10 +10,11 @@ from ...runtime.arrays import Array
 from ...runtime.kernels import frozen, inlined, kernel, pointer, word
 from ...runtime.workers import Workers
 from ..energies import costs
+from ..energies.canonical import canonical
 from ..energies.costs import Number
 from ..energies.either import AnyEnergy, is_exact
-from ..energies.graph import Energy, canonical, check_graph
-from ..energies.grid import Direction, GridEnergy, check_grid, directions, weight_type
+from ..energies.graph import Energy, value_of
+from ..energies.grid import Direction, GridEnergy, directions, weight_type
 from .topology import Topology
 
 
@@ -32,13 +33,14 @@ class GraphLayout:
     rows = 1
 
     def __init__(self, energy: Energy) -> None:
-        check_graph(energy)
         self.energy, self.exact = energy, is_exact(energy)
-        self.unary, self._weights, self._moved = canonical(energy)
+        self.form = canonical(energy)
+        self.unary, self._weights = self.form.unary, self.form.weights
+        self.constant = 0 if self.exact else costs.total(self.form.constants)
         self.width = len(self.unary)
         self.arcs = self._weights.size
         self.heaviest: Number = self._weights.max(initial=0).item()
-        self.topology = Topology.of_graph(self.width, energy.edges)
+        self.topology = Topology.of_graph(self.width, self.form.edges)
         self.degree = int(np.diff(self.topology.first).max())
 
     def load(self, ceiling: Number) -> Number:
@@ -46,7 +48,7 @@ class GraphLayout:
         if not self.exact or self.degree * ceiling <= costs.LARGEST_INTEGER:
             return self.degree * ceiling
         loads = np.zeros(self.width, np.int64)
-        np.add.at(loads, self.energy.edges.ravel(), self._weights.max(1).repeat(2))
+        np.add.at(loads, self.form.edges.ravel(), self._weights.max(1).repeat(2))
         return int(loads.max())
 
     def fill(self, arcs: Array, scale: Number, ceiling: Number, workers: Workers) -> None:
@@ -57,8 +59,9 @@ class GraphLayout:
         )
 
     def evaluate(self, labels: Array, workers: Workers) -> Number:
+        """For integers."""
         chosen, energy = labels.view(np.uint8), self.energy
-        unary, edges, tables = frozen(energy.unary), frozen(energy.edges), frozen(energy.pairwise)
+        unary, edges, tables = frozen(energy.unary), frozen(self.form.edges), frozen(energy.pairwise)
 
         def add_up(zero: Number) -> list[Number]:
             return [
@@ -66,11 +69,19 @@ class GraphLayout:
                 _table_costs(chosen, edges, tables, zero),
             ]
 
-        return summed(add_up, self.exact, may_overflow=np.int64 in (unary.dtype, tables.dtype))
+        return summed(add_up, True, may_overflow=np.int64 in (unary.dtype, tables.dtype))
 
-    def messages(self, along_arcs: Array) -> Array:
-        """From a message along each arc, in the paper's sign, to the public (m, 2) form."""
-        return self._moved - along_arcs.reshape(-1, 2)[:, ::-1]
+    def paid(self, labels: Array, workers: Workers) -> tuple[float, float]:
+        """For floats: a labelling's energy, and what it pays above each variable's cheapest label."""
+        return value_of(self.energy, labels), self.form.spent(labels)[0]
+
+    def messages(self, along_arcs: Array, proving: Array | None = None) -> Array:
+        """From a message along each arc, in the paper's sign, to the public (m, 2) form.
+
+        `proving` is the labelling, if they are to be its certificate.
+        """
+        messages = 0 - along_arcs.reshape(-1, 2)[:, ::-1]
+        return self.form.moved + messages if proving is None else self.form.certificate(messages, proving)
 
 
 class _Pairs(NamedTuple):
@@ -100,8 +111,10 @@ class _Pairs(NamedTuple):
 class GridLayout:
     """A `GridEnergy`, as rows of `width` points. The k-th offset of point p is edge `p * offsets + k`."""
 
-    def __init__(self, energy: GridEnergy) -> None:
-        self.heaviest = check_grid(energy)
+    constant = 0
+
+    def __init__(self, energy: GridEnergy, heaviest: Number) -> None:
+        self.heaviest = heaviest
         self.energy, self.exact = energy, is_exact(energy)
         self.unary = energy.unary.reshape(-1, 2)
         self.directions = list(directions(energy))
@@ -126,6 +139,7 @@ class GridLayout:
         workers.map(fill_rows, workers.shares(self.rows))
 
     def evaluate(self, labels: Array, workers: Workers) -> Number:
+        """For integers."""
         chosen, unary = labels.view(np.uint8), frozen(self.unary)
 
         def add_rows(rows: slice, zero: Number) -> Number:
@@ -138,9 +152,26 @@ class GridLayout:
             return workers.map(lambda rows: add_rows(rows, zero), workers.shares(self.rows))
 
         wide = np.int64 in (self.unary.dtype, weight_type(self.energy))
-        return summed(add_up, self.exact, may_overflow=wide)
+        return summed(add_up, True, may_overflow=wide)
 
-    def messages(self, along_arcs: Array) -> Array:
+    def paid(self, labels: Array, workers: Workers) -> tuple[float, float]:
+        """For floats: a labelling's energy, and what it pays above each variable's cheapest label."""
+        chosen, unary = labels.view(np.uint8), frozen(self.unary)
+
+        def add_rows(rows: slice) -> tuple[float, ...]:
+            cut = sum(_pair_costs(chosen, pairs, rows.start, rows.stop, 0.0) for pairs in self.pairs)
+            return tuple(
+                each + cut for each in _float_costs(chosen, unary, self.width, rows.start, rows.stop)
+            )
+
+        value, size, paid = map(
+            math.fsum, zip(*workers.map(add_rows, workers.shares(self.rows)), strict=True)
+        )
+        return self.energy.evaluate(labels.reshape(self.energy.shape)) if costs.cancels(
+            value, size
+        ) else value, paid
+
+    def messages(self, along_arcs: Array, proving: Array | None = None) -> Array:
         """From a message along each arc, in the paper's sign, to the public (m, 2) form."""
         by_point = along_arcs.reshape(*self.energy.shape, len(self.directions), 2)
         parts = [by_point[..., k, :][each.here].reshape(-1, 2) for k, each in enumerate(self.directions)]
@@ -181,6 +212,23 @@ def _unary_costs(
 
 
 @kernel
+def _float_costs(
+    labels: Array, unary: Array, width: int, start: int, stop: int
+) -> tuple[float, float, float]:
+    """The sums of the chosen costs, of their sizes, and of what they exceed the other label's by."""
+    value = size = paid = 0.0
+    for row in range(start, stop):  # Subtotals keep the sums accurate.
+        row_value = row_size = row_paid = 0.0
+        for point in range(row * width, (row + 1) * width):
+            cost = 0.0 + unary[point, labels[point]]
+            row_value += cost
+            row_size += abs(cost)
+            row_paid += max(0.0, cost - unary[point, 1 - labels[point]])
+        value, size, paid = value + row_value, size + row_size, paid + row_paid
+    return value, size, paid
+
+
+@kernel
 def _table_costs(labels: Array, edges: Array, tables: Array, zero: Number) -> Number:
     value = zero
     for edge in range(len(edges)):
@@ -207,5 +255,6 @@ def _pair_costs(label_array: Array, pairs: _Pairs, start: int, stop: int, zero: 
 Layout = GraphLayout | GridLayout
 
 
-def lay_out(energy: AnyEnergy) -> Layout:
-    return GridLayout(energy) if isinstance(energy, GridEnergy) else GraphLayout(energy)
+def lay_out(energy: AnyEnergy, heaviest: Number) -> Layout:
+    """For what `stand_ins.finite` returns."""
+    return GridLayout(energy, heaviest) if isinstance(energy, GridEnergy) else GraphLayout(energy)

@@ -127,7 +127,8 @@ class Network:
             )
 
         gain = summed(drained, exact, may_overflow=self.units.dtype is np.int64)
-        return summed(cheapest, exact, unary.dtype == np.int64), gain if exact else gain / self.units.scale
+        floor = self.layout.constant + summed(cheapest, exact, unary.dtype == np.int64)
+        return floor, gain if exact else gain / self.units.scale
 
     def in_callers_units(self, amounts: Array) -> Array:
         return np.multiply(amounts, 1 if self.layout.exact else 1 / self.units.scale, dtype=self.wide_type)

@@ -10,6 +10,9 @@ from .layout import Layout
 from .network import Network
 from .phase2 import Flood
 
+_COARSEST = 32
+"""Floats are solved again if the heaviest weight is more than this many times all that the optimum pays."""
+
 
 class FastRun(NamedTuple):
     """A finished Phase 1."""
@@ -17,10 +20,11 @@ class FastRun(NamedTuple):
     network: Network
     labels: Array
     value: Number
-    lower_bound: Number
+    gap: Number
+    """`value` less the lower bound."""
 
     def phase1_messages(self) -> Array:
-        return self.network.layout.messages(self.network.flow())
+        return self.network.layout.messages(self.network.flow(), self.network.labels())
 
     def final_messages(self) -> Array:
         flood = Flood(self.network)
@@ -42,16 +46,15 @@ def run_fast(layout: Layout, workers: Workers, previous: Network | None = None) 
         network = _from_zero(layout, ceiling, workers)
     while True:
         labels = network.labels()
-        value = layout.evaluate(labels, workers)
         floor, gain = network.bounds(workers)
         if layout.exact:
-            return FastRun(network, labels, value, floor + gain)
-        enough = 2 * (value - floor) + 1e-12 * abs(value)
-        if value <= floor + gain or not 0 < enough < ceiling / 2:
-            # The two sums round differently, and a bound above the energy would be nonsense.
-            rounded_over = 0 < floor + gain - value <= 1e-10 * (abs(floor) + gain)
-            return FastRun(network, labels, value, value if rounded_over else floor + gain)
-        ceiling = enough
+            value = layout.evaluate(labels, workers)
+            return FastRun(network, labels, value, value - floor - gain)
+        value, paid = layout.paid(labels, workers)
+        # An optimum that pays nothing is proved by no messages at all, and old ones would only round.
+        if not (0 < _COARSEST * paid < ceiling or (paid == 0 and network is previous)):
+            return FastRun(network, labels, value, max(0.0, paid - gain))
+        ceiling = 2 * paid or ceiling
         network = _from_zero(layout, ceiling, workers)
 
 

@@ -30,7 +30,7 @@ class Topology(NamedTuple):
     @classmethod
     def of_graph(cls, variables: int, edges: Array) -> "Topology":
         first, links = np.zeros(variables + 2, np.int32), np.empty((edges.size, 2), np.int32)
-        _list_neighbours(edges.astype(np.int32).ravel(), first, links)
+        _list_neighbours(edges.ravel(), first, links)
         return cls(first, links, 0, 0)
 
     @classmethod

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...runtime.arrays import Array
+from ...runtime.arrays import Array, plain
 
 Number = int | float
 
@@ -14,6 +14,8 @@ LARGEST_INTEGER = 2**60
 
 The solver then works in 64 bits without overflow. Totals are Python integers and have no limit.
 """
+LARGEST_FLOAT = 1e290
+"""Finite pair costs are smaller than this, so that their sums are finite."""
 MOST_VARIABLES = 130_000_000
 MOST_EDGES = 2**30 - 1
 
@@ -32,7 +34,7 @@ def as_costs(values: ArrayLike, name: str) -> Array:
         dtype = np.int32 if np.can_cast(array.dtype, np.int32) else np.int64
     else:
         raise ValueError(f"{name} must hold floats or integers of up to 64 bits, not {array.dtype} values")
-    return np.asarray(array, dtype, order="C")
+    return plain(array, dtype)
 
 
 def is_uniform(array: Array) -> bool:
@@ -87,14 +89,22 @@ def as_labels(labels: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.bool_]:
         raise ValueError(f"labels have shape {array.shape} but the energy's variables have shape {shape}")
     if array.dtype != bool and not np.isin(array, (0, 1)).all():
         raise ValueError("labels must be booleans, or 0 and 1")
-    return np.ascontiguousarray(array, bool)
+    return plain(array, bool)
 
 
-def total(costs: Array) -> Number:
-    """The sum of `costs`; for integers, exact whatever its size."""
-    if costs.dtype.kind == "f":
-        return float(costs.sum(dtype=np.float64))
-    return unwrap(int(costs.sum(dtype=np.int64)), float(costs.sum(dtype=np.float64)))
+def total(*parts: Array) -> Number:
+    """The sum of all the costs in `parts`: exact for integers, and for floats even where they cancel."""
+    estimate = float(sum(part.sum(dtype=np.float64) for part in parts))
+    if all(part.dtype.kind == "i" for part in parts):
+        return unwrap(sum(int(part.sum(dtype=np.int64)) for part in parts), estimate)
+    if cancels(estimate, sum(np.abs(part).sum(dtype=np.float64) for part in parts)):
+        return math.fsum(cost for part in parts for cost in part.ravel().tolist())
+    return estimate
+
+
+def cancels(value: float, size: float) -> bool:
+    """Whether a float sum is too small to trust, given the sum of its terms' sizes."""
+    return size > 1e3 * abs(value)
 
 
 def unwrap(wrapped: int, estimate: float) -> int:

@@ -1,13 +1,19 @@
 """What the rest of the package asks of an energy, whether it is a graph or a grid."""
 
+import copy
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeVar
+
 import numpy as np
-from numpy.typing import ArrayLike
+import xxhash
 
 from ...runtime.arrays import Array
+from .costs import is_uniform
 from .graph import Energy, check_graph
 from .grid import GridEnergy, Offset, by_edge, by_offset, check_grid, grid_edges, weight_type
 
 AnyEnergy = Energy | GridEnergy
+Either = TypeVar("Either", bound=AnyEnergy)
 
 
 def require_energy(energy: object) -> None:
@@ -15,10 +21,10 @@ def require_energy(energy: object) -> None:
         raise ValueError(f"expected an Energy or a GridEnergy, not a {type(energy).__name__}")
 
 
-def check(energy: AnyEnergy) -> None:
-    """Refuse a faulty energy, which may have been changed since it was made."""
+def check(energy: AnyEnergy) -> int | float:
+    """Refuse a faulty energy, which may have been changed since it was made; return its largest pair cost."""
     require_energy(energy)
-    check_grid(energy) if isinstance(energy, GridEnergy) else check_graph(energy)
+    return check_grid(energy) if isinstance(energy, GridEnergy) else check_graph(energy)
 
 
 def is_exact(energy: AnyEnergy) -> bool:
@@ -27,11 +33,33 @@ def is_exact(energy: AnyEnergy) -> bool:
     return energy.unary.dtype.kind == pairs.kind == "i"
 
 
-def with_unary(energy: AnyEnergy, unary: ArrayLike) -> AnyEnergy:
-    """The same pairs under other unaries."""
-    if isinstance(energy, GridEnergy):
-        return GridEnergy(unary, energy.weights, reverse=energy.reverse)
-    return Energy(unary, energy.edges, energy.pairwise)
+def twin(energy: Either) -> Either:
+    """Another energy on the same arrays, which no assignment to the first one's attributes can change."""
+    other = copy.copy(energy)
+    if isinstance(other, GridEnergy):
+        other.weights, other.reverse = copy.copy(other.weights), copy.copy(other.reverse)
+    return other
+
+
+class Fingerprint(NamedTuple):
+    """Equal for two checked energies only if their arrays are. It shows a change that was made in place."""
+
+    unary: bytes
+    pairs: bytes
+
+    @classmethod
+    def of(cls, energy: AnyEnergy) -> "Fingerprint":
+        if isinstance(energy, Energy):
+            return cls(_digest({0: energy.unary}), _digest({0: energy.edges, 1: energy.pairwise}))
+        return cls(_digest({0: energy.unary}), _digest(energy.weights) + _digest(energy.reverse))
+
+
+def _digest(arrays: Mapping[Any, Array]) -> bytes:
+    digest = xxhash.xxh3_128()
+    for name, array in arrays.items():
+        digest.update(repr((name, array.shape, array.dtype.str)).encode())
+        digest.update(array.flat[:1] if is_uniform(array) else array.ravel())  # type: ignore[arg-type]
+    return digest.digest()
 
 
 def arrange(energy: AnyEnergy, messages: Array) -> Array | dict[Offset, Array]:

@@ -1,6 +1,4 @@
-"""Binary submodular energies on any graph, and their canonical form."""
-
-from typing import NamedTuple
+"""Binary submodular energies on any graph."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,18 +9,9 @@ from . import costs
 from .costs import Number
 
 _ROUNDING = 1e-14
-"""A float pair that misses submodularity by this share of its entries is taken as rounding."""
-
-
-class Canonical(NamedTuple):
-    """The same energy, with what each pair says about one variable alone moved to that variable."""
-
-    unary: Array
-    """(n, 2)."""
-    weights: Array
-    """(m, 2): each pair's costs of (0, 1) and of (1, 0), both at least 0. Agreeing costs nothing."""
-    moved: Array
-    """(m, 2): added to a message on the canonical tables, it gives the message on the caller's."""
+"""A float pair that misses submodularity by this share of its entries may have done so by rounding."""
+_NEGLIGIBLE = 1e-4
+"""But not by more than this share of its small entries, so that large ones can hide nothing."""
 
 
 class Energy:
@@ -32,7 +21,7 @@ class Energy:
         unary: (n, 2), each variable's costs of labels 0 and 1. `inf` forbids a label.
         edges: (m, 2), the two variables of each pair. Repeated edges add up.
         pairwise: (m, 2, 2), indexed [edge, label of first, label of second]. Each table must be
-            finite and submodular: `T[0, 0] + T[1, 1] <= T[0, 1] + T[1, 0]`.
+            submodular: `T[0, 0] + T[1, 1] <= T[0, 1] + T[1, 0]`. `inf` forbids a pair of labels.
 
     The arrays are kept as attributes of the same names, uncopied where their type allows. They may
     be changed in place, and every solve checks them again. If all are integers, so is the arithmetic.
@@ -56,44 +45,23 @@ class Energy:
 
     def evaluate(self, labels: ArrayLike) -> Number:
         """The energy of a labelling of shape (n,)."""
-        chosen = costs.as_labels(labels, self.shape).view(np.uint8)
-        entries = np.arange(0, self.pairwise.size, 4) + (
-            2 * chosen[self.edges[:, 0]] + chosen[self.edges[:, 1]]
-        )
-        unary = np.where(chosen, self.unary[:, 1], self.unary[:, 0])
-        return costs.total(unary) + costs.total(self.pairwise.ravel()[entries])
+        check_graph(self)
+        return value_of(self, costs.as_labels(labels, self.shape))
 
     def to_graph(self) -> "Energy":
         """The energy itself, so that code can treat an `Energy` and a `GridEnergy` alike."""
         return self
 
 
-def canonical(graph: Energy) -> Canonical:
-    """Take the least entry out of each row of a table, then out of each column.
-
-    No step makes an entry negative or larger, so floats keep their relative accuracy.
-    """
-    dtype = np.int64 if _is_exact(graph) else np.float64
-    t00, t01, t10, t11 = graph.pairwise.reshape(-1, 4).T
-    unary = graph.unary.astype(dtype)
-    weights, moved = np.empty(graph.edges.shape, dtype), np.zeros(graph.edges.shape, dtype)
-    weights[:, 0], weights[:, 1] = t01, t10
-    if t00.any() or t11.any() or weights.min(initial=0) < 0:
-        rows = np.minimum(t00, t01, dtype=dtype), np.minimum(t10, t11, dtype=dtype)
-        weights[:, 0] -= rows[0]
-        weights[:, 1] -= rows[1]
-        columns = np.minimum(t00 - rows[0], weights[:, 1]), np.minimum(weights[:, 0], t11 - rows[1])
-        weights[:, 0] -= columns[1]
-        weights[:, 1] -= columns[0]
-        for end, taken in enumerate((rows, columns)):
-            moved[:, end] = taken[0] - taken[1]
-            for label in (0, 1):
-                np.add.at(unary[:, label], graph.edges[:, end], taken[label])
-    return Canonical(unary, weights, moved)
+def value_of(graph: Energy, labels: Array) -> Number:
+    """The energy of plain boolean labels, for a graph that has been checked."""
+    first, second = labels.view(np.uint8)[graph.edges.T]
+    pairs = graph.pairwise.ravel()[np.arange(0, graph.pairwise.size, 4) + (2 * first + second)]
+    return costs.total(np.where(labels, graph.unary[:, 1], graph.unary[:, 0]), pairs)
 
 
-def check_graph(graph: Energy) -> None:
-    """Refuse a faulty energy, which may have been changed since it was made."""
+def check_graph(graph: Energy) -> Number:
+    """Refuse a faulty energy; return the size of its largest pair cost."""
     graph.unary = costs.as_costs(graph.unary, "unary")
     graph.edges = costs.as_costs(graph.edges, "edges")
     graph.pairwise = costs.as_costs(graph.pairwise, "pairwise")
@@ -108,10 +76,12 @@ def check_graph(graph: Energy) -> None:
         )
     costs.check_counts(len(graph.unary), len(graph.edges))
     costs.check_unary(graph.unary)
-    if len(graph.edges):
-        _check_edges(graph)
-        _check_range(graph)
-        _check_submodular(graph)
+    if not len(graph.edges):
+        return 0
+    _check_edges(graph)
+    largest = _check_range(graph)
+    _check_submodular(graph)
+    return largest
 
 
 def _check_edges(graph: Energy) -> None:
@@ -131,47 +101,61 @@ def _check_edges(graph: Energy) -> None:
         )
 
 
-def _check_range(graph: Energy) -> None:
+def _check_range(graph: Energy) -> Number:
     largest = max(-graph.pairwise.min().item(), graph.pairwise.max().item())
-    if not largest < 1e290:
-        index = costs.first(~(np.abs(graph.pairwise, dtype=np.float64) < 1e290))
-        value = graph.pairwise[index]
-        raise ValueError(
-            f"pairwise{list(index)} is {'NaN' if np.isnan(value) else value}; pair costs must be "
-            "finite and under 1e290, and only a unary can be a hard constraint"
-        )
+    if not largest < costs.LARGEST_FLOAT:
+        forbidden = np.isposinf(graph.pairwise)
+        if (faulty := ~((np.abs(graph.pairwise, dtype=np.float64) < costs.LARGEST_FLOAT) | forbidden)).any():
+            value = graph.pairwise[index := costs.first(faulty)]
+            raise ValueError(
+                f"pairwise{list(index)} is {'NaN' if np.isnan(value) else value}; pair costs must be "
+                "under 1e290 in size, or inf to forbid that pair of labels"
+            )
+        if (wholly := forbidden.all((1, 2))).any():
+            raise ValueError(
+                f"pairwise{list(costs.first(wholly))} forbids all four pairs of labels; allow one"
+            )
     if graph.pairwise.dtype.kind == "i":
         costs.check_size(largest, "pairwise")
-    if _is_exact(graph) and 2 * largest * len(graph.edges) > costs.LARGEST_INTEGER:
+    if (
+        graph.unary.dtype.kind == graph.pairwise.dtype.kind == "i"
+        and 2 * largest * len(graph.edges) > costs.LARGEST_INTEGER
+    ):
         sizes = np.abs(graph.pairwise, dtype=np.float64).max((1, 2))
         loads = np.bincount(graph.edges.ravel(), sizes.repeat(2))
         costs.check_size(loads.max(), f"the sum of the pair costs at variable {loads.argmax()}")
+    return largest
 
 
 def _check_submodular(graph: Energy) -> None:
     is_float = graph.pairwise.dtype.kind == "f"
-    rounding = max(_ROUNDING, float(np.finfo(graph.pairwise.dtype).eps)) if is_float else 0
-    edge = _first_not_submodular(frozen(graph.pairwise), rounding)
+    step = float(np.finfo(graph.pairwise.dtype).eps) if is_float else 0
+    edge = _first_not_submodular(frozen(graph.pairwise), step)
     if edge >= 0:
         (t00, t01), (t10, t11) = graph.pairwise[edge].tolist()
         raise ValueError(
             f"edge {edge}, between variables {graph.edges[edge, 0]} and {graph.edges[edge, 1]}, is not "
-            f"submodular: agreeing costs {t00 + t11:g} in all, and differing only {t01 + t10:g}; "
+            f"submodular: agreeing costs {t00} + {t11}, and differing only {t01} + {t10}; "
             "a cut needs T(0,0) + T(1,1) <= T(0,1) + T(1,0)"
         )
 
 
-def _is_exact(graph: Energy) -> bool:
-    return graph.unary.dtype.kind == graph.pairwise.dtype.kind == "i"
-
-
 @kernel
-def _first_not_submodular(tables: Array, rounding: Number) -> int:
-    """Or -1. The sums are taken in the type of `rounding`."""
-    zero = rounding - rounding
+def _first_not_submodular(tables: Array, step: Number) -> int:
+    """Or -1. `step` is the tables' relative precision, and the arithmetic is in its type."""
+    zero = step - step
     for edge in range(len(tables)):
-        t00, t01, t10, t11 = tables[edge, 0, 0], tables[edge, 0, 1], tables[edge, 1, 0], tables[edge, 1, 1]
-        excess = (zero + t00 + t11) - (zero + t01 + t10)
-        if excess > 0 and excess > rounding * (zero + abs(t00) + abs(t01) + abs(t10) + abs(t11)):
-            return edge
+        t00, t01 = zero + tables[edge, 0, 0], zero + tables[edge, 0, 1]
+        t10, t11 = zero + tables[edge, 1, 0], zero + tables[edge, 1, 1]
+        if max(t01, t10) == np.inf:
+            continue
+        # Large entries share a row or a column. Subtract them from each other before they meet small ones.
+        by_rows = abs(t00 - t01) + abs(t11 - t10) <= abs(t00 - t10) + abs(t11 - t01)
+        excess = (t00 - t01) + (t11 - t10) if by_rows else (t00 - t10) + (t11 - t01)
+        if excess > 0:
+            a, b, c, d = float(abs(t00)), float(abs(t01)), float(abs(t10)), float(abs(t11))
+            second = min(max(min(a, b), min(c, d)), max(a, b), max(c, d))
+            allowed = _NEGLIGIBLE * second if second else step * max(a, b, c, d)
+            if not step or excess == np.inf or excess > min(allowed, max(step, _ROUNDING) * (a + b + c + d)):
+                return edge
     return -1

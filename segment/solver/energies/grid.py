@@ -35,8 +35,8 @@ class GridEnergy:
         unary: (*shape, 2), each point's costs of labels 0 and 1. `inf` forbids a label.
         weights: {offset: array of `shape`, or one number}. `weights[offset][p]` is paid when p and
             p + offset differ. Offsets (0, 1) and (1, 0) give 4 neighbours; (1, 1) and (1, -1) as
-            well give 8. Weights are finite and at least 0, and those that point off the grid are
-            ignored. One number takes no memory, and becomes a read-only array.
+            well give 8. Weights are at least 0, and `inf` forbids differing. Those that point off
+            the grid are ignored. One number takes no memory, and becomes a read-only array.
         reverse: like `weights`, for any of its offsets. `reverse[offset][p]` is paid instead when p
             is 1 and p + offset is 0, which leaves `weights` for p being 0 and p + offset being 1.
 
@@ -66,15 +66,16 @@ class GridEnergy:
 
     def evaluate(self, labels: ArrayLike) -> Number:
         """The energy of a labelling of the grid's shape."""
+        check_grid(self)
         chosen = costs.as_labels(labels, self.shape)
-        value = costs.total(np.where(chosen, self.unary[..., 1], self.unary[..., 0]))
+        paid = [np.where(chosen, self.unary[..., 1], self.unary[..., 0])]
         for _, here, there, forward, reverse in directions(self):
-            value += costs.total(forward[here][chosen[here] < chosen[there]])
-            value += costs.total(reverse[here][chosen[here] > chosen[there]])
-        return value
+            paid += [forward[here][chosen[here] < chosen[there]], reverse[here][chosen[here] > chosen[there]]]
+        return costs.total(*paid)
 
     def to_graph(self) -> Energy:
         """The same energy as an `Energy`: variables in row-major order, edges offset by offset."""
+        check_grid(self)
         edges = grid_edges(self)
         pairwise = np.zeros((len(edges), 2, 2), weight_type(self))
         for direction, part in _parts(self):
@@ -187,9 +188,12 @@ def _check_weights(weights: Array, direction: Direction, name: str) -> Number:
     heaviest = used.view(f"u{used.itemsize}").max().view(used.dtype).item()
     if heaviest == 0:  # It may have been minus zero.
         heaviest = used.max().item()
-    if 0 <= heaviest < 1e290:
+    if 0 <= heaviest < costs.LARGEST_FLOAT:
         return heaviest
-    within = costs.first(~((used >= 0) & (used.astype(np.float64) < 1e290)))
+    faulty = ~((used >= 0) & (used.astype(np.float64) < costs.LARGEST_FLOAT) | np.isposinf(used))
+    if not faulty.any():
+        return math.inf
+    within = costs.first(faulty)
     point = tuple(index + axis.start for index, axis in zip(within, direction.here, strict=True))
     value = weights[point]
     fault = f"{name}[{direction.offset}]{list(point)} is {'NaN' if np.isnan(value) else value}"
@@ -198,6 +202,4 @@ def _check_weights(weights: Array, direction: Direction, name: str) -> Number:
         raise ValueError(
             f"{fault}; weights must be at least 0 for the pair {point}, {other} to be submodular"
         )
-    raise ValueError(
-        f"{fault}; weights must be finite and under 1e290, and only a unary can be a hard constraint"
-    )
+    raise ValueError(f"{fault}; weights must be under 1e290, or inf to forbid differing")

@@ -1,5 +1,6 @@
 """The literal APMP for users: step it by hand, and look at its state as arrays and energies."""
 
+import copy
 import operator
 from collections.abc import Sequence
 from typing import Any
@@ -7,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from ...runtime.arrays import Array
+from ...runtime.lock import Guarded, locked
 from ..energies import costs
+from ..energies.canonical import canonical
 from ..energies.costs import Number
-from ..energies.either import AnyEnergy, check, is_exact
-from ..energies.graph import Energy, canonical
+from ..energies.either import AnyEnergy, is_exact
+from ..energies.graph import Energy
+from ..energies.stand_ins import finite
 from .messages import Exact, FactorGraph
 
 
-class APMP:
+class APMP(Guarded):
     """Augmenting Paths Max-Product on real messages, one step at a time, in exact arithmetic.
 
     It is for teaching and checking, on up to some thousands of variables. Variables and edges are
@@ -23,15 +27,22 @@ class APMP:
     """
 
     def __init__(self, energy: AnyEnergy) -> None:
-        check(energy)
-        self._energy = energy.to_graph()
-        self._unary, weights, self._moved = canonical(self._energy)
-        self._graph = FactorGraph(self._unary.tolist(), self._energy.edges.tolist(), weights.tolist())
+        super().__init__()
+        self._energy = copy.deepcopy(finite(energy)[0].to_graph())
+        self._form = form = canonical(self._energy)
+        self._unary = form.unary + form.constants[:, None]
+        self._graph = FactorGraph(form.unary.tolist(), form.edges.tolist(), form.weights.tolist())
         self._gain: Exact = 0
         self._islands: list[int] | None = None
 
+    @locked
+    def __getstate__(self) -> dict[str, Any]:
+        """Every copy steps by itself."""
+        return copy.deepcopy(vars(self))
+
     # Steps.
 
+    @locked
     def send(self, chain: Sequence[int]) -> tuple[Number, tuple[float, float]]:
         """One iteration of Phase 1: damp the chain's two ends, and pass messages forward and back.
 
@@ -47,11 +58,13 @@ class APMP:
         self._gain += bottleneck
         return self._number(bottleneck), (float(first), float(last))
 
+    @locked
     def sweep(self) -> bool:
         """One sweep of Phase 2, which is Strict MP. Returns whether any message changed."""
         begin_phase2(self)
         return self._graph.sweep()
 
+    @locked
     def settle(self) -> None:
         """Run Phase 2 to its fixed point, starting each island saturated so that few sweeps are needed."""
         self._graph.saturate(begin_phase2(self))
@@ -80,31 +93,37 @@ class APMP:
     # Views.
 
     @property
+    @locked
     def messages(self) -> Array:
         """(m, 2), on the caller's tables: [e, k] goes from factor e to variable `edges[e, k]`."""
-        return self._array(self._graph.to_variable).reshape(-1, 2) + self._moved
+        return self._array(self._graph.to_variable).reshape(-1, 2) + self._form.moved
 
     @property
+    @locked
     def beliefs(self) -> Array:
         """(n,). Zero all through Phase 1; in Phase 2 their signs become the labels."""
         return self._array([self._graph.belief(variable) for variable in range(len(self))])
 
     @property
+    @locked
     def pairwise_beliefs(self) -> Array:
         """(m, 2, 2) costs: each canonical table plus its two incoming messages, zero at (0, 0)."""
         incoming = self._array(self._graph.to_factor).reshape(-1, 2)
         return self._tables() - _spread(incoming)
 
     @property
+    @locked
     def used(self) -> Energy:
         """The part of the energy that the messages are a fixed point of: damped unaries, and all pairs."""
         return Energy(self._used_unary(), self._energy.edges, self._tables())
 
     @property
+    @locked
     def remainder(self) -> Energy:
         """What damping still holds back. With `used`, it adds up to the whole energy."""
         return Energy(self._unary - self._used_unary(), [], [])
 
+    @locked
     def reparameterised(self) -> tuple[Energy, Number]:
         """The energy rewritten by its beliefs, each table's least entry 0, and the constant to add.
 
@@ -123,6 +142,7 @@ class APMP:
         return costs.total(self._unary.min(1)) + self._number(self._gain)
 
     @property
+    @locked
     def islands(self) -> Array:
         """(n,): -1 or 1 where leftover evidence for label 0 or 1 can spread to, else 0."""
         return np.array(self._graph.islands() if self._islands is None else self._islands, np.int8)
@@ -149,6 +169,14 @@ def begin_phase2(state: APMP) -> list[int]:
             raise ValueError("Phase 1 is not over: there is still an augmenting chain to send")
         state._islands = islands
     return state._islands
+
+
+def outcome(state: APMP, labels: Array) -> tuple[Number, Number, Array]:
+    """After Phase 1: the labels' energy, its gap to the lower bound, and the messages that prove it."""
+    value = state._energy.evaluate(labels)
+    exact = is_exact(state._energy)
+    gap = value - state.lower_bound if exact else max(0.0, state._form.spent(labels)[0] - float(state._gain))
+    return value, gap, state._form.certificate(state._array(state._graph.to_variable).reshape(-1, 2), labels)
 
 
 def _spread(messages: Array) -> Array:

@@ -8,7 +8,7 @@ from ...runtime.arrays import Array
 from ...runtime.workers import Workers
 from ..energies.costs import Number
 from ..energies.either import AnyEnergy
-from .apmp import APMP, begin_phase2
+from .apmp import APMP, begin_phase2, outcome
 from .messages import Exact
 
 Schedule = Callable[[APMP], Iterable[Sequence[int]]]
@@ -81,7 +81,8 @@ class ScheduledRun(NamedTuple):
     chains: list[tuple[int, ...]]
     labels: Array
     value: Number
-    lower_bound: Number
+    gap: Number
+    """`value` less the lower bound."""
     messages: Array
 
     def phase1_messages(self) -> Array:
@@ -105,5 +106,4 @@ def run_scheduled(energy: AnyEnergy, schedule: str | Schedule, workers: Workers)
         workers.check_in(state, len(chains))
     begin_phase2(state)
     labels = state.islands > 0
-    value = energy.evaluate(labels.reshape(energy.shape))
-    return ScheduledRun(state, chains, labels, value, state.lower_bound, state.messages)
+    return ScheduledRun(state, chains, labels, *outcome(state, labels))

@@ -27,7 +27,13 @@ GRID = np.zeros((2, 3, 2))
         (UNARY, [(0, 1, 2)], [POTTS], r"edges has shape \(1, 3\)"),
         (UNARY, [(0, 1)], [POTTS] * 2, r"must be \(1, 2, 2\)"),
         (UNARY, [(0, 1)], [[[0, np.nan], [1, 0]]], r"pairwise\[0, 0, 1\] is NaN"),
-        (UNARY, [(0, 1)], [[[0, np.inf], [1, 0]]], "must be finite"),
+        (UNARY, [(0, 1)], [[[0, -np.inf], [1, 0]]], "is -inf; pair costs must be"),
+        (UNARY, [(0, 1)], [[[0, 1e300], [1, 0]]], "under 1e290"),
+        (UNARY, [(0, 1)], [[[np.inf, 0], [1, 0]]], "not submodular"),
+        (UNARY, [(0, 1)], np.full((1, 2, 2), np.inf), "forbids all four"),
+        (UNARY, [(0, 1)], [[[1e15, 1e15], [0, 5]]], "not submodular"),
+        (UNARY, [(0, 1)], [[[1e30, 0], [1e30, 1e-3]]], "not submodular"),
+        (UNARY, [(0, 1)], np.float32([[[1e8, 1e8], [0, 5]]]), "not submodular"),
         (UNARY, [(0, 1), (0, 2)], [[[0, 2**60], [0, 0]]] * 2, "pair costs at variable 0"),
         (
             UNARY,
@@ -53,7 +59,7 @@ def test_a_faulty_graph_is_refused_with_the_cause(unary, edges, pairwise, messag
         (GRID, {(0, 0.5): 1}, "tuple of 2 integers"),
         (GRID, {(0, -1): [[1, 1, 1], [1, 1, -2]]}, r"pair \(1, 2\), \(1, 1\) to be submodular"),
         (GRID, {(1, 0): np.nan}, r"weights\[\(1, 0\)\]\[0, 0\] is NaN"),
-        (GRID, {(1, 0): np.inf}, "must be finite"),
+        (GRID, {(1, 0): 1e300}, "under 1e290"),
         (GRID.astype(int), {(1, 0): 2**60}, r"limit of 2\*\*60"),
     ],
 )

@@ -1,0 +1,40 @@
+"""Objects that threads may share, and that can still be copied and pickled."""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+class Lock:
+    """Re-entrant. A deep copy is a new lock that nobody holds."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Lock, ()
+
+
+class Guarded:
+    """Of its methods that are `locked`, one runs at a time."""
+
+    def __init__(self) -> None:
+        self._guard = Lock()
+
+
+def locked(method: Method) -> Method:
+    @functools.wraps(method)
+    def in_turn(owner: Guarded, *arguments: Any, **options: Any) -> Any:
+        with owner._guard:
+            return method(owner, *arguments, **options)
+
+    return cast(Method, in_turn)
