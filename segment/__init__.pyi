@@ -4,8 +4,8 @@ from .files.samples import Sample as Sample
 from .files.samples import sample as sample
 from .files.samples import sample_names as sample_names
 from .image.colour.palette import ColourModel as ColourModel
-from .image.matting import soften as soften
-from .session.live import SessionResult as SessionResult
+from .image.edges.soften import soften as soften
+from .session.result import SessionResult as SessionResult
 from .session.session import Session as Session
 from .session.settings import SessionSettings as SessionSettings
 from .solver.energies.graph import Energy as Energy

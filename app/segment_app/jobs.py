@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
 Box = tuple[int, int, int, int]
 
+_MOST_UNSURE = 0.8
+"""Seeds that leave more than this share unmarked are strokes, and no trimap."""
+
 
 @dataclass(frozen=True)
 class Hints:
@@ -30,6 +33,12 @@ class Hints:
     prior: Path | None = None
     object_colour: str | None = None
     background_colour: str | None = None
+    click: tuple[tuple[int, int], ...] = ()
+    subject: bool = False
+    label: int | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.paths or self.box or self.click or self.subject)
 
     @property
     def paths(self) -> list[Path]:
@@ -38,12 +47,16 @@ class Hints:
 
     def check(self) -> None:
         """Refuse options that leave the cut nothing to go on, or of which one would be ignored."""
-        if not self.paths and self.box is None:
-            raise ValueError("say where the object is, with --seeds FILE or --box LEFT,TOP,RIGHT,BOTTOM")
+        if not self:
+            raise ValueError(
+                "say where the object is, with --click X,Y, --seeds FILE, --box L,T,R,B or --subject"
+            )
         if self.seeds and (self.object_mask or self.background_mask):
             raise ValueError("give either --seeds, or --object-mask and --background-mask, not both")
         if not self.seeds and (self.object_colour or self.background_colour):
             raise ValueError("--object-colour and --background-colour describe a seeds file; add --seeds")
+        if self.label is not None and not (self.prior or self.object_mask):
+            raise ValueError("--label picks from a mask of numbers; add --prior FILE or --object-mask FILE")
 
     def read(self, picture: Picture) -> dict[str, Any]:
         """The hints as arguments of `segment.cut`."""
@@ -57,10 +70,27 @@ class Hints:
             )
         elif self.object_mask or self.background_mask:
             seeds = files.read_seed_masks(
-                picture, object_mask=self.object_mask, background_mask=self.background_mask
+                picture, object_mask=self.object_mask, background_mask=self.background_mask, label=self.label
             )
-        prior = files.read_prior(self.prior, picture) if self.prior else None
-        return {"seeds": seeds, "box": self.box, "prior": prior}
+        prior = files.read_prior(self.prior, picture, label=self.label) if self.prior else None
+        return {
+            "seeds": self._with_clicks(seeds, picture),
+            "box": self.box,
+            "prior": prior,
+            "subject": self.subject,
+        }
+
+    def _with_clicks(self, seeds: Any, picture: Picture) -> Any:
+        if not self.click:
+            return seeds
+        session, (height, width) = segment.Session(picture, seeds), picture.pixels.shape[:2]
+        for x, y in self.click:
+            if not (0 <= x < width and 0 <= y < height):
+                raise ValueError(
+                    f"--click {x},{y} is outside the picture, which is {width} wide and {height} high"
+                )
+            session.paint((x, y), 1, radius=2)
+        return session.seeds
 
 
 @dataclass(frozen=True)
@@ -70,6 +100,7 @@ class CutoutStyle:
     softness: float = 1.0
     fill: str | None = None
     crop: bool = False
+    matte: bool = False
 
     def check(self) -> None:
         """Refuse a bad softness or colour now, by finishing a cut-out of one pixel."""
@@ -93,6 +124,7 @@ class CutJob:
     cutout: Path | None
     overlay: Path | None
     style: CutoutStyle
+    one_bit: bool = False
 
     @property
     def inputs(self) -> list[Path]:
@@ -110,11 +142,16 @@ class CutJob:
         self._check_outputs()
         picture = files.read_picture(self.image, page=self.page)
         hints, cut = self.hints.read(picture), segment.cut
+        if style.matte and (hints["seeds"] is None or (hints["seeds"] == 0).mean() > _MOST_UNSURE):
+            raise ValueError(
+                "--matte needs --seeds with a trimap: white on the object, black on the background, "
+                "and grey only over the hair"
+            )
         start = time.perf_counter()
-        result = cut(picture.pixels, **hints, **self.settings, threads=threads, progress=progress)
+        result = cut(picture, **hints, **self.settings, threads=threads, progress=progress)
         seconds = time.perf_counter() - start
         if self.mask:
-            files.write_mask(self.mask, result.mask, dpi=picture.dpi)
+            files.write_mask(self.mask, result.mask, dpi=picture.dpi, one_bit=self.one_bit)
         if self.overlay:
             files.write_overlay(self.overlay, picture, result.mask, hints["seeds"])
         if self.cutout:
@@ -125,6 +162,7 @@ class CutJob:
                 softness=style.softness,
                 background=style.fill,
                 crop=style.crop,
+                unsure=hints["seeds"] == 0 if style.matte else None,
             )
         return result, seconds
 
@@ -133,7 +171,7 @@ class CutJob:
             names = ", ".join(map(str, self.outputs))
             raise ValueError(f"two outputs share a name ({names}); give each its own")
         if self.mask:
-            segment.files.check_output(self.mask, self.inputs, content="mask")
+            segment.files.check_output(self.mask, self.inputs, content="bits" if self.one_bit else "mask")
         if self.overlay:
             segment.files.check_output(self.overlay, self.inputs, content="opaque")
         if self.cutout:
@@ -151,6 +189,7 @@ class DenoiseJob:
     page: int | None
     settings: dict[str, Any]
     output: Path
+    one_bit: bool = False
 
     @property
     def inputs(self) -> list[Path]:
@@ -164,13 +203,13 @@ class DenoiseJob:
 
     def run(self, threads: int | None, progress: Progress | None) -> tuple[segment.Denoised, float]:
         """Write the output; return the result and the seconds that it took, files apart."""
-        segment.files.check_output(self.output, self.inputs, content="mask")
+        segment.files.check_output(self.output, self.inputs, content="bits" if self.one_bit else "mask")
         picture = segment.files.read_picture(self.image, page=self.page)
         denoise = segment.denoise
         start = time.perf_counter()
         result = denoise(picture, **self.settings, threads=threads, progress=progress)
         seconds = time.perf_counter() - start
-        segment.files.write_mask(self.output, result.mask, dpi=picture.dpi)
+        segment.files.write_mask(self.output, result.mask, dpi=picture.dpi, one_bit=self.one_bit)
         return result, seconds
 
 

@@ -12,12 +12,13 @@ from PIL import Image
 
 from ..files.disk import PathLike
 from ..files.pictures.encode import check_output
+from ..image.picture import as_picture
 from ..runtime.workers import Progress
 from ..solver.energies.grid import GridEnergy
 from ..solver.trace import Step, trace
 from .bound import draw_progress
 from .film import write_film
-from .maps import as_picture, draw_beliefs, draw_picture
+from .maps import draw_beliefs, draw_picture
 from .storyboard import plan
 from .style import typical_size
 

@@ -10,7 +10,7 @@ from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from ..image.marks import checked_mask, checked_seeds
-from ..image.picture import Picture
+from ..image.picture import as_picture
 from ..solver.trace import Step
 from .style import BELIEF_COLOURS, BLUE, INK, ORANGE, typical_size
 
@@ -75,11 +75,6 @@ def draw_picture(
     if mask is not None:
         _outline(axes, mask, INK, 1)
     axes.set(xticks=[], yticks=[])
-
-
-def as_picture(pixels: ArrayLike) -> Picture:
-    pixels = np.asarray(pixels)
-    return Picture(pixels.astype(np.float32) if pixels.dtype == bool else pixels)
 
 
 def _outline(axes: Axes, region: np.ndarray, colour: str, width: float) -> None:

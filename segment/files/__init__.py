@@ -7,10 +7,11 @@ and a write either finishes or changes nothing.
 from ..image.picture import Picture
 from .disk import write_bytes
 from .marks.boxes import read_boxes
-from .marks.seeds import read_seed_masks, read_seeds
+from .marks.masks import read_prior, read_seed_masks
+from .marks.seeds import read_seeds
 from .models.read import read_model
 from .pictures.encode import check_output
-from .pictures.read import read_picture, read_prior
+from .pictures.read import read_picture
 from .pictures.write import cutout, write_cutout, write_mask, write_overlay, write_seeds
 
 __all__ = [

@@ -4,7 +4,6 @@ import io
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -20,7 +19,11 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     A symbolic link is written through, and a replaced file keeps its permissions.
     """
     check_writable(path)
-    with staged(path) as partial, open(partial, "x+b") as file:
+    mode = 0o600 if os.path.exists(path) else 0o666  # The old file may be private, so the new starts so.
+    with (
+        staged(path) as partial,
+        open(partial, "x+b", opener=lambda name, flags: os.open(name, flags, mode)) as file,
+    ):
         yield file
         file.flush()
         os.fsync(file.fileno())
@@ -40,7 +43,7 @@ def staged(path: PathLike) -> Iterator[Path]:
     """
     target = Path(os.path.realpath(path))
     is_filled = target.is_dir()
-    partial = (target if is_filled else target.parent) / f".{secrets.token_hex(8)}.partial"
+    partial = _hidden_name(target if is_filled else target.parent)
     try:
         yield partial
         if is_filled:
@@ -110,4 +113,11 @@ def _check_target(path: PathLike) -> None:
         raise ValueError(f"cannot write {path}: it is not an ordinary file; give a file name")
     if target.exists() and not os.access(target, os.W_OK):
         raise ValueError(f"cannot write {path}: it is read-only; choose another name")
-    tempfile.TemporaryFile(dir=target.parent).close()
+    # Not tempfile, which on Windows takes a refusal for a clash of names, and tries billions more.
+    probe = _hidden_name(target.parent)
+    probe.touch(0o600, exist_ok=False)
+    probe.unlink()
+
+
+def _hidden_name(folder: Path) -> Path:
+    return folder / f".{secrets.token_hex(8)}.partial"

@@ -1,6 +1,7 @@
 """Blurring and resizing that treat pictures and volumes alike."""
 
 import math
+from typing import Any
 
 import cv2
 import numpy as np
@@ -10,6 +11,13 @@ from ..runtime.arrays import Array
 
 Shape = tuple[int, ...]
 MOST_PIXELS = 150_000_000
+
+
+def as_array(image: Any) -> Array:
+    """An array, or the colours of a Pillow image whose own numbers are not its colours."""
+    if getattr(image, "mode", None) in ("P", "PA", "CMYK", "YCbCr", "HSV", "LAB"):
+        image = image.convert("RGBA" if image.has_transparency_data else "RGB")
+    return np.asarray(image)
 
 
 def fitted(shape: Shape, size: int) -> Shape:
@@ -47,6 +55,36 @@ def enlarge(values: Array, shape: Shape) -> Array:
     return ndimage.zoom(values, np.divide(shape, values.shape), order=1, mode="nearest", grid_mode=True)
 
 
+def resized_mask(mask: Array, shape: Shape) -> Array:
+    """A 2-D mask on a larger or smaller grid: the points that it covers by more than half."""
+    if mask.shape == shape:
+        return mask
+    method = cv2.INTER_LINEAR if math.prod(shape) > mask.size else cv2.INTER_AREA
+    return cv2.resize(mask.view(np.uint8) * np.uint8(255), shape[::-1], interpolation=method) > 127
+
+
+def distance_to(sources: Array) -> Array:
+    """In points, as float32; vast if there is no source."""
+    if sources.ndim == 2:
+        return cv2.distanceTransform((~sources).view(np.uint8), cv2.DIST_L2, 5)
+    return (
+        ndimage.distance_transform_edt(~sources).astype(np.float32)
+        if sources.any()
+        else np.full(sources.shape, 1e30, np.float32)
+    )
+
+
 def parts(mask: Array) -> Array:
     """Number the connected parts of a mask from 1, counting a shared corner as contact."""
+    if mask.ndim == 2:
+        return cv2.connectedComponents(mask.view(np.uint8))[1]
     return ndimage.label(mask, np.ones((3,) * mask.ndim))[0]
+
+
+def parts_touching(mask: Array, others: Array) -> Array:
+    """The connected parts of a mask that share a point with `others`."""
+    numbers = parts(mask)
+    touches = np.zeros(numbers.max() + 1, bool)
+    touches[numbers[others]] = True
+    touches[0] = False
+    return touches.take(numbers)

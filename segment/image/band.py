@@ -6,6 +6,7 @@ from scipy import ndimage
 
 from ..runtime.arrays import Array
 from ..solver.energies.graph import Energy
+from .arrays import resized_mask
 from .contrast import lengths, offsets, relative
 from .energy import edge_costs, unary_from
 from .marks import Marks
@@ -15,27 +16,32 @@ _REACH = 2
 _SQUARE = np.ones((3, 3), np.uint8)
 
 
-class Band:
-    """The pixels near the outline of `rough`, and near any mark that its enlargement disobeys."""
+def outline(mask: Array) -> Array:
+    """The points on either side of a mask's outline."""
+    return cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_GRADIENT, _SQUARE).view(bool)
 
-    def __init__(self, rough: Array, marks: Marks) -> None:
-        self._marks, shape = marks, marks.seeds.shape
-        self._guess = _enlarge_mask(rough, shape)
-        disobeyed = np.where(self._guess, marks.background, marks.object)
-        doubtful: Array = cv2.morphologyEx(rough.view(np.uint8), cv2.MORPH_GRADIENT, _SQUARE)
-        doubtful |= Marks(disobeyed.view(np.uint8)).reduced(rough.shape).seeds
-        self.free = _enlarge_mask(cv2.dilate(doubtful, _SQUARE, iterations=_REACH - 1), shape) | disobeyed
+
+class Band:
+    """The pixels near the `doubtful` points of a smaller grid, and near any mark that `guess` disobeys."""
+
+    def __init__(self, guess: Array, doubtful: Array, marks: Marks) -> None:
+        self._guess, self._marks, shape = guess, marks, guess.shape
+        disobeyed = guess & marks.background | ~guess & marks.object
+        near = doubtful | Marks(disobeyed.view(np.uint8)).reduced(doubtful.shape).seeds
+        self.free = (
+            resized_mask(cv2.dilate(near, _SQUARE, iterations=_REACH - 1).view(bool), shape) | disobeyed
+        )
         # The ring around the band joins it as variables that are held to the rough mask.
         self._points = np.flatnonzero(cv2.dilate(self.free.view(np.uint8), _SQUARE))
-        self._rows, self._columns = np.divmod(self._points, shape[1])
+        self.rows, self.columns = np.divmod(self._points, shape[1])
 
     def pick(self, values: Array) -> Array:
         """The band's part of a full-size array."""
-        return values[self._rows, self._columns]
+        return values[self.rows, self.columns]
 
     def interpolate(self, values: Array) -> Array:
         """The band's part of a smaller map's enlargement."""
-        axes = zip((self._rows, self._columns), values.shape, self.free.shape, strict=True)
+        axes = zip((self.rows, self.columns), values.shape, self.free.shape, strict=True)
         places = [(index + 0.5) * small / large - 0.5 for index, small, large in axes]
         return ndimage.map_coordinates(values, places, order=1, mode="nearest")
 
@@ -60,7 +66,7 @@ class Band:
     def mask(self, labels: Array) -> Array:
         """The whole mask: `labels` in the band, and the rough mask elsewhere."""
         mask = self._guess.copy()
-        mask[self._rows, self._columns] = labels
+        mask[self.rows, self.columns] = labels
         return mask
 
     def _pairs(self, down: int, across: int) -> Array:
@@ -68,10 +74,6 @@ class Band:
         wanted = self._points + down * width + across
         found = np.searchsorted(self._points, wanted).clip(max=len(wanted) - 1)
         joined = (
-            (self._points[found] == wanted) & (self._columns + across >= 0) & (self._columns + across < width)
+            (self._points[found] == wanted) & (self.columns + across >= 0) & (self.columns + across < width)
         )
         return np.column_stack([np.flatnonzero(joined), found[joined]]).astype(np.int32)
-
-
-def _enlarge_mask(mask: Array, shape: tuple[int, ...]) -> Array:
-    return cv2.resize(mask.view(np.uint8) * np.uint8(255), shape[::-1], interpolation=cv2.INTER_LINEAR) > 127

@@ -6,18 +6,23 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from .edges.soften import soften
 from .marks import checked_mask, checked_seeds
-from .matting import soften
 from .paints import BACKGROUND_COLOUR, OBJECT_COLOUR, RGB, Colour, parse_colour
-from .picture import Picture, as_rgb, convert_depth, value_range
+from .picture import Picture, as_rgb, convert_depth, shown_range, value_range
 
 
 def compose_cutout(
-    picture: Picture, mask: np.ndarray, softness: float, background: Colour | None, crop: bool
+    picture: Picture,
+    mask: np.ndarray,
+    softness: float,
+    background: Colour | None,
+    crop: bool,
+    unsure: np.ndarray | None = None,
 ) -> Picture:
     """The object at the picture's own depth: transparent around it, or opaque on `background`."""
     fill = None if background is None else parse_colour(background)
-    opacity, colours = _matte(picture, checked_mask(mask, picture.pixels.shape[:2]), softness)
+    opacity, colours = _matte(picture, checked_mask(mask, picture.pixels.shape[:2]), softness, unsure)
     if picture.alpha is not None:
         opacity = opacity * convert_depth(picture.alpha, np.float32)
     alpha = convert_depth(opacity, picture.pixels.dtype)
@@ -26,7 +31,12 @@ def compose_cutout(
     colours[alpha == 0] = 0  # What is removed must not be recoverable from under the transparency.
     if fill is None:
         return replace(picture, pixels=colours, alpha=alpha)
-    filled = _fill(colours, opacity[window], fill, value_range(picture.pixels))
+    filled = _fill(
+        colours,
+        opacity[window],
+        fill,
+        (shown_range if colours.dtype.kind == "u" else value_range)(picture.pixels),
+    )
     return replace(picture, pixels=filled, alpha=None)
 
 
@@ -37,6 +47,16 @@ def on_paper(picture: Picture) -> np.ndarray:
     ink = picture.to_rgb8()[picture.alpha > picture.alpha.max() / 2]
     paper = "black" if ink.size and np.percentile(ink, 5) > 127 else "white"
     return compose_cutout(picture, np.ones(picture.alpha.shape, bool), 0, paper, False).to_rgb8()
+
+
+def as_seen(picture: Picture) -> np.ndarray:
+    """The pixels to cut. Transparency shows the shade least like the rest, so that a shape in it counts."""
+    if picture.alpha is None or picture.alpha.min() == picture.alpha.max():
+        return picture.pixels
+    is_light = picture.to_rgb8()[picture.alpha > picture.alpha.max() / 2].mean() > 127
+    return compose_cutout(
+        picture, np.ones(picture.alpha.shape, bool), 0, "black" if is_light else "white", False
+    ).pixels
 
 
 def compose_overlay(picture: Picture, mask: np.ndarray, seeds: np.ndarray | None) -> Picture:
@@ -55,12 +75,14 @@ def compose_overlay(picture: Picture, mask: np.ndarray, seeds: np.ndarray | None
     return Picture(shown, icc_profile=picture.icc_profile, dpi=picture.dpi)
 
 
-def _matte(picture: Picture, mask: np.ndarray, softness: float) -> tuple[np.ndarray, np.ndarray]:
+def _matte(
+    picture: Picture, mask: np.ndarray, softness: float, unsure: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
     if not (math.isfinite(softness) and softness >= 0):
         raise ValueError(f"softness is {softness}; give 0 for a hard edge, or more for a softer one")
-    if softness == 0:
+    if softness == 0 and unsure is None:
         return mask.astype(np.float32), picture.pixels
-    return soften(picture.pixels, mask, softness=softness)
+    return soften(picture.pixels, mask, softness=softness, unsure=unsure)
 
 
 def _bounds(alpha: np.ndarray) -> tuple[slice, slice]:

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..runtime.arrays import Array, plain
-from ..runtime.kernels import kernel
+from ..runtime.kernels import frozen, kernel
 from .arrays import Shape, shrink
+from .masks import object_share, without_idle_channels
 
 Box = tuple[int, int, int, int]
 OBJECT, BACKGROUND = 1, 2
+GRABCUT_REMEDY = "for a mask from cv2.grabCut, give (mask == 1) + 2 * (mask == 0)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,14 +23,21 @@ class Marks:
     seeds: Array
     box: Box | None = None
     prior: Array | None = None
+    subject: bool = False
+    """Whether the picture's main subject is wanted."""
 
     @classmethod
-    def checked(cls, shape: Shape, seeds: Any, box: Any, prior: Any = None) -> "Marks":
+    def checked(cls, shape: Shape, seeds: Any, box: Any, prior: Any = None, subject: bool = False) -> "Marks":
         return cls(
             np.zeros(shape, np.uint8) if seeds is None else checked_seeds(seeds, shape),
             None if box is None else checked_box(box, shape),
-            None if prior is None else _check_prior(np.asarray(prior), shape),
+            None if prior is None else _check_prior(_flat(prior, shape), shape),
+            subject,
         )
+
+    @property
+    def points_to_object(self) -> bool:
+        return self.subject or self.box is not None or self.prior is not None or bool(self.object.any())
 
     @cached_property
     def object(self) -> Array:
@@ -58,12 +67,9 @@ class Marks:
         cells = [np.arange(old) * new // old for old, new in zip(self.seeds.shape, shape, strict=True)]
         rows = cells[0] if len(shape) == 2 else (cells[0][:, None] * shape[1] + cells[1]).ravel()
         seeds = np.zeros(shape, np.uint8)
-        _gather(np.array(self.seeds.reshape(len(rows), -1)), rows, cells[-1], seeds.reshape(-1, shape[-1]))
-        box = self.box
-        if box is not None:
-            down, across = cells[-2].tolist(), cells[-1].tolist()
-            box = across[box[0]], down[box[1]], across[box[2] - 1] + 1, down[box[3] - 1] + 1
-        return Marks(seeds, box, None if self.prior is None else shrink(self.prior, shape))
+        gather_seeds(frozen(self.seeds.reshape(len(rows), -1)), rows, cells[-1], seeds.reshape(-1, shape[-1]))
+        prior = None if self.prior is None else shrink(self.prior, shape)
+        return Marks(seeds, self.box and reduced_box(self.box, self.seeds.shape, shape), prior, self.subject)
 
     def cropped(self, window: Box) -> "Marks":
         """The marks inside a window that contains the box."""
@@ -73,12 +79,29 @@ class Marks:
         return Marks(self.seeds[..., top:bottom, left:right], box, prior)
 
 
+def reduced_box(box: Box, old: Shape, new: Shape) -> Box:
+    """The cells of a smaller grid that a box touches."""
+    left, top, right, bottom = box
+    (height, width), (rows, columns) = old[-2:], new[-2:]
+    return (
+        left * columns // width,
+        top * rows // height,
+        (right - 1) * columns // width + 1,
+        (bottom - 1) * rows // height + 1,
+    )
+
+
 @kernel
-def _gather(seeds: Array, rows: Array, columns: Array, reduced: Array) -> None:
+def gather_seeds(seeds: Array, rows: Array, columns: Array, reduced: Array) -> None:
+    """Put each seed in the cell that its row and column map to. Object seeds prevail."""
     for row in range(len(rows)):
         for column in range(len(columns)):
             if seeds[row, column] and reduced[rows[row], columns[column]] != OBJECT:
                 reduced[rows[row], columns[column]] = seeds[row, column]
+
+
+def _flat(values: Any, shape: Shape | None) -> Array:
+    return np.asarray(values) if shape and len(shape) > 2 else without_idle_channels(np.asarray(values))
 
 
 def _check_shape(subject: str, array: Array, shape: Shape | None) -> None:
@@ -90,18 +113,18 @@ def _check_shape(subject: str, array: Array, shape: Shape | None) -> None:
         )
 
 
-def checked_mask(mask: Any, shape: Shape | None = None) -> Array:
+def checked_mask(mask: Any, shape: Shape | None = None, name: str = "the mask") -> Array:
     """As bool, of `shape` or else any (H, W). It may come as 0 and 1, or as 0 and 255."""
-    mask = np.asarray(mask)
-    _check_shape("the mask has", mask, shape)
+    mask = _flat(mask, shape)
+    _check_shape(f"{name} has", mask, shape)
     if mask.dtype != bool and not any(((mask == 0) | (mask == white)).all() for white in (1, 255)):
-        raise ValueError(f"the mask holds {np.unique(mask)[:6].tolist()}; give True and False")
+        raise ValueError(f"{name} holds {np.unique(mask)[:6].tolist()}; give True and False")
     return plain(mask, bool)
 
 
 def checked_seeds(seeds: Any, shape: Shape | None = None) -> Array:
     """As uint8, of `shape` or else any (H, W)."""
-    seeds = np.asarray(seeds)
+    seeds = _flat(seeds, shape)
     _check_shape("the seeds have", seeds, shape)
     if seeds.dtype.kind not in "biuf":
         raise ValueError(f"seeds must be integers, not {seeds.dtype} values")
@@ -109,17 +132,29 @@ def checked_seeds(seeds: Any, shape: Shape | None = None) -> Array:
         others = np.setdiff1d(seeds, (0, 1, 2))[:5].tolist()
         raise ValueError(
             f"seeds hold the values {others}; use 0 for unmarked, 1 for the object and 2 for background"
+            + (f" ({GRABCUT_REMEDY})" if others == [3] else "")
         )
     return plain(seeds, np.uint8)
+
+
+def are_fractions(sides: list[float]) -> bool:
+    """Whether a box's sides are shares of the picture, which detectors let overshoot a little."""
+    return max(sides) < 1.5 and any(side % 1 for side in sides)
 
 
 def checked_box(box: Any, shape: Shape) -> Box:
     """Rounded to whole pixels, and trimmed to the picture."""
     height, width = shape[-2:]
     try:
-        left, top, right, bottom = given = tuple(round(float(side)) for side in box)
+        sides = [float(side) for side in box]
+        left, top, right, bottom = given = tuple(map(round, sides))
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"the box {box!r} must be four numbers: left, top, right, bottom") from None
+    if are_fractions(sides) and max(height, width) > 2:
+        raise ValueError(
+            f"the box {tuple(sides)} is in fractions of the picture; give pixels, "
+            f"by multiplying left and right by {width}, and top and bottom by {height}"
+        )
     if right <= left or bottom <= top:
         raise ValueError(
             f"the box {given} is {'reversed' if right < left or bottom < top else 'empty'}; "
@@ -135,7 +170,8 @@ def _check_prior(prior: Array, shape: Shape) -> Array:
     if prior.dtype.kind not in "biuf":
         raise ValueError(f"the prior must hold numbers, not {prior.dtype} values")
     least, most = prior.min().item(), prior.max().item()
-    full = 255 if prior.dtype == np.uint8 and most > 1 else 1
-    if not 0 <= least <= most <= full:
+    if prior.dtype.kind in "iu" and least >= 0:
+        return object_share(plain(prior, np.int64 if prior.itemsize > 4 else None))
+    if not 0 <= least <= most <= 1:
         raise ValueError(f"the prior runs from {least} to {most}; give a mask, or probabilities from 0 to 1")
-    return np.divide(plain(prior), full, dtype=np.float32)
+    return plain(prior).astype(np.float32)

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
+
+from .arrays import as_array
+from .ranges import data_range, sampled
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +35,25 @@ class Picture:
             raise ValueError(f"alpha has shape {self.alpha.shape}; give the pixels' {shape[:2]}")
 
     def to_rgb8(self) -> np.ndarray:
-        """A new (H, W, 3) uint8 array for display. Floats that leave 0..1 are stretched to fit."""
-        return as_rgb(convert_depth(self.pixels, np.uint8, value_range(self.pixels))).copy()
+        """A new (H, W, 3) uint8 array for display. Floats beyond 0..1 and 12-bit data are fitted to it."""
+        return as_rgb(convert_depth(self.pixels, np.uint8, shown_range(self.pixels))).copy()
+
+
+def as_picture(image: ArrayLike | Picture) -> Picture:
+    """From a grey, RGB or RGBA array, which is not copied."""
+    if isinstance(image, Picture):
+        return image
+    pixels = as_array(image)
+    if pixels.ndim not in (2, 3) or pixels.shape[2:] not in ((), (1,), (3,), (4,)):
+        raise ValueError(
+            f"the image has shape {pixels.shape}; give (H, W), (H, W, 3) or (H, W, 4), "
+            "or read a file with segment.files.read_picture"
+        )
+    if pixels.dtype == bool:
+        pixels = pixels * np.uint8(255)
+    if pixels.shape[2:] == (4,):
+        return Picture(pixels[..., :3], pixels[..., 3])
+    return Picture(pixels[..., 0] if pixels.shape[2:] == (1,) else pixels)
 
 
 def as_rgb(pixels: np.ndarray) -> np.ndarray:
@@ -47,11 +67,19 @@ def full_scale(dtype: DTypeLike) -> float:
 
 
 def value_range(pixels: np.ndarray) -> tuple[float, float]:
-    """The values shown as black and white: the type's own, widened to hold every finite float."""
+    """The values of black and white: the type's own, widened to hold every finite float."""
     if pixels.dtype.kind != "f":
         return 0.0, full_scale(pixels.dtype)
     finite = np.isfinite(pixels)
     return float(pixels.min(where=finite, initial=0)), float(pixels.max(where=finite, initial=1))
+
+
+def shown_range(pixels: np.ndarray) -> tuple[float, float]:
+    """As `value_range`, except for 14 bits or fewer in 16, and for floats with a no-data value."""
+    if pixels.dtype == np.uint16 and 0 < (most := int(pixels.max())) < 2**14:
+        return 0.0, 2.0 ** max(8, most.bit_length()) - 1
+    span = value_range(pixels)
+    return (data_range(sampled(pixels, 2)) or span) if pixels.dtype.kind == "f" and span != (0, 1) else span
 
 
 def convert_depth(

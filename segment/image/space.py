@@ -9,15 +9,14 @@ import numpy as np
 
 from ..runtime.arrays import Array, plain
 from ..solver.energies.costs import first
-from .arrays import MOST_PIXELS, fitted, shrink
+from .arrays import MOST_PIXELS, as_array, fitted, shrink
 from .marks import Marks
-
-_SAMPLE = 60_000
+from .ranges import SAMPLE, data_range, sampled
 
 
 def as_pixels(image: Any, axes: int) -> Array:
     """Check an image with `axes` spatial axes, and give it a last axis of channels."""
-    pixels = np.asarray(image)
+    pixels = as_array(image)
     if pixels.dtype.kind not in "biuf":
         raise ValueError(
             f"the image must be an array of numbers, not a {type(image).__name__} of {pixels.dtype}; "
@@ -55,18 +54,36 @@ class ColourSpace:
     def of(cls, pixels: Array, marks: Marks) -> "ColourSpace":
         channels = pixels.shape[-1]
         if channels in (1, 3):
-            low, high = _range(pixels)
-            return cls(channels, np.array(low, np.float32), np.array(1 / (high - low), np.float32))
-        shape = fitted(pixels.shape[:-1], _SAMPLE)
-        return cls(channels, *_projection(shrink(pixels, shape).reshape(-1, channels), marks.reduced(shape)))
+            return cls.of_picture(pixels)
+        shape = fitted(pixels.shape[:-1], SAMPLE)
+        samples = shrink(pixels, shape).reshape(-1, channels)
+        if pixels.itemsize > 1 and (span := data_range(sampled(pixels, pixels.ndim - 1))):
+            samples = samples.clip(*span)
+        return cls(channels, *_projection(samples, marks.reduced(shape)))
+
+    @classmethod
+    def of_picture(cls, pixels: Array, skips_padding: bool = True) -> "ColourSpace":
+        """For grey or RGB, where the marks play no part."""
+        may_be_padded = skips_padding and pixels.itemsize > 1
+        low, high = (data_range(sampled(pixels, pixels.ndim - 1)) if may_be_padded else None) or _range(
+            pixels
+        )
+        return cls(pixels.shape[-1], np.array(low, np.float32), np.array(1 / (high - low), np.float32))
+
+    def levels(self, pixels: Array) -> Array:
+        """Grey or RGB as float32 RGB, from 0 to 1."""
+        values = np.subtract(pixels, self.origin, dtype=np.float32, order="C")
+        values *= self.scale
+        np.clip(values, 0, 1, out=values)
+        return values if self.channels == 3 else values.repeat(3, -1)
 
     def __call__(self, pixels: Array) -> Array:
         """(..., channels) to (..., 3) float32."""
-        values = np.subtract(pixels, self.origin, dtype=np.float32, order="C")
         if self.scale.ndim:
-            return (values @ self.scale).clip(-120, 120)
-        values *= self.scale
-        values = np.clip(values, 0, 1, out=values).repeat(3 // self.channels, -1)
+            return (np.subtract(pixels, self.origin, dtype=np.float32, order="C") @ self.scale).clip(
+                -120, 120
+            )
+        values = self.levels(pixels)
         if values.size == 0:
             return values
         rows = values.reshape(-1, values.shape[-2], 3)
@@ -82,12 +99,7 @@ def _range(pixels: Array) -> tuple[float, float]:
     """The values to take as black and white: the usual ones, unless the picture uses little of them."""
     least, most = float(pixels.min()), float(pixels.max())
     white = next((white for white in (1, 255, 65535) if least >= 0 and most <= white), None)
-    steps = [
-        max(1, old // new) for old, new in zip(pixels.shape, fitted(pixels.shape[:-1], _SAMPLE), strict=False)
-    ]
-    low, high = np.percentile(
-        pixels[tuple(slice(None, None, step) for step in steps)].astype(float), (0.1, 99.9)
-    )
+    low, high = np.percentile(sampled(pixels, pixels.ndim - 1), (0.1, 99.9))
     if high > low:  # A few hot pixels must not flatten the rest.
         least, most = max(least, low - 3 * (high - low)), min(most, high + 3 * (high - low))
     if white and most - least >= white / 4:

@@ -31,10 +31,15 @@ class Guarded:
         self._guard = Lock()
 
 
+def turn_of(owner: Guarded) -> Lock:
+    """For a `with` block that must run as a `locked` method does."""
+    return owner._guard
+
+
 def locked(method: Method) -> Method:
     @functools.wraps(method)
     def in_turn(owner: Guarded, *arguments: Any, **options: Any) -> Any:
-        with owner._guard:
+        with turn_of(owner):
             return method(owner, *arguments, **options)
 
     return cast(Method, in_turn)

@@ -1,161 +1,175 @@
-"""A session's solves: exact ones, and previews that go on from the last one's messages."""
+"""A session's solves: exact ones, and previews, which are the same cuts on a smaller grid."""
 
 import threading
-from collections.abc import Hashable
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from ..image.arrays import fitted, shrink
-from ..image.marks import OBJECT, Box, Marks
+from ..image.arrays import resized_mask
+from ..image.bitmap.grey import as_grey
+from ..image.compose import as_seen, on_paper
 from ..image.picture import Picture
+from ..image.source import Source, working_shape
+from ..image.space import ColourSpace, as_pixels
 from ..runtime.arrays import Array
-from ..runtime.workers import Progress
-from ..solver.energies.grid import GridEnergy
-from ..tasks.cut import finish
-from ..tasks.denoise import denoise
-from ..tasks.job import Job, checked_input
+from ..runtime.workers import Progress, check_threads
+from ..tasks.cut import notes_on
+from ..tasks.denoise import Fit, denoise
+from ..tasks.job import Earlier, Job
 from ..tasks.options import Options
-from ..tasks.stage import Stage
-from .settings import SessionSettings
-
-_LARGE = 1_000_000
-"""Above this many pixels, a preview with nothing to go on from cuts a reduced copy."""
-_REDUCED = 250_000
-
-
-@dataclass(frozen=True, eq=False)
-class SessionResult:
-    """What `Session.solve` and `Session.preview` give.
-
-    `energy` and `evidence` belong to the last solve of a whole grid, which on a large
-    picture is a reduced one. They are None while nothing marks the object.
-    """
-
-    mask: Array
-    """(H, W) bool, read-only. A preview's has the size of its grid."""
-    is_preview: bool
-    notes: tuple[str, ...] = ()
-    """Sentences for the user."""
-    energy: GridEnergy | None = None
-    """Give it to `segment.solve` for beliefs, or to `segment.trace` for a replay."""
-    evidence: Array | None = None
-    """What a cut's models say of each pixel, in nats, positive for the object."""
-
-    def __post_init__(self) -> None:
-        self.mask.flags.writeable = False
-
-
-@dataclass(frozen=True, eq=False)
-class Request:
-    """A session at one moment."""
-
-    seeds: Array
-    box: Box | None
-    settings: SessionSettings
-    drawing_revision: int
-
-    @property
-    def key(self) -> Hashable:
-        """Equal only for requests that have the same mask."""
-        if self.settings.task == "denoise":
-            return self.settings.flip_rate, self.settings.denoise_smoothness, self.settings.connectivity
-        return self.drawing_revision, self.models_key
-
-    @property
-    def models_key(self) -> Hashable:
-        """Equal for requests that differ only in their seeds."""
-        return self.box, self.settings.smoothness, self.settings.connectivity
-
-    @property
-    def needs_cut(self) -> bool:
-        return self.settings.task == "cut" and (self.box is not None or bool((self.seeds == OBJECT).any()))
-
-
-@dataclass(eq=False)
-class _Start:
-    """Where the next preview goes on from."""
-
-    stage: Stage
-    models_key: Hashable
-    is_of_copy: bool
+from .result import Grounds, KnownResult, SessionResult
+from .sheet import Packed
+from .work import Plan
 
 
 class LiveSolver:
-    """Solves requests for one picture. A preview that has a start does not wait for an exact solve."""
+    """Carries out plans for one picture. A preview never waits for an exact solve."""
 
     def __init__(self, picture: Picture) -> None:
-        self._picture = picture
-        self._solving, self._previewing = threading.Lock(), threading.Lock()
-        self._settled: tuple[Hashable, SessionResult] | None = None
-        self._start: _Start | None = None
+        self._picture, self._shape = picture, picture.pixels.shape[:2]
+        self._working = working_shape(self._shape)
+        self._solving = threading.Lock()
+        self._settled: tuple[Plan, SessionResult] | None = None
 
-    def solve(self, request: Request, progress: Progress | None) -> SessionResult:
+    def solve(self, plan: Plan, progress: Progress | None) -> SessionResult:
         with self._solving:
-            if self._settled is None or self._settled[0] != request.key:
-                self._settled = request.key, self._solve_afresh(request, progress)
+            if self._settled is None or self._settled[0] is not plan:
+                for each in _waiting(plan, will_preview_do=False) or [plan]:
+                    self._settled = each, self._carry_out(each, progress)
+            assert self._settled
             return self._settled[1]
 
-    def preview(self, request: Request, progress: Progress | None) -> SessionResult:
+    def preview(self, plan: Plan, progress: Progress | None) -> SessionResult:
         settled = self._settled
-        if settled and settled[0] == request.key:
+        if settled and settled[0] is plan:
             return settled[1]
-        with self._previewing:
-            stage = self._advance(request, progress) if request.needs_cut else None
-        if stage is None:
-            return self.solve(request, progress)
-        return SessionResult(stage.solution.labels.view(), True, (), stage.energy, stage.evidence)
-
-    def _advance(self, request: Request, progress: Progress | None) -> Stage | None:
-        """The stage of a preview, or None where an exact solve is as quick."""
-        start = self._start
-        if start and start.models_key == request.models_key:
-            marks = self._reduce(request) if start.is_of_copy else (request.seeds, request.box)
-            start.stage = start.stage.resolve(*marks, progress)
-        elif request.seeds.size > _LARGE:
-            stage = _job(self._small_copy, *self._reduce(request), request.settings, progress).stage
-            start = self._start = _Start(stage, request.models_key, is_of_copy=True)
-        else:
-            return None
-        return start.stage
-
-    def _solve_afresh(self, request: Request, progress: Progress | None) -> SessionResult:
-        if request.settings.task == "denoise":
-            return _denoise(self._picture, request.settings, progress)
-        if not request.needs_cut:
-            self._start = None
-            return SessionResult(np.zeros(request.seeds.shape, bool), False)
-        job = _job(self._picture.pixels, request.seeds, request.box, request.settings, progress)
-        result, stage = finish(job, exact=False), job.stage
-        self._start = _Start(stage, request.models_key, is_of_copy=False)
-        return SessionResult(result.mask.view(), False, tuple(result.notes), stage.energy, stage.evidence)
+        if plan.mask is not None:
+            return self._known(plan, plan.mask.unpacked())
+        if plan.parent and plan.parent.mask and plan.touched is not None:
+            return self._known(plan, plan.touched.laid_on(plan.parent.mask.unpacked()))
+        if plan.is_bitmap:
+            return self.solve(plan, progress)
+        for each in _waiting(plan, will_preview_do=True)[:-1]:
+            self._sketch(each, progress)
+        return self._sketch(plan, progress)
 
     @cached_property
-    def _small_copy(self) -> Array:
-        pixels = self._picture.pixels
-        return shrink(pixels, fitted(pixels.shape[:2], _REDUCED))
+    def _source(self) -> Source:
+        pixels = as_pixels(as_seen(self._picture), 2)
+        return Source(pixels, ColourSpace.of_picture(pixels))
 
-    def _reduce(self, request: Request) -> tuple[Array, Box | None]:
-        """The seeds and the box on the small copy."""
-        marks = Marks(request.seeds, request.box).reduced(self._small_copy.shape[:2])
-        return marks.seeds, marks.box
+    @cached_property
+    def _source_of_version_1(self) -> Source:
+        """That release saw neither transparency nor padding."""
+        pixels = as_pixels(self._picture.pixels, 2)
+        return Source(pixels, ColourSpace.of_picture(pixels, skips_padding=False))
+
+    def _carry_out(self, plan: Plan, progress: Progress | None) -> SessionResult:
+        """The parent's mask must be known."""
+        if plan.mask is not None:
+            return self._known(plan, plan.mask.unpacked())
+        if plan.is_bitmap:
+            result = self._denoise(plan, progress)
+        else:
+            before = plan.parent.mask.unpacked() if plan.parent and plan.parent.mask else None
+            if job := self._job(plan, progress):
+                marks = plan.marking.marks(self._shape)
+                earlier = None
+                if job.is_correction and plan.parent and before is not None:
+                    earlier = Earlier(before, plan.parent.marking.marks(self._shape))
+                outcome = job.finish(marks, earlier, exact=False)
+                notes = notes_on(outcome, job.model, marks)
+                result = SessionResult(_touched(plan, outcome.mask), False, notes, job.energy, job.evidence)
+            else:
+                result = self._known(
+                    plan, _touched(plan, np.zeros(self._shape, bool) if before is None else before)
+                )
+        plan.notes, plan.mask = result.notes, Packed(result.mask)
+        return result
+
+    def _sketch(self, plan: Plan, progress: Progress | None) -> SessionResult:
+        """A preview. The parent's small mask must be known."""
+        before = self._small_mask(plan.parent) if plan.parent else None
+        if job := self._job(plan, progress, quick=True):
+            mask = job.enlarged(before, self._working)
+            result = SessionResult(_touched(plan, job.obeying(mask)), True, (), job.energy, job.evidence)
+        else:
+            result = SessionResult(
+                _touched(plan, np.zeros(self._working, bool) if before is None else before), True
+            )
+        plan.preview = Packed(result.mask)
+        return result
+
+    def _small_mask(self, plan: Plan) -> Array:
+        if plan.mask is not None and plan.small_mask is None:
+            plan.small_mask = Packed(resized_mask(plan.mask.unpacked(), self._working))
+        known = plan.small_mask or plan.preview
+        assert known is not None
+        return known.unpacked()
+
+    def _job(self, plan: Plan, progress: Progress | None, quick: bool = False) -> Job | None:
+        """None where the plan needs no cut."""
+        parent, settings, earlier = plan.parent, plan.settings, None
+        if (plan.touched is not None) if parent else not plan.marking.points_to_object:
+            return None
+        if parent and ((mask := self._small_mask(parent)).any() or not plan.marking.points_to_object):
+            earlier = Earlier(mask, parent.marking.marks(self._working))
+        marks = plan.marking.marks(self._working, with_prior=earlier is None)
+        # Only the network can find a subject, so it serves until the marks say more.
+        model = "learned" if marks.subject and earlier is None else settings.model
+        options = Options(
+            model=model, smoothness=settings.smoothness, connectivity=settings.connectivity, progress=progress
+        )
+        return Job(
+            self._source_of_version_1 if plan.is_of_version_1 else self._source,
+            marks,
+            options,
+            earlier,
+            quick,
+        )
+
+    def _known(self, plan: Plan, mask: Array) -> SessionResult:
+        return KnownResult(mask, plan.notes, partial(self._grounds, plan))
+
+    def _grounds(self, plan: Plan) -> Grounds:
+        if plan.is_bitmap:
+            return self._denoise(plan, None).energy, None
+        while plan.parent and plan.touched is not None:
+            plan = plan.parent
+        job = self._job(plan, None)
+        return (job.energy, job.evidence) if job else (None, None)
+
+    def _denoise(self, plan: Plan, progress: Progress | None) -> SessionResult:
+        settings = plan.settings
+        rate, smoothness, connectivity = (
+            settings.flip_rate,
+            settings.denoise_smoothness,
+            settings.connectivity,
+        )
+        if plan.is_of_version_1:  # That release took every scan for two levels.
+            fit = Fit(as_grey(on_paper(self._picture)), rate)
+            result = fit.solved(smoothness, connectivity, check_threads(None), progress)
+        else:
+            result = denoise(
+                self._picture,
+                flip_rate=rate,
+                smoothness=smoothness,
+                connectivity=connectivity,
+                progress=progress,
+            )
+        how = "as a scan" if result.method == "scan" else f"for a flip rate of {result.flip_rate:.1%}"
+        note = f"Denoised {how}, with smoothness {result.smoothness:.2g}."
+        return SessionResult(result.mask.view(), False, (*result.notes, note), result.energy)
 
 
-def _job(
-    pixels: Array, seeds: Array, box: Box | None, settings: SessionSettings, progress: Progress | None
-) -> Job:
-    options = Options(smoothness=settings.smoothness, connectivity=settings.connectivity, progress=progress)
-    return Job(*checked_input(pixels, seeds, box, None), options)
+def _waiting(plan: Plan | None, will_preview_do: bool) -> list[Plan]:
+    """The plan and those of its ancestors whose masks are not yet known, oldest first."""
+    waiting: list[Plan] = []
+    while plan and plan.mask is None and not (will_preview_do and waiting and plan.preview):
+        waiting.append(plan)
+        plan = plan.parent
+    return waiting[::-1]
 
 
-def _denoise(picture: Picture, settings: SessionSettings, progress: Progress | None) -> SessionResult:
-    result = denoise(
-        picture,
-        flip_rate=settings.flip_rate,
-        smoothness=settings.denoise_smoothness,
-        connectivity=settings.connectivity,
-        progress=progress,
-    )
-    note = f"Denoised for a flip rate of {result.flip_rate:.1%}, with smoothness {result.smoothness:.2g}."
-    return SessionResult(result.mask.view(), False, (note,), result.energy)
+def _touched(plan: Plan, mask: Array) -> Array:
+    return plan.touched.laid_on(mask) if plan.touched else mask

@@ -1,4 +1,4 @@
-"""The project file: a ZIP archive of a JSON manifest and NumPy arrays, described in docs/window.md.
+"""The project file: a ZIP archive of a JSON manifest and NumPy arrays, described in docs/projects.md.
 
 Every size is checked against its limit before the data that it describes is unpacked.
 """
@@ -6,9 +6,10 @@ Every size is checked against its limit before the data that it describes is unp
 import dataclasses
 import json
 import math
-import warnings
+import os
 import zipfile
 import zlib
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -16,23 +17,38 @@ from numpy.lib import format as npy
 
 from ..files.disk import PathLike, atomic_write, open_input
 from ..files.pictures.decoding import MOST_PIXELS, TOO_LARGE
+from ..files.quiet import quietly
 from ..image.marks import Box
 from ..image.picture import Picture
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, plain
+from ..tasks.options import MOST_SMOOTHNESS
 from .settings import SessionSettings
 
-_FORMAT, _VERSION = "apmp-segment project", 1
+_FORMAT, _VERSION = "apmp-segment project", 2
 _MANIFEST, _PROFILE = "project.json", "profile.icc"
 _MOST_BYTES = {_MANIFEST: 2**16, _PROFILE: 2**24}
 _SAMPLE_TYPES = ("uint8", "uint16", "float16", "float32", "float64")
+_OBJECT = "objects/0/"
+_MAPS = {"seeds": "uint8", "mask": "bool", "touched": "uint8", "unsure": "bool", "prior": "bool"}
+"""An object's arrays, and their types."""
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(frozen=True, eq=False, kw_only=True)
 class Project:
     picture: Picture
+    is_version_1: bool = False
+    source: Path | None = None
+    settings: SessionSettings
     seeds: Array
     box: Box | None
-    settings: SessionSettings
+    subject: bool = False
+    mask: Array | None = None
+    """The cut as its user saw it."""
+    touched: Array | None = None
+    unsure: Array | None = None
+    prior: Array | None = None
+    bitmap: Array | None = None
+    """The denoised picture as its user saw it."""
 
 
 class _Refused(ValueError):
@@ -43,22 +59,29 @@ def write_project(path: PathLike, project: Project) -> None:
     picture = project.picture
     _check_fits(picture, path)
     height, width = project.seeds.shape
+    maps = {name: array for name in _MAPS if (array := getattr(project, name)) is not None}
     manifest = {
         "format": _FORMAT,
         "version": _VERSION,
         "width": width,
         "height": height,
+        "source": project.source and os.fspath(project.source),
+        "has_pixels": True,
+        "has_bitmap": project.bitmap is not None,
         "has_alpha": picture.alpha is not None,
         "has_profile": picture.icc_profile is not None,
         "dpi": picture.dpi and [float(dots) for dots in picture.dpi],
-        "box": project.box,
+        "objects": [
+            {"name": None, "colour": None, "box": project.box, "subject": project.subject, "maps": list(maps)}
+        ],
         "settings": dataclasses.asdict(project.settings),
     }
     with atomic_write(path) as file, zipfile.ZipFile(file, "w", compresslevel=1) as archive:
         archive.writestr(zipfile.ZipInfo(_MANIFEST), json.dumps(manifest, indent=2))
         if picture.icc_profile is not None:
             archive.writestr(zipfile.ZipInfo(_PROFILE), picture.icc_profile)
-        for name, array in (("pixels", picture.pixels), ("alpha", picture.alpha), ("seeds", project.seeds)):
+        arrays = {"pixels": picture.pixels, "alpha": picture.alpha, "bitmap": project.bitmap}
+        for name, array in (arrays | {_OBJECT + name: array for name, array in maps.items()}).items():
             if array is not None:
                 _write_array(archive, name, np.ascontiguousarray(array))
 
@@ -68,7 +91,7 @@ def read_project(path: PathLike) -> Project:
         try:
             if file.read(2) != b"PK":
                 raise _Refused("is not a project file; open a file that `Session.save` or the window wrote")
-            with zipfile.ZipFile(file) as archive, warnings.catch_warnings(action="ignore"):
+            with zipfile.ZipFile(file) as archive, quietly():
                 return _read_contents(archive, _read_manifest(archive))
         except _Refused as error:
             raise ValueError(f"{path} {error}") from None
@@ -109,7 +132,7 @@ def _read_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
     version, width, height = (_whole(manifest, "version"), manifest.get("width"), manifest.get("height"))
     if version > _VERSION:
         raise _Refused(
-            f"is a version {version} project, and this program reads version {_VERSION}; upgrade apmp-segment"
+            f"is a version {version} project, and this program reads up to {_VERSION}; upgrade apmp-segment"
         )
     if _whole(manifest, "width") * _whole(manifest, "height") > MOST_PIXELS:
         raise _Refused(f"holds a picture of {width}x{height}; {TOO_LARGE}")
@@ -117,15 +140,50 @@ def _read_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
 
 
 def _read_contents(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Project:
-    shape = manifest["height"], manifest["width"]
-    settings, box, dpi = SessionSettings(**manifest["settings"]), _box(manifest), _dpi(manifest)
-    seeds = _read_array(archive, "seeds", [shape], ("uint8",))
-    if seeds.max() > 2:
-        raise ValueError(f"a seed is {seeds.max()}, not 0, 1 or 2")
+    shape, folder = (manifest["height"], manifest["width"]), _OBJECT
+    if manifest["version"] == 1:
+        manifest, folder = _from_version_1(manifest), ""
+    if len(manifest["objects"]) > 1 or not manifest["has_pixels"]:
+        raise _Refused(
+            "holds several objects, or only refers to its picture; upgrade apmp-segment to open it"
+        )
+    (thing,), source = manifest["objects"], manifest["source"]
+    settings, box, dpi = SessionSettings(**manifest["settings"]), _box(thing["box"], shape), _dpi(manifest)
+    maps = {
+        name: _read_array(archive, folder + name, [shape], (_MAPS[name],))
+        for name in {"seeds", *thing["maps"]}
+    }
+    for name, word in (("seeds", "seed"), ("touched", "touched pixel")):
+        if name in maps and maps[name].max() > 2:
+            raise ValueError(f"a {word} is {maps[name].max()}, not 0, 1 or 2")
     pixels = _read_array(archive, "pixels", [shape, (*shape, 3)], _SAMPLE_TYPES)
     alpha = _read_array(archive, "alpha", [shape], _SAMPLE_TYPES) if manifest["has_alpha"] else None
     profile = _read_bytes(archive, _PROFILE) if manifest["has_profile"] else None
-    return Project(Picture(pixels, alpha, profile, dpi), seeds, box, settings)
+    return Project(
+        picture=Picture(pixels, alpha, profile, dpi),
+        is_version_1=manifest["version"] == 1,
+        source=None if source is None else Path(source),
+        settings=settings,
+        box=box,
+        subject=bool(thing["subject"]),
+        bitmap=_read_array(archive, "bitmap", [shape], ("bool",)) if manifest["has_bitmap"] else None,
+        **maps,
+    )
+
+
+def _from_version_1(manifest: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 has no mask. Its user saw that of the full model, which therefore must never change."""
+    settings = {**manifest["settings"], "model": "full"}
+    if type(settings.get("smoothness")) in (int, float) and MOST_SMOOTHNESS < settings["smoothness"] <= 1000:
+        settings["smoothness"] = MOST_SMOOTHNESS  # It could store more than a cut would take.
+    objects = [{"box": manifest["box"], "subject": False, "maps": []}]
+    return manifest | {
+        "settings": settings,
+        "objects": objects,
+        "source": None,
+        "has_pixels": True,
+        "has_bitmap": False,
+    }
 
 
 def _whole(manifest: dict[str, Any], key: str) -> int:
@@ -134,11 +192,11 @@ def _whole(manifest: dict[str, Any], key: str) -> int:
     return manifest[key]
 
 
-def _box(manifest: dict[str, Any]) -> Box | None:
-    if (box := manifest["box"]) is None:
+def _box(box: Any, shape: tuple[int, int]) -> Box | None:
+    if box is None:
         return None
     left, top, right, bottom = box
-    is_inside = 0 <= left < right <= manifest["width"] and 0 <= top < bottom <= manifest["height"]
+    is_inside = 0 <= left < right <= shape[1] and 0 <= top < bottom <= shape[0]
     if not is_inside or any(type(side) is not int for side in box):
         raise ValueError(f"its box is {box}")
     return left, top, right, bottom
@@ -182,4 +240,4 @@ def _read_array(
         if archive.getinfo(f"{name}.npy").file_size != member.tell() + math.prod(shape) * dtype.itemsize:
             raise ValueError(f"{name}.npy has the wrong length for its shape {shape}")
         member.seek(0)
-        return np.ascontiguousarray(npy.read_array(member, allow_pickle=False), dtype.name)
+        return plain(npy.read_array(member, allow_pickle=False), dtype.name)

@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Literal
 
 from ..image.paints import RGB, parse_colour
+from ..tasks.options import MODELS, MOST_SMOOTHNESS
 
 _MOST = 1000
 
@@ -28,17 +29,21 @@ class SessionSettings:
     """The colour behind the cut-out; None leaves it transparent."""
     crop: bool = False
     """Whether the cut-out is trimmed to the object."""
+    model: Literal["learned", "full", "plain"] = "learned"
+    """Of a cut, as for `segment.cut`."""
 
     def __post_init__(self) -> None:
         if self.task not in ("cut", "denoise"):
             raise ValueError(f"task is {self.task!r}; use 'cut' or 'denoise'")
         if self.connectivity not in (4, 8):
             raise ValueError(f"connectivity is {self.connectivity!r}; use 4 or 8")
+        if self.model not in MODELS:
+            raise ValueError(f"model is {self.model!r}; use 'learned', 'full' or 'plain'")
         if self.crop not in (False, True):
             raise ValueError(f"crop is {self.crop!r}; give True or False")
         nats = self.denoise_smoothness
         plain = {
-            "smoothness": _amount("smoothness", self.smoothness),
+            "smoothness": _amount("smoothness", self.smoothness, MOST_SMOOTHNESS),
             "connectivity": int(self.connectivity),
             "flip_rate": None if self.flip_rate is None else _rate(self.flip_rate),
             "denoise_smoothness": None if nats is None else _amount("denoise_smoothness", nats),
@@ -50,9 +55,9 @@ class SessionSettings:
             object.__setattr__(self, name, value)
 
 
-def _amount(name: str, value: object) -> float:
-    if not isinstance(value, Real) or value < 0 or not value <= _MOST:
-        raise ValueError(f"{name} is {value!r}; give a number from 0 to {_MOST}, where 1 is typical")
+def _amount(name: str, value: object, most: int = _MOST) -> float:
+    if not isinstance(value, Real) or value < 0 or not value <= most:
+        raise ValueError(f"{name} is {value!r}; give a number from 0 to {most}, where 1 is typical")
     return float(value)
 
 

@@ -1,22 +1,27 @@
-"""Cut an object out of a picture: sketch it on a small copy, then solve for it pixel by pixel."""
+"""Cut an object out of a picture: the public call, its result, and the checks of its arguments."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..image.arrays import enlarge
-from ..image.band import Band
-from ..image.colour.palette import ColourModel
-from ..image.marks import Box
+from ..image.axes import arranged, notes_on_axes
+from ..image.band import outline
+from ..image.colour.palette import ColourModel, space_of
+from ..image.compose import as_seen
+from ..image.marks import GRABCUT_REMEDY, Box, Marks, checked_mask
+from ..image.picture import Picture
+from ..image.source import Source
+from ..image.space import ColourSpace
 from ..runtime.arrays import Array
 from ..runtime.workers import Progress
 from ..solver.energies.either import AnyEnergy
 from ..solver.energies.grid import GridEnergy
 from ..solver.solution import Solution
-from ..solver.solve import solve
-from .job import Job, checked_input
+from .job import Earlier, Job, Outcome
 from .options import Options
 
 
@@ -36,7 +41,11 @@ class Cut:
     """The colour model that was used. Pass it to `cut` to apply it to another picture."""
     notes: tuple[str, ...]
     """Sentences for the user about this result."""
-    _evidence: Array = field(repr=False)
+    model: str
+    """Which model made it: "learned", "full" or "plain"."""
+    _evidence: Array
+    _marks: Marks
+    _colours_were_given: bool
 
     def __repr__(self) -> str:
         return f"<Cut of shape {self.mask.shape} with {np.count_nonzero(self.mask):,} object pixels>"
@@ -48,34 +57,42 @@ class Cut:
 
 
 def cut(
-    image: ArrayLike,
+    image: ArrayLike | Picture,
     seeds: ArrayLike | None = None,
     *,
     box: Box | None = None,
     connectivity: int = 8,
     smoothness: float = 1.0,
-    model: str = "full",
+    model: str | None = None,
     prior: ArrayLike | None = None,
+    subject: bool = False,
+    previous: Cut | None = None,
     colours: ColourModel | None = None,
     exact: bool = False,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Cut:
-    """Cut out the object that seeds, a box, a prior or any mix of them point to.
+    """Cut out the object that seeds, a box, a prior or any mix of them point to, or the main subject.
 
     Args:
         image: (H, W) grey, (H, W, 3) RGB, or any number of channels, of any depth. With seeds or a
-            prior of three axes, a volume: (D, H, W) or (D, H, W, channels).
-        seeds: (H, W) integers: 0 unmarked, 1 object, 2 background. They are always obeyed. With
-            seeds alone, each separate object needs a stroke of its own.
+            prior of three axes, a volume: (D, H, W) or (D, H, W, channels). Of a `files.Picture`, the
+            transparency counts too.
+        seeds: (H, W) integers: 0 unmarked, 1 object, 2 background. They are always obeyed. One
+            pixel can be enough. With seeds alone, each separate object needs some of its own.
         box: (left, top, right, bottom) around the object, right and bottom exclusive. All outside
             it is background unless seeded. It is clipped to the picture.
         connectivity: 8 neighbours give rounder outlines, and 4 a faster solve. In a volume these
             are the neighbours within a slice, and the slices on either side count too.
         smoothness: a multiplier from 0 to 100. Higher values shorten the outline and may drop thin parts.
-        model: "full" weighs colour, geodesic distances and shape. "plain" is one cut on colour and
-            contrast, which finds every region of the object's colours, seeded or not.
+        model: "learned" joins a network's evidence to colour and contrast, and is the default for grey
+            and RGB pictures. "full", the default for all else, weighs colour, geodesic distances and shape.
+            "plain" is one cut on colour and contrast, which finds every region of the object's colours.
         prior: a rough mask, or a map of probabilities from 0 to 1, to refine.
+        subject: cut the picture's main subject, which needs no marks. It takes the learned model.
+        previous: an earlier cut of this picture, to correct. `seeds` holds its seeds and the new ones. New
+            object seeds only add pixels and new background seeds only remove them, and only in parts that
+            touch those seeds. Its box, prior, model and colours carry over, unless others are given.
         colours: `Cut.colours` from another picture. They are applied unchanged, in the plain model,
             and no marks are then needed.
         exact: solve the whole grid of a picture over half a megapixel, not only a band around the
@@ -91,19 +108,25 @@ def cut(
         threads=threads,
         progress=progress,
     )
-    job = Job(*checked_input(image, seeds, box, prior), options)
-    return finish(job, exact)
+    job, marks, earlier = _begin(*_checked(image, seeds, box, prior, subject), previous, options)
+    outcome = job.finish(marks, earlier, exact)
+    kept = replace(marks, seeds=marks.seeds.copy())  # The caller may paint on in the same array.
+    colours, were_given = job.sketch.colours, job.options.colours is not None
+    notes = notes_on(outcome, job.model, marks) + notes_on_axes(job.source.pixels.shape)
+    return Cut(*outcome, colours, notes, job.model, job.evidence, kept, were_given)
 
 
 def cut_energy(
-    image: ArrayLike,
+    image: ArrayLike | Picture,
     seeds: ArrayLike | None = None,
     *,
     box: Box | None = None,
     connectivity: int = 8,
     smoothness: float = 1.0,
-    model: str = "full",
+    model: str | None = None,
     prior: ArrayLike | None = None,
+    subject: bool = False,
+    previous: Cut | None = None,
     colours: ColourModel | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -120,32 +143,100 @@ def cut_energy(
         threads=threads,
         progress=progress,
     )
-    job = Job(*checked_input(image, seeds, box, prior), options)
-    return job.whole_energy() if job.is_reduced else job.stage.energy
-
-
-def finish(job: Job, exact: bool) -> Cut:
-    """The cut at the picture's own size."""
-    threads, progress = job.options.threads, job.options.progress
-    stage, band, notes = job.stage, None, job.notes()
-    energy: AnyEnergy
-    if not job.is_reduced:
-        energy, solution, mask = stage.energy, stage.solution, stage.solution.labels.copy()
-    elif exact:
-        energy = job.whole_energy()
-        solution = solve(energy, threads=threads, progress=progress)
-        mask = solution.labels.copy()
-    else:
-        band = Band(stage.solution.labels, job.marks)
-        energy = job.band_energy(band)
-        solution = solve(energy, threads=threads, progress=progress)
-        mask = band.mask(solution.labels)
-        notes.append(
-            f"The last solve covered only a band around the outline ({band.free.mean():.1%} of the pixels), "
-            "and its proof is for that band. The exact option solves the whole grid."
-        )
-    if not mask.any():
-        notes.append("No object was found. Add a stroke on it, or lower the smoothness.")
-    return Cut(
-        mask, energy, solution, band.free if band else None, job.sketch.colours, tuple(notes), stage.evidence
+    job, marks, earlier = _begin(*_checked(image, seeds, box, prior, subject), previous, options)
+    if job.source.working == job.source.shape:
+        return job.energy
+    return (
+        cast(GridEnergy, job.finish(marks, earlier, exact=True).energy)
+        if earlier
+        else job.whole_energy(marks)
     )
+
+
+def notes_on(outcome: Outcome, model: str, marks: Marks) -> tuple[str, ...]:
+    notes = []
+    is_scribbled = model != "learned" and marks.box is None and marks.prior is None and marks.object.any()
+    if is_scribbled and not marks.background.any() and not marks.object.all():
+        notes.append("No background is marked, so the picture's border stood in for it.")
+    if marks.seeds.ndim == 2 and _is_hemmed_in(marks):
+        notes.append(
+            f"The object's seeds are hemmed in by background seeds, so they cannot spread; {GRABCUT_REMEDY}."
+        )
+    if outcome.band is not None:
+        notes.append(
+            f"The last solve covered only a band around the outline ({outcome.band.mean():.1%} of the "
+            "pixels), and its proof is for that band. The exact option solves the whole grid."
+        )
+    if not outcome.mask.any():
+        notes.append("No object was found. Add a stroke on it, or lower the smoothness.")
+    return tuple(notes)
+
+
+def _is_hemmed_in(marks: Marks) -> bool:
+    """As when 2 means "probably background": some pixels are unmarked, but none beside the object's seeds."""
+    if (
+        marks.box is not None
+        or np.count_nonzero(marks.background) < marks.seeds.size / 2
+        or marks.seeds.all()
+    ):
+        return False
+    around = marks.seeds[outline(marks.object) & ~marks.object]
+    return around.size > 0 and bool(np.mean(around == 0) < 0.02)
+
+
+def _checked(image: Any, seeds: Any, box: Any, prior: Any, subject: Any) -> tuple[Array, Marks]:
+    """The pixels, with a last axis of channels, and their marks."""
+    if not isinstance(subject, bool | np.bool_):
+        raise ValueError(f"subject is {subject!r}; give True or False")
+    pixels = arranged(as_seen(image) if isinstance(image, Picture) else image, seeds, prior)
+    return pixels, Marks.checked(pixels.shape[:-1], seeds, box, prior, bool(subject))
+
+
+def _begin(
+    pixels: Array, marks: Marks, previous: Cut | None, options: Options
+) -> tuple[Job, Marks, Earlier | None]:
+    """The job, solved at the working size; and what it needs to finish."""
+    earlier = None
+    if previous is not None:
+        earlier, marks, options = _carried_over(previous, marks, options)
+    elif options.colours is None and not marks.points_to_object:
+        raise ValueError(
+            "nothing marks the object; scribble on it with seeds of 1, give a box, or ask for the subject"
+        )
+    if marks.subject and (model := options.model_for(pixels.shape)) != "learned":
+        raise ValueError(
+            f"the {model!r} model cannot find the subject; use the 'learned' model, on a grey or RGB picture"
+        )
+    space = ColourSpace.of(pixels, marks) if options.colours is None else space_of(options.colours)
+    if space.channels != pixels.shape[-1]:
+        raise ValueError(
+            f"the colours were learnt on {space.channels} channels but the image has "
+            f"{pixels.shape[-1]}; learn them on a picture of the same kind"
+        )
+    source = Source(pixels, space)
+    return (
+        Job(source, marks.reduced(source.working), options, earlier and earlier.reduced(source.working)),
+        marks,
+        earlier,
+    )
+
+
+def _carried_over(previous: Cut, marks: Marks, options: Options) -> tuple[Earlier, Marks, Options]:
+    if not isinstance(previous, Cut):
+        raise ValueError(
+            f"previous is a {type(previous).__name__}; pass an earlier cut, or give a mask as the prior"
+        )
+    if previous.mask.shape != marks.seeds.shape:
+        raise ValueError(
+            f"the previous cut has shape {previous.mask.shape} but the image has {marks.seeds.shape}; "
+            "correct a cut of the same picture"
+        )
+    before = previous._marks
+    marks = replace(
+        marks, box=marks.box or before.box, prior=before.prior if marks.prior is None else marks.prior
+    )
+    if options.model is None and options.colours is None:
+        options = replace(
+            options, model=previous.model, colours=previous.colours if previous._colours_were_given else None
+        )
+    return Earlier(checked_mask(previous.mask, marks.seeds.shape), before), marks, options

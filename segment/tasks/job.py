@@ -1,100 +1,197 @@
-"""One cut in the making: models learnt at the working size, and the energies that they give."""
+"""One cut in the making: models learnt and solved at the working size, and then the picture's own size."""
 
 import math
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..image.arrays import enlarge, fitted, shrink
-from ..image.band import Band
-from ..image.colour.palette import space_of
+from ..image.arrays import enlarge, parts, resized_mask
+from ..image.band import Band, outline
+from ..image.change import Change
 from ..image.energy import contrast_weights, unary_from
-from ..image.marks import Marks
-from ..image.space import ColourSpace, as_pixels
+from ..image.learned.evidence import held
+from ..image.marks import BACKGROUND, OBJECT, Marks
+from ..image.source import Source
 from ..runtime.arrays import Array
 from ..solver.energies.costs import check_counts
 from ..solver.energies.either import AnyEnergy
 from ..solver.energies.grid import GridEnergy
+from ..solver.solution import Solution, problem_of
 from ..solver.solve import solve
 from .options import Options
-from .sketch import full_sketch, plain_sketch, strays
-from .stage import Stage
+from .sketch import Sketch, full_sketch, learned_sketch, plain_sketch, strays
 
-_LARGEST_WHOLE, _WORKING_SIZE = 500_000, 300_000
-"""A picture with more pixels than the first is solved at the second size, and then along its outline."""
 _STRAY = -3.0
+_PART, _LARGEST_PART = 3.0, 0.35
+"""A part that no stroke touches stays if the network is this sure of it, and it is under this share of the
+rest, as a foot behind a branch is."""
+_DOUBT = 2.0
+"""On a large picture, the band takes in every point of which the network is less sure than this."""
 
 
-def checked_input(image: Any, seeds: Any, box: Any, prior: Any) -> tuple[Array, Marks]:
-    """The pixels, with a last axis of channels, and their marks."""
-    volume = np.ndim(image) > 2 and any(np.shape(each) == np.shape(image)[:3] for each in (seeds, prior))
-    pixels = as_pixels(image, 3 if volume else 2)
-    return pixels, Marks.checked(pixels.shape[:-1], seeds, box, prior)
+class Earlier(NamedTuple):
+    """What a correction starts from: a mask, and the marks that it had."""
+
+    mask: Array
+    marks: Marks
+
+    def reduced(self, shape: tuple[int, ...]) -> "Earlier":
+        marks = replace(self.marks, prior=None) if self.marks.prior is not None else self.marks
+        return Earlier(resized_mask(self.mask, shape), marks.reduced(shape))
+
+
+class Outcome(NamedTuple):
+    mask: Array
+    energy: AnyEnergy
+    solution: Solution
+    band: Array | None
 
 
 class Job:
-    """Making one solves the picture at the working size."""
+    """Making one solves the working grid, on which its marks lie; or for a preview, the quick grid."""
 
-    def __init__(self, pixels: Array, marks: Marks, options: Options) -> None:
-        self._pixels, self.marks, self.options = pixels, marks, options
-        shape, colours, smoothness = pixels.shape[:-1], options.colours, options.smoothness
-        self._plain = options.model == "plain" or colours is not None
-        if colours is None and marks.box is None and marks.prior is None and not marks.object.any():
-            raise ValueError("nothing marks the object; scribble on it with seeds of value 1, or give a box")
-        self._space = ColourSpace.of(pixels, marks) if colours is None else space_of(colours)
-        if self._space.channels != self._pixels.shape[-1]:
-            raise ValueError(
-                f"the colours were learnt on {self._space.channels} channels but the image has "
-                f"{self._pixels.shape[-1]}; learn them on a picture of the same kind"
-            )
-
-        self.is_reduced = len(shape) == 2 and math.prod(shape) > _LARGEST_WHOLE
-        working = fitted(shape, _WORKING_SIZE) if self.is_reduced else shape
-        self._zoom = math.sqrt(math.prod(shape) / math.prod(working))
-        self._small_marks = self.marks.reduced(working)
-        self._features = self._space(shrink(self._pixels, working))
-        if self._plain:
-            self.sketch = plain_sketch(self._features, self._small_marks, self._space, colours)
-        else:
-            self.sketch = full_sketch(
-                self._features, self._small_marks, self._space, smoothness, options.progress
-            )
-        self._strength = smoothness * self.sketch.smoothness
-        self.stage, self._place = self._solve_working_grid()
-
-    def _solve_working_grid(self) -> tuple[Stage, Array]:
-        """Solve; then, if parts turn up that no stroke touches, count against them and solve again."""
-        marks, place = self._small_marks, self.sketch.place
-        evidence = self.sketch.evidence(self._features, place)
-        weights = contrast_weights(self._features, self._strength, self.options.connectivity)
-        energy = GridEnergy(unary_from(evidence, marks.object, marks.background), weights)
-        stage = Stage(evidence, solve(energy, threads=self.options.threads, progress=self.options.progress))
-        if self._plain or not (unseeded := strays(stage.solution.labels, marks)).any():
-            return stage, place
-        lowered = np.where(unseeded, np.minimum(evidence, _STRAY), evidence)
-        return stage.under(lowered, marks, self.options.progress, self.options.threads), place + (
-            lowered - evidence
+    def __init__(
+        self,
+        source: Source,
+        marks: Marks,
+        options: Options,
+        earlier: Earlier | None = None,
+        quick: bool = False,
+    ) -> None:
+        self.source, self.options, self.model = source, options, options.model_for(source.pixels.shape)
+        self._shape = shape = source.quick if quick else source.working
+        self._working_marks, self.is_correction = marks, earlier is not None
+        self._marks = replace(marks, prior=None).reduced(shape) if quick else marks
+        self.sketch = self._sketch(marks, earlier)
+        self._place, self._change = self.sketch.place, None
+        if earlier is not None:
+            self._change = Change(*earlier.reduced(shape), self._marks)
+            self._place = self._place + self._change.reluctance()
+        self.evidence = self.sketch.evidence(source.features(shape), self._place)
+        """On that grid, in nats, without the seeds."""
+        limits = self._change.limits if self._change else self._marks
+        weights = source.weights(shape, self._strength(shape), options.connectivity)
+        self.solution = self._solve(
+            GridEnergy(unary_from(self.evidence, limits.object, limits.background), weights)
         )
-
-    def whole_energy(self) -> GridEnergy:
-        check_counts(self.marks.seeds.size, self.marks.seeds.size * self.options.connectivity // 2)
-        features = self._space(self._pixels)
-        evidence = self.sketch.evidence(features, enlarge(self._place, self.marks.seeds.shape))
-        unary = unary_from(evidence, self.marks.object, self.marks.background)
-        return GridEnergy(unary, contrast_weights(features, self._full_strength, self.options.connectivity))
-
-    def band_energy(self, band: Band) -> AnyEnergy:
-        features = self._space(band.pick(self._pixels))
-        evidence = self.sketch.evidence(features, band.interpolate(self._place))
-        return band.energy(features, evidence, self._full_strength, self.options.connectivity)
+        if self._change:
+            while self._change.hold_strays(self.solution.labels):
+                self._resolve(self._change.limits)
+        elif self.model != "plain":
+            self._drop_strays(marks)
 
     @property
-    def _full_strength(self) -> float:
-        """Areas grow with the square of the zoom and outlines only with the zoom, so pairs make up for it."""
-        return self._strength * self._zoom
+    def energy(self) -> GridEnergy:
+        energy = problem_of(self.solution)
+        assert isinstance(energy, GridEnergy)
+        return energy
 
-    def notes(self) -> list[str]:
-        learnt = self.marks.object.any() and self.marks.box is None and self.marks.prior is None
-        if learnt and not self.marks.background.any() and not self.marks.object.all():
-            return ["No background is marked, so the picture's border stood in for it."]
-        return []
+    def enlarged(self, mask: Array | None, shape: tuple[int, ...]) -> Array:
+        """The labels on a larger grid. A correction leaves the rest of the earlier `mask` there as it is."""
+        labels = resized_mask(self.solution.labels, shape)
+        if self._change is None or mask is None:
+            return labels
+        return mask ^ (resized_mask(self.solution.labels ^ self._change.mask, shape) & (labels ^ mask))
+
+    def obeying(self, mask: Array) -> Array:
+        """A preview on the working grid, with the seeds that its own grid was too coarse for."""
+        seeds = self._working_marks.seeds
+        return (mask | (seeds == OBJECT)) & (seeds != BACKGROUND)
+
+    def finish(self, marks: Marks, earlier: Earlier | None, exact: bool) -> Outcome:
+        """The cut at the picture's own size, from the marks and the earlier mask at that size."""
+        if self._shape == self.source.shape:
+            return Outcome(self.solution.labels.copy(), self.energy, self.solution, None)
+        change = earlier and Change(*earlier, marks)
+        guess = None if exact else self.enlarged(earlier and earlier.mask, self.source.shape)
+        while True:
+            limits = change.limits if change else marks
+            band = None if guess is None else Band(guess, self._doubtful(), limits)
+            energy = self._band_energy(band) if band else self.whole_energy(limits)
+            solution = self._solve(energy)
+            mask = band.mask(solution.labels) if band else solution.labels.copy()
+            if not (change and change.hold_strays(mask)):
+                return Outcome(mask, energy, solution, band.free if band else None)
+            if guess is not None:
+                guess = (guess | change.limits.object) & ~change.limits.background
+
+    def whole_energy(self, limits: Marks) -> GridEnergy:
+        shape, connectivity, reading = self.source.shape, self.options.connectivity, self.sketch.reading
+        check_counts(limits.seeds.size, limits.seeds.size * connectivity // 2)
+        features, place = self.source.space(self.source.pixels), enlarge(self._coarse_place(), shape)
+        if reading:
+            place += held(reading.on(shape))
+        unary = unary_from(self.sketch.evidence(features, place), limits.object, limits.background)
+        return GridEnergy(unary, contrast_weights(features, self._strength(shape), connectivity))
+
+    def _band_energy(self, band: Band) -> AnyEnergy:
+        shape, reading = self.source.shape, self.sketch.reading
+        features, place = (
+            self.source.space(band.pick(self.source.pixels)),
+            band.interpolate(self._coarse_place()),
+        )
+        if reading:
+            place += held(reading.at(band.rows, band.columns, shape))
+        evidence = self.sketch.evidence(features, place)
+        return band.energy(features, evidence, self._strength(shape), self.options.connectivity)
+
+    def _coarse_place(self) -> Array:
+        """The part that only the working grid holds."""
+        reading = self.sketch.reading
+        return self._place - held(reading.on(self._shape)) if reading else self._place
+
+    def _doubtful(self) -> Array:
+        """The points of the working grid whose pixels the picture's own size may label otherwise."""
+        labels = self.solution.labels
+        if self._change:
+            return outline(labels ^ self._change.mask)
+        return outline(labels) | (np.abs(self._place) < _DOUBT) if self.sketch.reading else outline(labels)
+
+    def _strength(self, shape: tuple[int, ...]) -> float:
+        """Areas grow with the square of the zoom and outlines only with the zoom, so pairs make up for it."""
+        zoom = math.sqrt(math.prod(shape) / math.prod(self.source.working))
+        return self.options.smoothness * self.sketch.smoothness * zoom
+
+    def _sketch(self, marks: Marks, earlier: Earlier | None) -> Sketch:
+        source, options = self.source, self.options
+        if self.model == "learned":
+            return learned_sketch(source, marks, self._shape, options, earlier and earlier.mask)
+        if earlier is not None and not replace(marks, subject=False).points_to_object:
+            marks = replace(marks, prior=earlier.mask.astype(np.float32))
+        features = source.features(source.working)
+        if self.model == "plain":
+            sketch = plain_sketch(features, marks, source.space, options.colours)
+        else:
+            sketch = full_sketch(features, marks, source.space, options.smoothness, options.progress)
+        return (
+            sketch
+            if self._shape == source.working
+            else sketch._replace(place=enlarge(sketch.place, self._shape))
+        )
+
+    def _drop_strays(self, marks: Marks) -> None:
+        """If parts turn up that no stroke touches, count against them and solve again."""
+        if marks.prior is None and (unseeded := strays(self.solution.labels, self._marks)).any():
+            if self.sketch.reading:
+                unseeded &= ~self._fragments(unseeded)
+            lowered = np.where(unseeded, np.minimum(self.evidence, _STRAY), self.evidence)
+            self._place, self.evidence = self._place + (lowered - self.evidence), lowered
+            self._resolve(self._marks)
+
+    def _fragments(self, unseeded: Array) -> Array:
+        """The parts that the network is sure of, and that are too small to be a twin of the seeded object."""
+        numbers = parts(unseeded)
+        sizes = np.bincount(numbers.ravel())
+        is_fragment = np.bincount(numbers[self._place > _PART], minlength=len(sizes)) > 0
+        is_fragment &= sizes < _LARGEST_PART * np.count_nonzero(self.solution.labels & ~unseeded)
+        return is_fragment.take(numbers)
+
+    def _solve(self, energy: AnyEnergy) -> Solution:
+        return solve(energy, threads=self.options.threads, progress=self.options.progress)
+
+    def _resolve(self, limits: Marks) -> None:
+        unary = unary_from(self.evidence, limits.object, limits.background)
+        self.solution = self.solution.resolve(
+            unary, threads=self.options.threads, progress=self.options.progress
+        )

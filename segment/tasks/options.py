@@ -7,7 +7,8 @@ import numpy as np
 from ..image.colour.palette import ColourModel
 from ..runtime.workers import Progress, check_threads
 
-_MOST_SMOOTHNESS = 100
+MODELS = ("learned", "full", "plain")
+MOST_SMOOTHNESS = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +17,7 @@ class Options:
 
     connectivity: int = 8
     smoothness: float = 1.0
-    model: str = "full"
+    model: str | None = None
     colours: ColourModel | None = None
     threads: int | None = None
     progress: Progress | None = None
@@ -28,16 +29,28 @@ class Options:
             )
         if (
             not isinstance(self.smoothness, int | float | np.number)
-            or not 0 <= self.smoothness <= _MOST_SMOOTHNESS
+            or not 0 <= self.smoothness <= MOST_SMOOTHNESS
         ):
             raise ValueError(
                 f"smoothness is {self.smoothness!r}; give a number from 0 to "
-                f"{_MOST_SMOOTHNESS}, where 1 is usual"
+                f"{MOST_SMOOTHNESS}, where 1 is usual"
             )
-        if self.model not in ("full", "plain"):
-            raise ValueError(f"the model {self.model!r} is unknown; use 'full' or 'plain'")
+        if self.model not in (None, *MODELS):
+            raise ValueError(f"the model {self.model!r} is unknown; use 'learned', 'full' or 'plain'")
         if not isinstance(self.colours, ColourModel | None):
             raise ValueError(
                 f"colours is a {type(self.colours).__name__}; pass the .colours of an earlier cut"
             )
         check_threads(self.threads)
+
+    def model_for(self, shape: tuple[int, ...]) -> str:
+        """The model that cuts pixels of this shape, whose last axis is their channels."""
+        is_picture = len(shape) == 3 and shape[-1] in (1, 3)
+        if self.colours is not None:
+            return "plain"
+        if self.model == "learned" and not is_picture:
+            kind = "a volume" if len(shape) > 3 else f"a picture of {shape[-1]} channels"
+            raise ValueError(
+                f"the 'learned' model takes grey and RGB pictures, not {kind}; use the 'full' model"
+            )
+        return self.model or ("learned" if is_picture else "full")

@@ -1,21 +1,28 @@
 """The first half of a cut: find the object roughly, on a small copy of the picture."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
-from ..image.arrays import enlarge, fitted, parts, shrink
+from ..image.arrays import Shape, enlarge, fitted, parts_touching, shrink
 from ..image.colour import cues, weights
 from ..image.colour.palette import ColourModel, Palette, colour_evidence
 from ..image.colour.scene import Scene
 from ..image.energy import contrast_weights, unary_from
+from ..image.learned import evidence as learned
+from ..image.learned.flatness import is_flat
+from ..image.learned.reading import Reading
 from ..image.marks import Box, Marks
+from ..image.source import Source
 from ..image.space import ColourSpace
 from ..runtime.arrays import Array
-from ..runtime.workers import Progress
+from ..runtime.workers import Progress, check_threads
 from ..solver.energies.grid import GridEnergy
 from ..solver.solve import solve
+from .options import Options
 
 _SIZE = {2: 25_000, 3: 150_000}
 """The points in the small copy of a picture, and of a volume."""
@@ -30,6 +37,9 @@ _ROUGH_SMOOTHNESS, _FINE_SMOOTHNESS, _PLAIN_SMOOTHNESS = 3.0, 9.0, 40.0
 # The evidence at the working size is this weighted sum, with the rough evidence held to `_SURE` nats.
 _ROUGH_SHARE, _COLOUR_SHARE, _PRIOR_SHARE, _BIAS = 0.75, 0.55, 0.2, -0.35
 _SURE = 6.0
+_LEARNED_COLOUR_SHARE, _LEARNED_SMOOTHNESS = 0.3, 3.0
+_FLAT_SHARE = 0.12
+"""On flat areas, the learned model is the full one plus this share of the network's evidence."""
 
 
 class Sketch(NamedTuple):
@@ -42,8 +52,34 @@ class Sketch(NamedTuple):
     smoothness: float
     """The cost of an outline, in nats a pixel, that suits this evidence."""
 
+    reading: Reading | None = None
+    """The network's part of `place`, which holds more detail than the working grid can."""
+
     def evidence(self, features: Array, place: Array) -> Array:
         return place + np.float32(self.colour_share) * colour_evidence(self.colours, features)
+
+
+def learned_sketch(
+    source: Source, marks: Marks, shape: Shape, options: Options, earlier: Array | None
+) -> Sketch:
+    """On a grid of `shape`, from marks on the working grid and, for a correction, the earlier mask there."""
+    told = marks if earlier is None else replace(marks, prior=earlier.astype(np.float32), subject=False)
+    reading = learned.reading_of(source, told, check_threads(options.threads))
+    rough, few = reading.on(source.quick), replace(marks, prior=None).reduced(source.quick)
+    logits = learned.held(rough if shape == source.quick else reading.on(shape))
+    if is_flat(source.features(source.quick), rough > 0):
+        if not replace(marks, subject=False).points_to_object:
+            marks = (
+                told if told.prior is not None else replace(marks, prior=expit(reading.on(source.working)))
+            )
+        sketch = full_sketch(
+            source.features(source.working), marks, source.space, options.smoothness, options.progress
+        )
+        return sketch._replace(place=enlarge(sketch.place, shape) + _FLAT_SHARE * logits)
+    colours = learned.learn_colours(source, rough, few)
+    return Sketch(
+        logits + learned.seed_pull(few, shape), colours, _LEARNED_COLOUR_SHARE, _LEARNED_SMOOTHNESS, reading
+    )
 
 
 def plain_sketch(features: Array, marks: Marks, space: ColourSpace, colours: ColourModel | None) -> Sketch:
@@ -112,12 +148,9 @@ def rough_cut(
 
 def strays(mask: Array, marks: Marks) -> Array:
     """The parts of a mask that no object seed touches, when scribbles are all that marks the object."""
-    if marks.box is not None or marks.prior is not None:
+    if marks.box is not None or marks.prior is not None or marks.subject:
         return np.zeros_like(mask)
-    numbers = parts(mask)
-    stray = np.ones(numbers.max() + 1, bool)
-    stray[0] = stray[numbers[marks.object]] = False
-    return stray[numbers]
+    return mask & ~parts_touching(mask, marks.object)
 
 
 def _window(marks: Marks) -> Box:

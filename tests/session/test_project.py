@@ -47,7 +47,29 @@ def test_a_version_1_file_still_opens():
     assert session.picture.pixels[6, 8].tolist() == [200, 60, 50]
     assert (session.picture.alpha[0, 0], session.picture.dpi) == (128, (300, 300))
     assert (session.seeds[6, 8], session.seeds[0, 5], session.box) == (1, 2, (2, 1, 14, 11))
-    assert session.settings == segment.SessionSettings("cut", 0.5, 4, 0.1, None, 2.0, (255, 255, 255), True)
+    assert session.settings == segment.SessionSettings(
+        "cut", 0.5, 4, 0.1, None, 2.0, (255, 255, 255), True, "full"
+    )
+
+
+@pytest.mark.parametrize("name", ["photo", "scan", "padded"])
+def test_a_version_1_file_has_the_mask_that_its_release_showed_and_keeps_it(name, tmp_path):
+    shown = np.load(VERSION_1.with_name("version-1-masks.npz"))[name]
+    session = segment.Session.load(VERSION_1.with_name(f"version-1-{name}.segment"))
+    np.testing.assert_array_equal(session.mask, shown)
+    session.save(tmp_path / "new.segment")
+    np.testing.assert_array_equal(segment.Session.load(tmp_path / "new.segment").mask, shown)
+
+
+def test_a_version_1_file_opens_with_a_smoothness_that_no_cut_takes(scratch):
+    assert segment.Session.load(rewritten(scratch, settings={"smoothness": 500})).settings.smoothness == 100
+
+
+def test_a_version_2_file_still_opens():
+    session = segment.Session.load(VERSION_1.with_name("version-2.segment"))
+    assert (session.mask.sum(), session.mask[1, 1], session.mask[6, 8]) == (44, True, False)
+    assert (session.seeds[5, 5], session.unsure.sum(), session.source.name) == (1, 5, "photo.png")
+    assert session.settings == segment.SessionSettings(softness=2)
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float32, np.float64])
@@ -78,7 +100,7 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"version": 2, "width": None}, "version 2 project.*upgrade"),
+        ({"version": 3, "width": None}, "version 3 project.*upgrade"),
         ({"width": 20_000, "height": 20_000}, "20000x20000.*150 megapixels"),
         ({"width": 17}, r"damaged.*shape \(12, 16\)"),
         ({"box": [0, 0, 99, 5]}, "damaged.*box"),

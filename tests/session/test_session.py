@@ -123,14 +123,13 @@ def test_the_mask_is_that_of_cut_whatever_led_there(disc, history):
     assert np.array_equal(session.mask, expected)
 
 
-def test_a_preview_obeys_new_seeds_with_the_models_held_still(session):
+def test_a_preview_obeys_new_seeds(session):
     session.paint((30, 24), 1)
     settled = session.solve()
     session.paint((5, 40), 1, radius=2)
     preview = session.preview()
     assert preview.is_preview
     assert (settled.mask[40, 5], preview.mask[40, 5]) == (False, True)
-    assert np.array_equal(preview.evidence, settled.evidence)
     assert np.array_equal(preview.mask, segment.solve(preview.energy).labels)
 
 
@@ -183,6 +182,11 @@ def test_the_callers_seeds_and_the_sessions_cannot_change_each_other(disc):
         (lambda session: session.set_seeds(np.zeros((60, 48), int)), r"\(60, 48\)"),
         (lambda session: session.configure(smoothness=np.nan), "smoothness is nan"),
         (lambda session: session.configure(softness=2, connectivity=6), "connectivity is 6"),
+        (lambda session: session.configure(smoothness=500), "from 0 to 100"),
+        (lambda session: session.configure(model="deep"), "model is 'deep'"),
+        (lambda session: session.touch_up((1, 1), 0), "label is 0"),
+        (lambda session: session.fill([(1, 1), (5, 5)], 1), "three points"),
+        (lambda session: session.set_mask(np.eye(3)), r"\(3, 3\)"),
         (lambda session: session.configure(flip_rate=0.5), "flip_rate is 0.5"),
         (lambda session: session.configure(smooth=1), "no setting 'smooth'"),
         (lambda session: segment.Session("cat.jpg"), "read_picture"),

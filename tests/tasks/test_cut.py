@@ -7,7 +7,7 @@ from scipy import ndimage
 
 import segment
 from energies import rngs
-from segment.tasks import job
+from segment.image import source
 
 ROWS, COLUMNS = np.mgrid[:90, :140]
 
@@ -36,7 +36,7 @@ def iou(mask, truth):
 
 
 @pytest.mark.parametrize("connectivity", [4, 8])
-@pytest.mark.parametrize("model", ["full", "plain"])
+@pytest.mark.parametrize("model", ["learned", "full", "plain"])
 @pytest.mark.parametrize("marks", [{"seeds": scribbles()}, {"box": BOX}, {"seeds": scribbles(), "box": BOX}])
 def test_the_mask_is_the_proven_optimum_of_the_energy_on_offer(marks, model, connectivity):
     options = {**marks, "model": model, "connectivity": connectivity}
@@ -67,9 +67,40 @@ def test_a_box_may_cover_the_picture_or_pass_its_edge(box):
 
 
 def test_object_seeds_alone_take_the_border_as_background():
-    result = segment.cut(paint(LEFT), scribbles() == 1)
+    result = segment.cut(paint(LEFT), scribbles() == 1, model="full")
     assert iou(result.mask, LEFT) > 0.98
     assert "border" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("shape", "marks", "model"),
+    [((9, 9), 2, "learned"), ((9, 9, 3), 2, "learned"), ((9, 9, 5), 2, "full"), ((9, 9, 9), 3, "full")],
+)
+def test_the_default_model_suits_the_data_and_is_named(shape, marks, model):
+    seeds = np.zeros(shape[:marks], int)
+    seeds.flat[40] = 1
+    assert segment.cut(np.random.default_rng(0).random(shape), seeds).model == model
+
+
+@pytest.mark.parametrize("convert", [np.copy, lambda image: image / 255, lambda image: image.mean(-1) * 257])
+def test_one_click_on_a_sleeve_takes_the_whole_astronaut(convert):
+    sample, seeds = segment.sample("astronaut"), np.zeros((512, 512), int)
+    seeds[330, 100] = 1
+    result = segment.cut(convert(sample.image), seeds)
+    assert result.mask[[110, 240, 400], [220, 220, 200]].all()  # Face, collar and chest.
+    assert not result.mask[[50, 100], [40, 420]].any()  # Flag and shuttle.
+    assert segment.verify(result.energy, result.solution)
+
+
+def test_the_subject_needs_no_marks_and_still_obeys_them():
+    image, seeds = segment.sample("astronaut").image, np.zeros((512, 512), int)
+    assert segment.cut(image, subject=True).mask[[110, 400, 50], [220, 200, 40]].tolist() == [
+        True,
+        True,
+        False,
+    ]
+    seeds[400, 200] = 2
+    assert segment.cut(image, seeds, subject=True).mask[[110, 400], [220, 200]].tolist() == [True, False]
 
 
 def test_one_pixel_of_each_kind_is_enough():
@@ -87,7 +118,7 @@ def test_any_marks_on_any_small_picture_are_obeyed(rng, shape, channels):
     seeds[0, -1] = 1
     box = (0, 0, rng.integers(shape[1]) + 1, rng.integers(shape[0]) + 1) if rng.random() < 0.5 else None
     prior = rng.random(shape) * rng.integers(2) if rng.random() < 0.3 else None
-    options = {"model": rng.choice(["full", "plain"]), "smoothness": rng.choice([0, 1, 100])}
+    options = {"model": rng.choice([None, "full", "plain"]), "smoothness": rng.choice([0, 1, 100])}
     result = segment.cut(image, seeds, box=box, prior=prior, **options)
     assert result.mask[seeds == 1].all()
     assert not result.mask[seeds == 2].any()
@@ -175,8 +206,8 @@ class TestLargePictures:
 
     @pytest.fixture(autouse=True)
     def _lower_the_threshold(self, monkeypatch):
-        monkeypatch.setattr(job, "_LARGEST_WHOLE", 10_000)
-        monkeypatch.setattr(job, "_WORKING_SIZE", 8_000)
+        monkeypatch.setattr(source, "LARGEST_WHOLE", 10_000)
+        monkeypatch.setattr(source, "WORKING_SIZE", 8_000)
 
     def test_the_outline_is_at_full_resolution_and_the_band_is_declared(self):
         result = segment.cut(paint(self.wheel), box=(110, 60, 390, 340))
@@ -229,6 +260,9 @@ class TestLargePictures:
         ({"box": BOX, "connectivity": 6}, "use 4 or 8"),
         ({"box": BOX, "smoothness": np.nan}, "smoothness is nan"),
         ({"box": BOX, "model": "deep"}, "'deep' is unknown"),
+        ({"box": BOX, "model": "learned", "image": np.zeros((90, 140, 5))}, "not a picture of 5 channels"),
+        ({"subject": True, "model": "full"}, "cannot find the subject"),
+        ({"subject": "yes"}, "True or False"),
         ({"box": BOX, "colours": 3}, "earlier cut"),
         ({"box": BOX, "image": np.where(disc(7, 9, 1), np.nan, LEFT)}, r"NaN at \(7, 9\)"),
         ({"box": BOX, "image": np.zeros((0, 4))}, "no empty axis"),

@@ -25,6 +25,9 @@ class Request:
     seeds: Path | None
     boxes: Path | None
     priors: Path | None
+    label: int | None
+    one_bit: bool
+    subject: bool
     object_colour: str | None
     background_colour: str | None
     cutouts: Path | None
@@ -84,8 +87,10 @@ class _Pairing:
             prior=self._priors.find(name) if self._priors else None,
             object_colour=self._request.object_colour,
             background_colour=self._request.background_colour,
+            label=self._request.label,
+            subject=self._request.subject,
         )
-        if not hints.paths and hints.box is None:
+        if not hints:
             raise ValueError(f"nothing says where its object is; add {' or '.join(self._remedies(name))}")
         return hints
 
@@ -134,10 +139,12 @@ def _job(request: Request, pairing: _Pairing, name: str, output: str) -> Job:
     """Paths are absolute, since a cluster's workers have their own current folder."""
     image, mask = request.folder.resolve() / name, request.output.resolve() / output
     if request.denoise:
-        return DenoiseJob(image, request.page, request.settings, mask)
+        return DenoiseJob(image, request.page, request.settings, mask, request.one_bit)
     cutout, overlay = (folder and folder.resolve() / output for folder in (request.cutouts, request.overlays))
     hints = pairing.hints(name)
-    return CutJob(image, request.page, hints, request.settings, mask, cutout, overlay, request.style)
+    return CutJob(
+        image, request.page, hints, request.settings, mask, cutout, overlay, request.style, request.one_bit
+    )
 
 
 def _check_folders(request: Request) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..jobs import Job
 from ..reporting import FAILED, Failure, announcing_compilation
-from .worker import Outcome, attempt
+from .worker import Ending, Outcome, attempt
 
 _MOST_WORKERS_ON_WINDOWS = 61
 _DIED = Failure("the worker died on it, most likely for lack of memory; scale it down", FAILED)
@@ -40,7 +40,7 @@ def _run_until_broken(
     """Take jobs from `waiting` until none is left or a worker dies; return those that were cut off."""
     context = multiprocessing.get_context("spawn")
     others = set(multiprocessing.active_children())
-    running: dict[Future[Failure | None], str] = {}
+    running: dict[Future[Ending], str] = {}
     with ProcessPoolExecutor(workers, context, _start_worker, (threads, context.Lock())) as pool:
         try:
             while waiting or running:
@@ -48,8 +48,8 @@ def _run_until_broken(
                     future = pool.submit(_attempt_until_stopped, waiting[0][1], threads)
                     running[future] = waiting.popleft()[0]
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    failure = future.result()
-                    yield running.pop(future), failure
+                    ending = future.result()
+                    yield running.pop(future), ending
         except BrokenProcessPool:
             return [*running.values()] or [waiting.popleft()[0]]
         except BaseException:
@@ -75,7 +75,7 @@ def _stop_with_parent() -> None:
         os.kill(os.getpid(), signal.SIGTERM)
 
 
-def _attempt_until_stopped(job: Job, threads: int) -> Failure | None:
+def _attempt_until_stopped(job: Job, threads: int) -> Ending:
     """If told to stop during a job, unwind first, which removes a half-written file."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -1,6 +1,8 @@
 """Carry out a batch, show its progress, and sum it up."""
 
+import re
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 
@@ -16,7 +18,7 @@ from .cluster import run_on_cluster
 from .ledger import LEDGER_NAME, claim_unfinished
 from .plan import Request, make_plan
 from .pool import run_in_pool
-from .worker import Outcome
+from .worker import Ending, Outcome
 
 
 def run_batch(request: Request, *, redo: bool, workers: int | None, scheduler: str | None) -> int:
@@ -26,22 +28,32 @@ def run_batch(request: Request, *, redo: bool, workers: int | None, scheduler: s
     _try_settings(request)
     _make_folders(request, plan.jobs)
     jobs = claim_unfinished(plan.jobs, request.output, redo=redo)
-    failures: dict[str, Failure] = {}
+    endings: dict[str, Ending] = {}
     if jobs:
         with closing(
             run_on_cluster(jobs, scheduler) if scheduler else run_in_pool(jobs, workers)
         ) as outcomes:
-            failures = {name: failure for name, failure in _with_progress(outcomes, len(jobs)) if failure}
+            endings = dict(_with_progress(outcomes, len(jobs)))
+    failures = {name: ending for name, ending in endings.items() if isinstance(ending, Failure)}
     done = len(jobs) - len(failures)
     failures |= plan.failures
     for name in sorted(failures):
         tell(f"Failed: {name}: {failures[name].message}")
-    print_fields(*(("note", note) for note in plan.notes))
+    print_fields(*(("note", note) for note in [*plan.notes, *_gathered_notes(endings)]))
     print(
         f"{done} done, {len(plan.jobs) - len(jobs)} already finished, {len(failures)} failed, "
         f"in {time.perf_counter() - start:.1f} s; results are in {request.output}"
     )
     return min((failure.status for failure in failures.values()), default=0)
+
+
+def _gathered_notes(endings: dict[str, Ending]) -> list[str]:
+    """Each note once, without the figures in its brackets, and with the pictures that it is about."""
+    names = defaultdict(list)
+    for name, ending in sorted(endings.items()):
+        for note in () if isinstance(ending, Failure) else ending:
+            names[re.sub(r" \([\d.]+%[^)]*\)", "", note)].append(name)
+    return [f"{', '.join(listed)}: {note}" for note, listed in names.items()]
 
 
 def _try_settings(request: Request) -> None:
@@ -50,7 +62,7 @@ def _try_settings(request: Request) -> None:
     if request.denoise:
         segment.denoise(pixels, **request.settings)
     else:
-        segment.cut(pixels, [[1, 2], [0, 0]], **request.settings)
+        segment.cut(pixels, [[1, 2], [0, 0]], subject=request.subject, **request.settings)
 
 
 def _make_folders(request: Request, jobs: dict[str, Job]) -> None:
@@ -65,14 +77,14 @@ def _with_progress(outcomes: Iterator[Outcome], total: int) -> Iterator[Outcome]
     """Pass the outcomes on, with a bar on a terminal, or a line for each picture in a log."""
     console = Console(stderr=True)
     if not console.is_terminal:
-        for count, (name, failure) in enumerate(outcomes, start=1):
-            tell(f"[{count}/{total}] {name}: {'failed' if failure else 'done'}")
-            yield name, failure
+        for count, (name, ending) in enumerate(outcomes, start=1):
+            tell(f"[{count}/{total}] {name}: {'failed' if isinstance(ending, Failure) else 'done'}")
+            yield name, ending
         return
     columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "{task.description}"
     with Progress(*columns, console=console, transient=True) as bar:
         task, failed = bar.add_task("", total=total), 0
-        for name, failure in outcomes:
-            failed += failure is not None
+        for name, ending in outcomes:
+            failed += isinstance(ending, Failure)
             bar.update(task, advance=1, description=f"{failed} failed" if failed else "")
-            yield name, failure
+            yield name, ending

@@ -3,13 +3,14 @@
 from ..jobs import Job
 from ..reporting import Failure, explain
 
-Outcome = tuple[str, Failure | None]
+Ending = Failure | tuple[str, ...]
+"""Why a job failed, or else the notes on its result."""
+Outcome = tuple[str, Ending]
 
 
-def attempt(job: Job, threads: int) -> Failure | None:
-    """Run a job and return why it failed, if it did. No file may stop the others."""
+def attempt(job: Job, threads: int) -> Ending:
+    """Run a job. No file may stop the others."""
     try:
-        job.run(threads, None)
+        return job.run(threads, None)[0].notes
     except Exception as error:
         return explain(error)
-    return None

@@ -23,6 +23,9 @@ def batch(
     priors: Annotated[
         Path | None, Option(metavar="FOLDER", help="Rough masks to refine, named a-prior.png or a.png.")
     ] = None,
+    label: options.Label = None,
+    one_bit: options.OneBit = False,
+    subject: options.Subject = False,
     denoise: options.Denoise = False,
     cutouts: Annotated[Path | None, Option(metavar="FOLDER", help="Write cut-outs here.")] = None,
     overlays: Annotated[Path | None, Option(metavar="FOLDER", help="Write overlays here.")] = None,
@@ -52,18 +55,25 @@ def batch(
     from ..batch.run import run_batch
 
     if denoise:
-        options.refuse_unused("with --denoise", seeds=seeds, boxes=boxes, priors=priors)
+        options.refuse_unused("with --denoise", seeds=seeds, boxes=boxes, priors=priors, subject=subject)
         options.refuse_unused("with --denoise", cutouts=cutouts, overlays=overlays)
         settings = tuning.for_denoise(flip_rate)
-    elif seeds or boxes or priors:
+    elif seeds or boxes or priors or subject:
         options.refuse_unused("without --denoise", flip_rate=flip_rate)
         settings = tuning.for_cut()
     else:
-        raise ValueError("say what to do, with --seeds FOLDER, --boxes CSV, --priors FOLDER or --denoise")
+        raise ValueError(
+            "say what to do, with --subject, --seeds FOLDER, --boxes CSV, --priors FOLDER or --denoise"
+        )
     if not seeds:
         options.refuse_unused(
-            "without --seeds", object_colour=object_colour, background_colour=background_colour
+            "without --seeds",
+            object_colour=object_colour,
+            background_colour=background_colour,
+            matte=finish.matte,
         )
+    if not priors:
+        options.refuse_unused("without --priors", label=label)
     if scheduler:
         options.refuse_unused("with --scheduler; the cluster sets its own", workers=workers)
     request = Request(
@@ -76,6 +86,9 @@ def batch(
         seeds=seeds,
         boxes=boxes,
         priors=priors,
+        label=label,
+        one_bit=one_bit,
+        subject=subject,
         object_colour=object_colour,
         background_colour=background_colour,
         cutouts=cutouts,

@@ -25,18 +25,23 @@ def cut(
     ] = None,
     finish: Finish,
     tuning: Tuning,
+    one_bit: options.OneBit = False,
     page: options.Page = None,
     threads: options.Threads = None,
 ) -> None:
-    """Cut an object out of a picture, from strokes, a box or both."""
+    """Cut an object out of a picture, from a click, strokes or a box; or cut its main subject."""
     hints = pointers.hints()
     if not (output or cutout or overlay):
         raise ValueError("say what to write, with -o MASK.png, --cutout FILE or --overlay FILE")
+    if not output:
+        options.refuse_unused("without -o MASK", one_bit=one_bit)
     style = finish.style(needs=None if cutout else "--cutout FILE")
-    job = CutJob(image, page, hints, tuning.for_cut(), output, cutout, overlay, style)
+    job = CutJob(image, page, hints, tuning.for_cut(), output, cutout, overlay, style, one_bit)
     with counter() as progress:
         result, seconds = job.run(threads, progress)
-    print_fields(("object", f"{int(result.mask.sum()):,} of {result.mask.size:,} pixels"))
+    print_fields(
+        ("object", f"{int(result.mask.sum()):,} of {result.mask.size:,} pixels"), ("model", result.model)
+    )
     print_solution(result.solution, seconds)
     print_fields(*(("note", note) for note in result.notes))
     print_written(job.outputs)

@@ -17,15 +17,22 @@ class Pointers:
 
     seeds: options.Seeds = None
     box: options.Box = None
+    click: options.Click = None
+    subject: options.Subject = False
     object_colour: options.ObjectColour = None
     background_colour: options.BackgroundColour = None
     object_mask: options.ObjectMask = None
     background_mask: options.BackgroundMask = None
     prior: options.Prior = None
+    label: options.Label = None
 
     def hints(self) -> jobs.Hints:
         """Checked."""
-        hints = jobs.Hints(**vars(self) | {"box": options.parse_box(self.box)})
+        parsed = {
+            "box": options.parse_box(self.box),
+            "click": tuple(map(options.parse_click, self.click or ())),
+        }
+        hints = jobs.Hints(**vars(self) | parsed)
         hints.check()
         return hints
 
@@ -60,6 +67,7 @@ class Finish:
     softness: options.Softness = 1.0
     fill: options.Fill = None
     crop: options.Crop = False
+    matte: options.Matte = False
 
     def style(self, *, needs: str | None) -> jobs.CutoutStyle:
         """Checked. `needs` names the option that asks for a cut-out, if it was not given."""

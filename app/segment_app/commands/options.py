@@ -1,6 +1,7 @@
 """The options that several commands share, so that each is spelled and explained in one way."""
 
 import re
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -16,6 +17,7 @@ class Neighbours(StrEnum):
 
 
 class ModelName(StrEnum):
+    LEARNED = "learned"
     FULL = "full"
     PLAIN = "plain"
 
@@ -35,6 +37,11 @@ Seeds = Annotated[
 Box = Annotated[
     str | None, Option(metavar="L,T,R,B", help="A box around the object, in pixels from the top left.")
 ]
+Click = Annotated[
+    list[str] | None,
+    Option(metavar="X,Y", help="A point on the object, in pixels from the top left. Repeat it for more."),
+]
+Subject = Annotated[bool, Option("--subject", help="Cut the main subject, which needs no marks.")]
 ObjectColour = Annotated[
     str | None, Option(metavar="COLOUR", help="The colour of the object's strokes: a name, #rrggbb or R,G,B.")
 ]
@@ -51,6 +58,14 @@ Prior = Annotated[
     Path | None, Option(metavar="FILE", help="A rough mask or probability map to refine; white is object.")
 ]
 
+Label = Annotated[
+    int | None,
+    Option(
+        min=0, metavar="N", help="In a prior or an object mask of class or instance numbers, the one to take."
+    ),
+]
+OneBit = Annotated[bool, Option("--one-bit", help="Write one bit a pixel: PNG, or TIFF with Group 4.")]
+
 Connectivity = Annotated[Neighbours, Option(help="How many neighbours a pixel has.")]
 Smoothness = Annotated[
     float | None,
@@ -61,7 +76,10 @@ Smoothness = Annotated[
         "By default 1 for a cut, and estimated for denoising.",
     ),
 ]
-Model = Annotated[ModelName | None, Option(help="'plain' uses colour and contrast alone. By default 'full'.")]
+Model = Annotated[
+    ModelName | None,
+    Option(help="By default 'learned', which knows things. 'full' and 'plain' go by colour and edges."),
+]
 Exact = Annotated[
     bool, Option("--exact", help="Solve the whole grid of a large picture, not a band around the outline.")
 ]
@@ -77,20 +95,38 @@ Softness = Annotated[
 Fill = Annotated[
     str | None, Option(metavar="COLOUR", help="Put a cut-out on this colour instead of transparency.")
 ]
+Matte = Annotated[
+    bool,
+    Option(
+        "--matte", help="Find a cut-out's hair and fur in all that the seeds leave unmarked: a trimap's grey."
+    ),
+]
 Crop = Annotated[bool, Option("--crop", help="Trim a cut-out to the object.")]
 
 
 def parse_box(text: str | None) -> jobs.Box | None:
-    """Read "left,top,right,bottom", with any spaces or brackets around the numbers."""
+    """Read "left,top,right,bottom"."""
     if text is None:
         return None
-    try:
-        left, top, right, bottom = map(int, re.split(r"\s*[,;]\s*|\s+", text.strip(" ()[]")))
-    except ValueError:
-        raise ValueError(
-            f"--box is {text!r}; give four whole numbers, left,top,right,bottom, such as 40,20,300,260"
-        ) from None
+    left, top, right, bottom = _numbers(
+        "--box", text, "four whole numbers, left,top,right,bottom", "40,20,300,260"
+    )
     return left, top, right, bottom
+
+
+def parse_click(text: str) -> tuple[int, int]:
+    """Read "x,y"."""
+    x, y = _numbers("--click", text, "two whole numbers, x,y", "300,120")
+    return x, y
+
+
+def _numbers(flag: str, text: str, wanted: str, example: str) -> list[int]:
+    """As many as the example has, with any spaces or brackets around them."""
+    with suppress(ValueError):
+        numbers = list(map(int, re.split(r"\s*[,;]\s*|\s+", text.strip(" ()[]"))))
+        if len(numbers) == len(example.split(",")):
+            return numbers
+    raise ValueError(f"{flag} is {text!r}; give {wanted}, such as {example}")
 
 
 def refuse_unused(reason: str, **options: object) -> None:

@@ -42,7 +42,7 @@ def trace(
     if denoise:
         energy = segment.denoise(picture, **settings).energy
     else:
-        energy = segment.cut_energy(picture.pixels, **hints.read(picture), **settings)
+        energy = segment.cut_energy(picture, **hints.read(picture), **settings)
     with counter("Drawing: {} frames") as progress:
         segment.figures.save_animation(
             energy, output, picture=picture.to_rgb8(), frames=frames, progress=progress

@@ -3,12 +3,11 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from ...image.marks import Box, are_fractions
 from ..disk import PathLike
 from ..text import UNREADABLE, LineError, NumberedLines, open_lines, quoted
-
-Box = tuple[int, int, int, int]
 
 _MOST_BYTES = 2**27
 _DELIMITERS = ",;\t|"
@@ -36,8 +35,10 @@ def read_boxes(path: PathLike) -> dict[str, Box]:
     """
     boxes: dict[str, Box] = {}
     with open_lines(path, most_bytes=_MOST_BYTES) as lines:
-        for line, name, cells in _rows(lines):
-            box = _box(cells, line)
+        rows = list(_rows(lines))
+        points = _decimal_points(cells[side] for _, _, cells in rows for side in _SIDES)
+        for line, name, cells in rows:
+            box = _box(cells, line, points)
             if not name:
                 raise LineError(line, "this box has no name; give the picture's file name")
             if UNREADABLE in name:
@@ -100,17 +101,29 @@ def _unwrapped(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
-def _box(cells: dict[str, str], line: int) -> Box:
-    sides = [_pixels(cells[side], side, line) for side in _SIDES]
-    if max(sides) <= 1 and any(side % 1 for side in sides):
+def _decimal_points(cells: Iterable[str]) -> set[str]:
+    """Which of "." and "," some number uses in a way that cannot part thousands."""
+    numbers = (
+        text for text in map(_plain, cells) if _NUMBER.fullmatch(text) and not _THOUSANDS.fullmatch(text)
+    )
+    return {sign for text in numbers for sign in ".," if sign in text}
+
+
+def _plain(cell: str) -> str:
+    return cell.removeprefix("'").replace("\N{MINUS SIGN}", "-")
+
+
+def _box(cells: dict[str, str], line: int, points: set[str]) -> Box:
+    sides = [_pixels(cells[side], side, line, points) for side in _SIDES]
+    if are_fractions(sides):
         raise LineError(line, f"the box is {sides}; give pixels, not fractions of the picture")
     left, top, right, bottom = map(round, sides)
     return left, top, right, bottom
 
 
-def _pixels(cell: str, side: str, line: int) -> float:
-    text = cell.removeprefix("'").replace("\N{MINUS SIGN}", "-")
-    if _THOUSANDS.fullmatch(text):
+def _pixels(cell: str, side: str, line: int, points: set[str]) -> float:
+    text = _plain(cell)
+    if _THOUSANDS.fullmatch(text) and text[-4] not in points:
         raise LineError(
             line,
             f"{side} is {quoted(cell)}, which may be thousands or a fraction; write a plain whole number",

@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
+from scipy import ndimage
 
 from ...image.paints import NEUTRALS, RGB, Colour, colour_family, describe_colour, parse_colour
-from ...image.picture import Picture, convert_depth
+from ...image.picture import Picture, as_picture, convert_depth
 from ..disk import PathLike
 from ..pictures.read import read_matching, read_palette_indices
 from .strokes import Paint, exact_paints, is_layer, paints_on_canvas, paints_on_copy, paints_on_layer
@@ -36,14 +37,14 @@ class _Unclear(ValueError):
 
 def read_seeds(
     path: PathLike,
-    picture: Picture,
+    picture: Picture | np.ndarray,
     *,
     object_colour: Colour | None = None,
     background_colour: Colour | None = None,
 ) -> np.ndarray:
     """Read seeds for `picture`, as (H, W) uint8: 0 unmarked, 1 object, 2 background.
 
-    The file may be a label image of 0, 1 and 2; a trimap (white object, black background, mid-grey
+    The file may be a label image of 0, 1 and 2; a trimap (white object, black background, any one grey
     unmarked); or strokes on a transparent layer, a plain sheet or a copy of the picture. Strokes are
     read as object and background in these pairs: green and red, green and blue, orange and blue,
     red and blue, white and black.
@@ -55,6 +56,7 @@ def read_seeds(
     Raises:
         ValueError: if the sizes differ, or the colours are ambiguous; it lists those it found.
     """
+    picture = as_picture(picture)
     wanted = {OBJECT: object_colour, BACKGROUND: background_colour}
     named = {label: parse_colour(colour) for label, colour in wanted.items() if colour is not None}
     drawing = read_matching(path, picture, "seeds")
@@ -67,27 +69,6 @@ def read_seeds(
         return _by_convention(drawing, picture)
     except _Unclear as error:
         raise ValueError(f"the seeds file {path} {error}") from None
-
-
-def read_seed_masks(
-    picture: Picture, *, object_mask: PathLike | None = None, background_mask: PathLike | None = None
-) -> np.ndarray:
-    """Read seeds from one file for each kind, marked in white on black or opaque on transparent."""
-    seeds = np.zeros(picture.pixels.shape[:2], np.uint8)
-    for label, path in ((OBJECT, object_mask), (BACKGROUND, background_mask)):
-        if path is None:
-            continue
-        mask = read_matching(path, picture, "mask")
-        levels = mask.pixels if mask.alpha is None else mask.alpha
-        levels = np.nan_to_num(np.atleast_3d(levels).max(axis=2))
-        marked = levels > levels.max() / 2
-        if shared := np.count_nonzero(seeds[marked]):
-            raise ValueError(
-                f"{object_mask} and {background_mask} both mark the same {shared} pixels; "
-                "mark each pixel in one file at most, in white on black"
-            )
-        seeds[marked] = label
-    return seeds
 
 
 def _by_convention(drawing: Picture, picture: Picture) -> np.ndarray:
@@ -104,7 +85,10 @@ def _by_convention(drawing: Picture, picture: Picture) -> np.ndarray:
     families = {colour_family(paint.colour) for paint in paints if not paint.is_canvas}
     meaning = next((convention for convention in _CONVENTIONS if set(convention) == families), None)
     if families and meaning is None:
-        raise _Unclear(f"holds {_list(paints)}, which has no single meaning; {_REMEDY}")
+        grabcut = " (in a mask from cv2.grabCut, the object is 1 and the background 0)" * int(
+            colours.max() == 3
+        )
+        raise _Unclear(f"holds {_list(paints)}, which has no single meaning; {_REMEDY}{grabcut}")
     seeds = np.zeros(colours.shape[:2], np.uint8)
     for paint in paints:
         if meaning and not paint.is_canvas:
@@ -205,16 +189,27 @@ def _as_labels(pixels: np.ndarray) -> np.ndarray | None:
 
 
 def _as_trimap(colours: np.ndarray, tolerance: int, share: float) -> np.ndarray | None:
-    """Read a trimap if `share` of the pixels are within `tolerance` of black, mid-grey or white."""
+    """Read a trimap if `share` of the pixels are within `tolerance` of black, white or one grey."""
     grey = colours[..., 1].astype(np.int16)
     if max(np.abs(colours[..., channel] - grey).max() for channel in (0, 2)) > tolerance:
         return None
-    black, white, middle = grey <= tolerance, grey >= 255 - tolerance, np.abs(grey - 128) <= tolerance
+    black, white = grey <= tolerance, grey >= 255 - tolerance
+    level = np.bincount(grey[~black & ~white], minlength=1).argmax()
+    middle = (np.abs(grey - level) <= tolerance) & ~black & ~white
+    if abs(level - 128) > tolerance and not _parts_them(middle, black, white):
+        return None
     between = np.count_nonzero(~black & ~white)
     # The soft edges of a black and white drawing pass through mid-grey too, but do not dwell there.
     if np.mean(black | white | middle) < share or np.count_nonzero(middle) <= between / 2:
         return None
     return (white * np.uint8(OBJECT) + black * np.uint8(BACKGROUND)).astype(np.uint8)
+
+
+def _parts_them(grey: np.ndarray, black: np.ndarray, white: np.ndarray) -> bool:
+    """Whether a band of grey lies between black and white, as a stroke in a third shade would not."""
+    around = ndimage.binary_dilation(white, iterations=2) & ~white
+    is_band = ndimage.binary_erosion(grey).sum() > 0.2 * grey.sum()
+    return bool(black.any() and around.any() and is_band and grey[around].mean() > 0.5)
 
 
 def _list(paints: list[Paint]) -> str:

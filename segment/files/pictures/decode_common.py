@@ -8,6 +8,7 @@ from PIL import Image, ImageCms
 
 from ...image.picture import Picture, convert_depth
 from .decoding import assemble, check_size, page_index
+from .png_chunks import lightened
 
 # Named, so that a file's content never reaches Pillow's rarely used or program-launching plugins.
 FORMATS = ("JPEG", "PNG", "TIFF", "WEBP", "BMP", "GIF", "PPM", "AVIF")
@@ -17,7 +18,10 @@ _PNG_BIT_DEPTH_OFFSET = 24
 
 def decode_common(file: BinaryIO, page: int | None) -> Picture:
     """Read any format but TIFF and HEIF."""
+    file, profile = lightened(file)
     with Image.open(file, formats=FORMATS) as image:
+        if profile:
+            image.info["icc_profile"] = profile
         check_size(*image.size)
         # The further frames of a camera's JPEG are previews, depth maps and gain maps, not pages.
         count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)

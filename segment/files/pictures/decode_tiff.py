@@ -1,5 +1,7 @@
-"""Decode TIFF: Pillow for the many 8-bit kinds, tifffile for deeper samples."""
+"""Decode TIFF: with tifffile, but for the 8-bit inks and luma-chroma kinds that Pillow turns into RGB."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -18,6 +20,8 @@ _COLOUR_CHANNELS = {
     tifffile.PHOTOMETRIC.RGB: 3,
     tifffile.PHOTOMETRIC.SEPARATED: 4,
 }
+_PILLOWS_COMPRESSIONS = (2, 3, 4, 6)
+"""The three fax kinds, and old-style JPEG."""
 _ALPHA_KINDS = (tifffile.EXTRASAMPLE.ASSOCALPHA, tifffile.EXTRASAMPLE.UNASSALPHA)
 
 
@@ -30,14 +34,29 @@ def decode_tiff(file: BinaryIO, page: int | None) -> Picture:
         check_size(chosen.imagewidth, chosen.imagelength)
         check_size(chosen.tilewidth, chosen.tilelength)
         _check_channels(chosen)
-        if np.max(chosen.bitspersample) <= 8 and chosen.sampleformat == tifffile.SAMPLEFORMAT.UINT:
-            try:
-                with Image.open(file, formats=["TIFF"]) as image:
-                    image.seek(position)
-                    return decode_frame(image)
-            except UnidentifiedImageError:
-                pass  # A layout that only tifffile knows.
+        if max(map(sum, zip(chosen.dataoffsets, chosen.databytecounts, strict=False))) > tiff.filehandle.size:
+            raise OSError("its pixels end early")
+        if _suits_pillow(chosen):
+            with suppress(UnidentifiedImageError), Image.open(file, formats=["TIFF"]) as image:
+                image.seek(position)
+                picture = decode_frame(image)
+                return replace(picture, dpi=assemble(np.zeros((1, 1), np.uint8), **_placing(chosen)).dpi)
         return _decode_page(chosen)
+
+
+def _suits_pillow(page: Any) -> bool:
+    is_odd = page.photometric not in _COLOUR_CHANNELS or page.compression not in tifffile.TIFF.DECOMPRESSORS
+    is_inks = page.photometric == tifffile.PHOTOMETRIC.SEPARATED and not page.extrasamples
+    is_old = page.compression in _PILLOWS_COMPRESSIONS
+    return (is_odd or is_inks or is_old) and np.max(page.bitspersample) <= 8
+
+
+def _placing(page: Any) -> dict[str, Any]:
+    has_dpi = page.resolutionunit > 1 and "XResolution" in page.tags
+    return {
+        "orientation": page.tags.valueof("Orientation"),
+        "dpi": page.get_resolution(tifffile.RESUNIT.INCH) if has_dpi else None,
+    }
 
 
 def _page_positions(tiff: tifffile.TiffFile) -> list[int]:
@@ -67,25 +86,38 @@ def _has_alpha(page: Any) -> bool:
 def _decode_page(page: Any) -> Picture:
     if page.photometric not in _COLOUR_CHANNELS or page.dtype is None or page.dtype.kind == "c":
         raise RefusedPicture("is a kind of TIFF that cannot be read; save it as grey or RGB")
-    stored = page.asarray(squeeze=False)  # (planes, depth, rows, columns, samples)
+    try:
+        stored = page.asarray(squeeze=False)  # (planes, depth, rows, columns, samples)
+    except (NotImplementedError, ValueError) as error:
+        if not isinstance(error, NotImplementedError) and page.compression in tifffile.TIFF.DECOMPRESSORS:
+            raise
+        raise RefusedPicture(
+            f"is stored in a way that cannot be read ({error}); save it with LZW or ZIP"
+        ) from error
     samples = np.moveaxis(stored[:, 0], 0, -1).reshape(page.imagelength, page.imagewidth, -1)
     channels = _COLOUR_CHANNELS[page.photometric]
     colours = _colours(page, samples[..., :channels])
     if _has_alpha(page):
-        alpha = _standard_depth(samples[..., channels:], page.bitspersample)
-        colours = np.dstack([colours, convert_depth(alpha, colours.dtype)])
+        alpha = _standard_depth(samples[..., channels : channels + 1], page.bitspersample)
+        if page.sampleformat != tifffile.SAMPLEFORMAT.IEEEFP and alpha.dtype.kind == "f":
+            alpha = alpha / np.iinfo(page.dtype).max
+        colours = np.dstack(
+            [colours, alpha if alpha.dtype.kind == "f" else convert_depth(alpha, colours.dtype)]
+        )
     return assemble(
         colours,
-        orientation=page.tags.valueof("Orientation"),
         premultiplied=tifffile.EXTRASAMPLE.ASSOCALPHA in page.extrasamples,
         icc_profile=None if channels == 4 else page.tags.valueof("InterColorProfile"),
-        dpi=page.get_resolution(tifffile.RESUNIT.INCH) if page.resolutionunit > 1 else None,
+        **_placing(page),
     )
 
 
 def _colours(page: Any, samples: np.ndarray) -> np.ndarray:
     if page.photometric == tifffile.PHOTOMETRIC.PALETTE:
-        return page.colormap.T[samples[..., 0]]
+        table = page.colormap.T
+        if page.bitspersample <= 8:  # Some writers store 8-bit colours unscaled.
+            table = (table >> 8 * (table.max() > 255)).astype(np.uint8)
+        return table[samples[..., 0].astype(np.intp)]
     samples = _standard_depth(samples, page.bitspersample)
     if page.photometric == tifffile.PHOTOMETRIC.MINISWHITE:
         return samples.dtype.type(full_scale(samples.dtype)) - samples
@@ -96,7 +128,9 @@ def _colours(page: Any, samples: np.ndarray) -> np.ndarray:
 
 
 def _standard_depth(samples: np.ndarray, bits: int) -> np.ndarray:
-    """Scale up to 16 unsigned bits to fill uint8 or uint16; other numbers keep their values as float32."""
+    """Scale up to 16 unsigned bits to fill uint8 or uint16; other numbers keep their values as floats."""
     if samples.dtype.kind in "ub" and bits <= 16:
         return convert_depth(samples, np.uint8 if bits <= 8 else np.uint16, (0, 2**bits - 1))
-    return samples.astype(np.float32)
+    with np.errstate(over="ignore"):
+        narrow = samples.astype(np.float32)
+    return narrow if np.array_equal(narrow, samples, equal_nan=True) else samples.astype(np.float64)

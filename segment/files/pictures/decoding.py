@@ -73,8 +73,8 @@ def assemble(
 
 def _divide_by_alpha(colours: np.ndarray, alpha: np.ndarray) -> np.ndarray:
     white = full_scale(alpha.dtype)
-    opacity = alpha[..., None].astype(np.float32) / white
-    straight = np.divide(colours, opacity, out=np.zeros(colours.shape, np.float32), where=opacity > 0)
+    opacity = alpha[..., None].astype(np.result_type(colours, np.float32)) / white
+    straight = np.divide(colours, opacity, out=np.zeros(colours.shape, opacity.dtype), where=opacity > 0)
     if colours.dtype.kind == "f":
         return straight
     return np.rint(np.minimum(straight, white)).astype(colours.dtype)

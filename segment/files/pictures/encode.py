@@ -10,13 +10,14 @@ from typing import Any, BinaryIO, Literal
 import numpy as np
 from PIL import Image, PngImagePlugin
 
-from ...image.picture import Picture, as_rgb, convert_depth, value_range
-from ..disk import PathLike, atomic_write, check_frames_folder, check_writable
+from ...image.picture import Picture, as_rgb, convert_depth, shown_range, value_range
+from ..disk import PathLike, atomic_write, check_frames_folder, check_writable, write_bytes
 
-Content = Literal["mask", "seeds", "transparent", "opaque", "animation"]
+Content = Literal["mask", "bits", "seeds", "transparent", "opaque", "animation"]
 
 _SUFFIXES: dict[str, tuple[str, ...]] = {
     "mask": (".png", ".tif", ".tiff", ".bmp", ".webp", ".pgm", ".pbm"),
+    "bits": (".png", ".tif", ".tiff", ".bmp", ".pbm"),
     "seeds": (".png",),
     "transparent": (".png", ".tif", ".tiff", ".webp"),
     "opaque": (".png", ".tif", ".tiff", ".bmp", ".webp", ".jpg", ".jpeg"),
@@ -41,9 +42,9 @@ def check_output(
 ) -> None:
     """Raise ValueError now if writing `path` would fail later, or would overwrite one of `inputs`.
 
-    With `content`, also check that the format which the name asks for can hold it: a "mask", "seeds",
-    a "transparent" cut-out, an "opaque" picture (an overlay, or a cut-out with a background), or an
-    "animation" (a GIF, or a new or empty folder for its frames).
+    With `content`, also check that the format which the name asks for can hold it: a "mask", a mask in
+    "bits", "seeds", a "transparent" cut-out, an "opaque" picture (an overlay, or a cut-out with a
+    background), or an "animation" (a GIF, or a new or empty folder for its frames).
     """
     if content is not None and content not in _SUFFIXES:
         raise ValueError(f"content is {content!r}; give one of {', '.join(_SUFFIXES)}")
@@ -83,9 +84,18 @@ def write_picture(path: PathLike, picture: Picture) -> None:
             _encode_with_pillow(file, picture, suffix)
 
 
+def write_bits(path: PathLike, mask: np.ndarray, dpi: tuple[float, float] | None) -> None:
+    options = _PILLOW_OPTIONS.get(Path(path).suffix.lower(), {"format": "TIFF", "compression": "group4"})
+    encoded = io.BytesIO()
+    Image.fromarray(mask).save(encoded, **options, **({"dpi": dpi} if dpi else {}))
+    write_bytes(path, encoded.getvalue())
+
+
 def interleave(picture: Picture, dtype: type[np.generic], *, rgb: bool = False) -> np.ndarray:
     """The colours and any alpha in one array of the given depth."""
-    pixels = convert_depth(picture.pixels, dtype, value_range(picture.pixels))
+    pixels = convert_depth(
+        picture.pixels, dtype, (shown_range if dtype == np.uint8 else value_range)(picture.pixels)
+    )
     pixels = as_rgb(pixels) if rgb else pixels
     if picture.alpha is None:
         return pixels

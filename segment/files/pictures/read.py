@@ -1,7 +1,6 @@
 """The one picture reader: picks a decoder by a file's content and explains every failure."""
 
 import logging
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
@@ -9,10 +8,12 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from ...image.picture import Picture, convert_depth, value_range
+from ...image.picture import Picture
 from ..disk import PathLike, open_input
+from ..quiet import quietly
 from .decode_common import FORMATS, decode_common, orientation_of
 from .decoding import TOO_LARGE, RefusedPicture, SeveralPages, turn_upright
+from .png_chunks import lightened
 
 _TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
@@ -34,22 +35,6 @@ def read_picture(path: PathLike, *, page: int | None = None) -> Picture:
     """
     with open_input(path) as file, _explained(path):
         return _decode(file, page)
-
-
-def read_prior(path: PathLike, picture: Picture) -> np.ndarray:
-    """Read a rough mask or probability map for `picture`, as (H, W) float32 in 0..1; white is object.
-
-    A mask of 0 and 1 counts as black and white. Of a cut-out with transparency, the opacity is read.
-    """
-    prior = read_matching(path, picture, "prior")
-    values = prior.pixels if prior.alpha is None else prior.alpha
-    if values.ndim == 3:
-        if np.ptp(prior.to_rgb8(), axis=2).max() > 16:
-            raise ValueError(f"{path} is in colour; a prior is grey, with white for the object")
-        values = values[..., 1]
-    if values.dtype.kind == "f" and not (np.isfinite(values).all() and value_range(values) == (0, 1)):
-        raise ValueError(f"{path} holds values from {values.min()} to {values.max()}; a prior lies in 0..1")
-    return convert_depth(values, np.float32, (0, 1) if values.max() <= 1 else None)
 
 
 def read_matching(path: PathLike, picture: Picture, role: str) -> Picture:
@@ -74,7 +59,7 @@ def read_palette_indices(path: PathLike) -> np.ndarray | None:
     """The upright palette indices of a file that `read_picture` accepts, or None if it has no palette."""
     with open_input(path) as file, _explained(path):
         try:
-            image = Image.open(file, formats=FORMATS)
+            image = Image.open(lightened(file)[0], formats=FORMATS)
         except UnidentifiedImageError:
             return None
         with image:
@@ -99,7 +84,7 @@ def _decode(file: BinaryIO, page: int | None) -> Picture:
 def _explained(path: PathLike) -> Iterator[None]:
     """Turn whatever a decoder raises on a bad file, which can be nearly any type, into a ValueError."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with quietly():
             yield
     except RefusedPicture as error:
         raise ValueError(f"{path} {error}") from error

@@ -6,15 +6,24 @@ from PIL import Image
 from ...image.compose import compose_cutout, compose_overlay
 from ...image.marks import checked_mask, checked_seeds
 from ...image.paints import BACKGROUND_COLOUR, OBJECT_COLOUR, Colour
-from ...image.picture import Picture
+from ...image.picture import Picture, as_picture
 from ..disk import PathLike, atomic_write
-from .encode import check_output, interleave, write_picture
+from .encode import check_output, interleave, write_bits, write_picture
 
 
-def write_mask(path: PathLike, mask: np.ndarray, *, dpi: tuple[float, float] | None = None) -> None:
-    """Write an (H, W) bool mask as 0 and 255, in PNG, TIFF, BMP, WebP, PGM or PBM."""
-    check_output(path, content="mask")
-    write_picture(path, Picture(checked_mask(mask).astype(np.uint8) * np.uint8(255), dpi=dpi))
+def write_mask(
+    path: PathLike, mask: np.ndarray, *, dpi: tuple[float, float] | None = None, one_bit: bool = False
+) -> None:
+    """Write an (H, W) bool mask as 0 and 255, in PNG, TIFF, BMP, WebP, PGM or PBM.
+
+    Args:
+        one_bit: store one bit a pixel, as OCR tools and archives like: PNG, TIFF with Group 4, BMP or PBM.
+    """
+    check_output(path, content="bits" if one_bit else "mask")
+    if one_bit:
+        write_bits(path, checked_mask(mask), dpi)
+    else:
+        write_picture(path, Picture(checked_mask(mask).astype(np.uint8) * np.uint8(255), dpi=dpi))
 
 
 def write_seeds(path: PathLike, seeds: np.ndarray) -> None:
@@ -27,15 +36,18 @@ def write_seeds(path: PathLike, seeds: np.ndarray) -> None:
 
 
 def cutout(
-    picture: Picture,
+    picture: Picture | np.ndarray,
     mask: np.ndarray,
     *,
     softness: float = 1.0,
     background: Colour | None = None,
     crop: bool = False,
+    unsure: np.ndarray | None = None,
 ) -> np.ndarray:
     """The cut-out as (H, W, 4) uint8 RGBA, not premultiplied. The options are those of `write_cutout`."""
-    samples = interleave(compose_cutout(picture, mask, softness, background, crop), np.uint8, rgb=True)
+    samples = interleave(
+        compose_cutout(as_picture(picture), mask, softness, background, crop, unsure), np.uint8, rgb=True
+    )
     if background is None:
         return samples
     return np.dstack([samples, np.full(samples.shape[:2], 255, np.uint8)])
@@ -43,12 +55,13 @@ def cutout(
 
 def write_cutout(
     path: PathLike,
-    picture: Picture,
+    picture: Picture | np.ndarray,
     mask: np.ndarray,
     *,
     softness: float = 1.0,
     background: Colour | None = None,
     crop: bool = False,
+    unsure: np.ndarray | None = None,
 ) -> None:
     """Write the object alone, with the picture's alpha, profile, DPI and depth where the format can.
 
@@ -56,14 +69,15 @@ def write_cutout(
         softness: higher values widen the soft edge; 0 gives the mask's hard edge.
         background: a colour (name, "#rrggbb" or (r, g, b)) in place of transparency. JPEG needs one.
         crop: trim the result to the object.
+        unsure: (H, W) bool, where to look for hair, as for `segment.soften`.
     """
     check_output(path, content="transparent" if background is None else "opaque")
-    write_picture(path, compose_cutout(picture, mask, softness, background, crop))
+    write_picture(path, compose_cutout(as_picture(picture), mask, softness, background, crop, unsure))
 
 
 def write_overlay(
-    path: PathLike, picture: Picture, mask: np.ndarray, seeds: np.ndarray | None = None
+    path: PathLike, picture: Picture | np.ndarray, mask: np.ndarray, seeds: np.ndarray | None = None
 ) -> None:
     """Write a picture for checking a mask by eye: background dimmed, object outlined, seeds on top."""
     check_output(path, content="opaque")
-    write_picture(path, compose_overlay(picture, mask, seeds))
+    write_picture(path, compose_overlay(as_picture(picture), mask, seeds))

@@ -5,6 +5,8 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
+from ..arrays import as_array
+
 _LUMA = (0.299, 0.587, 0.114)
 _CELLS = 32
 _DEGREE = 4
@@ -19,7 +21,7 @@ def as_grey(bitmap: ArrayLike) -> np.ndarray:
 
     White is 1, 255 or 65535, whichever first holds every value, and noisy floats may go well beyond.
     """
-    pixels = np.asarray(bitmap)
+    pixels = as_array(bitmap)
     if pixels.dtype.kind not in "biuf":
         raise ValueError(f"the bitmap holds {pixels.dtype} values; give booleans or numbers")
     if pixels.ndim < 2 or pixels.shape[2:] not in ((), (1,), (3,)) or pixels.size == 0:

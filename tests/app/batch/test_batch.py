@@ -6,11 +6,13 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
+import segment
 from segment.files import read_picture
 from segment_app.batch.names import output_names, without_companions
 from segment_app.batch.pool import run_in_pool
@@ -128,7 +130,7 @@ def test_a_job_that_kills_its_worker_fails_alone(scene, tmp_path):
     sound = DenoiseJob(tmp_path / "noisy.png", None, {}, tmp_path / "clean.png")
     outcomes = dict(run_in_pool({"fatal": Fatal(), "sound": sound}, workers=1))
     assert "died" in outcomes["fatal"].message
-    assert outcomes["sound"] is None
+    assert outcomes["sound"] == ()
     assert scene.errors(tmp_path / "clean.png") < 60
 
 
@@ -185,3 +187,16 @@ def test_a_bad_setting_is_refused_once_before_any_work(run, scene):
     copy("noisy.png", "in/a.png", "in/b.png")
     assert run(f"{DENOISE} --flip-rate 0.9", status=2).err.count("flip_rate is 0.9") == 1
     assert not Path("out").exists()
+
+
+def test_a_batch_needs_no_marks_for_the_subject(run, scene, in_this_process):
+    copy("a.png", "in/a.png")
+    run("batch in --subject --one-bit -o out")
+    assert np.mean((read_picture("out/a.png").pixels > 0) != scene.disc) < 0.01
+
+
+def test_the_summary_names_the_pictures_whose_masks_are_empty(run, scene, in_this_process):
+    copy("a.png", "in/a.png")
+    segment.files.write_mask("in/blank.png", np.ones((60, 80), bool))
+    Path("boxes.csv").write_text("name,left,top,right,bottom\na.png,20,5,70,55\nblank.png,20,5,70,55")
+    assert " blank.png: No object was found" in run("batch in --boxes boxes.csv -o out").out

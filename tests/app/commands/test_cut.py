@@ -164,3 +164,21 @@ def test_the_flower_is_cut_out(run, public_data):
     mask = read_picture("mask.png").pixels == 255
     truth = read_picture(folder / "truth/flower.png").to_rgb8()[..., 0] == 255
     assert (mask & truth).sum() / (mask | truth).sum() > 0.9
+
+
+@pytest.mark.parametrize("marks", ["--click 45,28", "--subject", "--prior labels.png --label 7"])
+def test_a_click_the_subject_or_one_label_is_enough(run, scene, marks):
+    Image.fromarray(np.where(scene.disc, 7, 3).astype(np.uint8)).save("labels.png")
+    assert "learned" in run(f"cut a.png {marks} -o mask.png").out
+    assert scene.errors("mask.png") < 20
+
+
+def test_matte_uses_a_trimaps_grey_and_refuses_mere_strokes(run, scene):
+    trimap = np.where(np.arange(80) // 30 == 1, 128, scene.disc * 255).astype(np.uint8)
+    trimap[24:32, 40:50] = 255
+    Image.fromarray(trimap).save("trimap.png")
+    run("cut a.png --seeds trimap.png --cutout soft.png --matte --softness 0")
+    alpha = read_picture("soft.png").alpha
+    assert np.abs(alpha / 255 - scene.disc).mean() < 0.01
+    assert len(np.unique(alpha)) > 2
+    assert "trimap" in run("cut a.png --seeds seeds.png --cutout soft.png --matte", status=2).err

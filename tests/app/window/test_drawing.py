@@ -22,7 +22,7 @@ def held_solver(monkeypatch):
     gate = threading.Event()
 
     def held(solve):
-        def wait_and_solve(session, *, progress):
+        def wait_and_solve(session, *, progress=None):
             while not gate.wait(0.005):
                 progress(0)
             return solve(session, progress=progress)
@@ -41,12 +41,17 @@ def test_the_buttons_paint_object_and_background_without_gaps(marked, disc):
     assert np.mean(marked.scene.mask == disc) > 0.98
 
 
-def test_the_mask_follows_the_brush_and_settles_to_the_cut(marked):
-    assert not marked.scene.mask[60, 20]
+def test_the_mask_follows_the_brush_and_settles_to_the_correction(marked):
+    before = marked.scene.mask
+    assert not before[60, 20]
     marked.press((10, 60))
     marked.move((20, 60))
     marked.until(lambda: marked.scene.mask[60, 20])
     marked.release((20, 60))
+    marked.settle()
+    assert np.array_equal(marked.scene.mask, marked.session.mask)
+    assert (marked.scene.mask >= before).all()
+    marked.keys("Shift+F5")
     marked.settle()
     assert np.array_equal(marked.scene.mask, exact(marked.session))
 
@@ -71,13 +76,13 @@ def test_repainting_in_pieces_leaves_no_trace(marked, view):
 
 
 def test_one_drag_is_one_undo(marked):
-    before = marked.session.seeds.copy()
+    before, shown = marked.session.seeds.copy(), marked.scene.mask
     marked.drag((10, 60), (30, 65), (80, 60))
     after = marked.session.seeds.copy()
     marked.keys("Ctrl+Z")
     marked.settle()
     assert np.array_equal(marked.session.seeds, before)
-    assert np.array_equal(marked.scene.mask, exact(marked.session))
+    assert np.array_equal(marked.scene.mask, shown)
     marked.keys("Ctrl+Shift+Z")
     assert np.array_equal(marked.session.seeds, after)
 
@@ -109,7 +114,7 @@ def test_clear_removes_the_mask_and_brings_back_the_first_hint(marked):
     marked.keys("Ctrl+Backspace")
     marked.settle()
     assert marked.scene.mask is None
-    assert "Paint a stroke" in marked.editor.hint.text()
+    assert "Click or paint" in marked.editor.hint.text()
     assert not marked.window.commands.export_mask.isEnabled()
 
 
@@ -158,6 +163,58 @@ def test_the_controls_change_the_cut(marked):
     assert np.array_equal(marked.scene.mask, exact(marked.session))
 
 
+def test_a_change_of_settings_is_one_step_of_undo(marked):
+    slider, shown = marked.editor.sidebar.controls["smoothness"].slider, marked.scene.mask
+    place = slider.value()
+    for _ in range(3):
+        QTest.keyClick(slider, Qt.Key.Key_Right)
+    marked.click(marked.editor.sidebar.controls["task"].buttons["denoise"])
+    marked.keys("Ctrl+Z")
+    marked.keys("Ctrl+Z")
+    marked.settle()
+    assert (marked.session.settings, slider.value()) == (segment.SessionSettings(), place)
+    assert np.array_equal(marked.scene.mask, shown)
+
+
+def test_the_literal_tools_add_with_the_left_button_and_remove_with_the_right(marked):
+    before, right = marked.scene.mask, Qt.MouseButton.RightButton
+    marked.keys("L")
+    marked.drag((5, 50), (15, 50), (15, 60), (5, 60))
+    marked.drag((44, 42), (52, 42), (52, 48), (44, 48), button=right)
+    marked.keys("T")
+    marked.drag((85, 60))
+    marked.drag((48, 26), button=right)
+    marked.settle()
+    assert marked.scene.mask[[55, 45, 60, 26], [10, 48, 85, 48]].tolist() == [True, False, True, False]
+    assert np.count_nonzero(marked.scene.mask != before) == pytest.approx(11 * 11 + 9 * 7 + 2 * 5, abs=4)
+    marked.keys("O")
+    marked.settle()
+    assert marked.scene.mask[[45, 26], [48, 48]].all()
+    for _ in range(5):
+        marked.keys("Ctrl+Z")
+    marked.settle()
+    assert np.array_equal(marked.scene.mask, before)
+
+
+def test_select_subject_needs_no_marks(user, disc):
+    user.keys("A")
+    user.settle()
+    assert np.mean(user.scene.mask == disc) > 0.98
+
+
+def test_refine_edge_marks_hair_and_shows_the_cutout(marked):
+    marked.keys("H")
+    marked.drag((28, 30), (28, 42))
+    marked.settle()
+    assert marked.session.unsure[30:43, 28].all()
+    assert (marked.scene.view.value, marked.scene.layer is None) == ("Cut-out", False)
+
+
+def test_the_background_is_dimmed_as_strongly_as_the_user_likes(marked):
+    QTest.keyClick(marked.editor.sidebar.dimming.slider, Qt.Key.Key_Home)
+    assert marked.colour_at(10, 60) == tuple(marked.session.picture.pixels[60, 10])
+
+
 def test_each_view_shows_its_own_colours(marked):
     def look(key):
         marked.keys(key)
@@ -188,7 +245,7 @@ def test_drawing_goes_on_while_the_solver_is_held_up(user, held_solver):
     assert user.scene.mask is None
     held_solver.set()
     user.settle()
-    assert np.array_equal(user.scene.mask, exact(user.session))
+    assert np.array_equal(user.scene.mask, user.session.mask)
 
 
 def test_escape_stops_a_solve_and_f5_takes_it_up(user, held_solver):

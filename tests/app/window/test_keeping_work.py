@@ -12,6 +12,7 @@ import segment
 from segment_app.cli import main
 from segment_app.window.canvas.images import to_picture
 from segment_app.window.documents.dialogs import wait_for
+from segment_app.window.documents.exports import quoted_command
 from segment_app.window.worker import CancelledError
 
 
@@ -70,6 +71,27 @@ def test_exported_seeds_can_be_imported(marked, tmp_path):
     marked.keys("Ctrl+Backspace")
     marked.answering(commands.import_seeds.trigger, tmp_path / "seeds.png")
     assert np.array_equal(marked.session.seeds, seeds)
+
+
+def test_the_command_is_quoted_for_the_users_shell():
+    words = ["segment", "cut", r"C:\My photos\a&b.jpg", "--box", "1,2,3,4"]
+    assert quoted_command(words, for_windows=True) == r'segment cut "C:\My photos\a&b.jpg" --box "1,2,3,4"'
+    assert shlex.split(quoted_command(words, for_windows=False)) == words
+
+
+def test_a_mask_made_elsewhere_opens_as_it_is(marked, disc, tmp_path):
+    segment.files.write_mask(tmp_path / "other.png", np.roll(disc, 9, 1))
+    marked.answering(marked.window.commands.open_mask.trigger, tmp_path / "other.png")
+    marked.settle()
+    assert np.array_equal(marked.scene.mask, np.roll(disc, 9, 1))
+
+
+def test_after_recovery_no_export_overwrites_the_photo(killed, new_user, photo):
+    user = new_user()
+    user.answering(lambda: user.window.start(None), "Restore")
+    user.settle()
+    user.keys("Ctrl+Shift+E", photo, "Yes")
+    assert "would overwrite the input" in user.message
 
 
 def test_a_saved_project_opens_as_it_was(marked, new_user, tmp_path):

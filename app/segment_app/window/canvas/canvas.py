@@ -20,11 +20,10 @@ from PySide6.QtWidgets import QWidget
 from ..look import theme
 from .layers import View
 from .scene import REACH, Scene, ScenePainter
-from .tools import BoxTool, Brush, Divider, Hand, Tool
+from .tools import BoxTool, Brush, Divider, Hand, Lasso, Tool
 from .viewport import Viewport
 
 _Button = Qt.MouseButton
-_LABELS = {"eraser": 0, "object": 1, "background": 2}
 _ZOOM_PER_NOTCH = 1.25
 
 
@@ -73,7 +72,7 @@ class Canvas(QWidget):
         self._look, self._mask = look, mask
 
     def set_tool(self, name: str) -> None:
-        """Choose "object", "background", "eraser" or "box"."""
+        """By its key in `Commands.tools`."""
         self._tool_name = name
         self._refresh()
 
@@ -195,10 +194,12 @@ class Canvas(QWidget):
         if scene.is_denoising:
             is_comparing = scene.view is View.OVERLAY and scene.frame is None
             return (Divider if is_comparing else Hand)(scene, self.viewport)
-        name = "background" if button == _Button.RightButton else self._tool_name
-        if name == "box":
+        name, is_reversed = self._tool_name, button == _Button.RightButton
+        if name == "lasso":
+            return Lasso(scene, self.viewport, 2 if is_reversed else 1)
+        if name == "box" and not is_reversed:
             return BoxTool(scene, self.viewport)
-        return Brush(scene, self.viewport, _LABELS[name], self._brush_size, self.painted.emit)
+        return Brush(scene, self.viewport, name, is_reversed, self._brush_size, self.painted.emit)
 
     def _current_tool(self, scene: Scene) -> Tool:
         return self._drag[0] if self._drag else self._tool_for(scene, _Button.LeftButton)

@@ -29,7 +29,9 @@ def picture_image(picture: Picture) -> QImage:
     """A picture as it should look, with its transparency."""
     samples = picture.to_rgb8()
     if picture.alpha is not None:
-        samples = np.dstack([samples, Picture(picture.alpha).to_rgb8()[..., 0]])
+        opaque = 1 if picture.alpha.dtype.kind == "f" else np.iinfo(picture.alpha.dtype).max
+        opacity = np.nan_to_num(picture.alpha / np.float32(opaque)).clip(0, 1)
+        samples = np.dstack([samples, np.rint(255 * opacity).astype(np.uint8)])
     return to_image(samples, picture.icc_profile)
 
 

@@ -98,15 +98,16 @@ def make_layer(
     picture: Picture,
     settings: segment.SessionSettings,
     result: segment.SessionResult,
+    unsure: np.ndarray | None,
     progress: Callable[[int], None],
 ) -> Layer | None:
     """The layer of a view, or None if the canvas can draw the view from the mask alone."""
-    if result.energy is None:
-        return None
     if settings.task == "denoise" and view is View.OVERLAY:
         return Layer(Pyramid(to_image(result.mask * np.uint8(255))))
     if view is View.CUTOUT:
-        return _cutout_layer(picture, settings, result.mask)
+        return _cutout_layer(picture, settings, result.mask, unsure) if result.mask.any() else None
+    if view in (View.OVERLAY, View.MASK) or result.energy is None:
+        return None
     if view is View.EVIDENCE and result.evidence is not None:
         return _evidence_layer(picture, result.evidence)
     if view is View.WEIGHTS:
@@ -123,8 +124,10 @@ def number(value: float, *, signed: bool = False) -> str:
     return format(value, f"+{style}" if signed and value else style).replace("-", "\N{MINUS SIGN}")
 
 
-def _cutout_layer(picture: Picture, settings: segment.SessionSettings, mask: np.ndarray) -> Layer:
-    samples = segment.files.cutout(picture, mask, softness=settings.softness)
+def _cutout_layer(
+    picture: Picture, settings: segment.SessionSettings, mask: np.ndarray, unsure: np.ndarray | None
+) -> Layer:
+    samples = segment.files.cutout(picture, mask, softness=settings.softness, unsure=unsure)
     left, top, width, height = cv2.boundingRect(samples[..., 3].copy())
     crop = (left, top, width, height) if settings.crop and width else None
     return Layer(Pyramid(to_image(samples, picture.icc_profile)), crop=crop)

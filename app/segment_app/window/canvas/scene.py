@@ -23,14 +23,16 @@ from .viewport import Viewport
 REACH = QMarginsF(6, 6, 6, 6)
 """How far on the canvas an outline or a rim shows beyond the pixels that cause it."""
 
+DIMMING = 0.65
+
 _CLEAR, _WHITE, _BLACK = 0, qRgba(255, 255, 255, 255), qRgba(0, 0, 0, 255)
 _STROKES = [_CLEAR, qRgba(*theme.OBJECT, 230), qRgba(*theme.BACKGROUND, 235)]
 _RIMS = [qRgba(110, 66, 0, 200), qRgba(*theme.SKY, 220)]
 _REGIONS = {  # The colours of what is outside the mask, and of its outline.
-    View.OVERLAY: ((8, 18, 34, 165), (255, 255, 255)),
-    View.EVIDENCE: ((0, 0, 0, 0), (255, 255, 255)),
-    View.WEIGHTS: ((0, 0, 0, 0), theme.OBJECT),
-    View.BELIEFS: ((0, 0, 0, 0), (255, 255, 255)),
+    View.OVERLAY: ((8, 18, 34), (255, 255, 255)),
+    View.EVIDENCE: ((0, 0, 0), (255, 255, 255)),
+    View.WEIGHTS: ((0, 0, 0), theme.OBJECT),
+    View.BELIEFS: ((0, 0, 0), (255, 255, 255)),
 }
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 _RING = 20
@@ -48,7 +50,11 @@ class Scene:
     frame: Frame | None = None
     """A step of the replay, which takes the view's place."""
     shows_strokes: bool = True
+    dimming: float = DIMMING
+    """How opaque the shade over the background is, from 0 to 1."""
     is_drawing: bool = False
+    has_unsure: bool = False
+    """Whether there may be a hair region to draw, which spares looking for one on every paint."""
     divider: float = 0.5
     """The share of the width that shows the picture before denoising."""
 
@@ -69,6 +75,7 @@ class Scene:
             self.layer,
             self.frame,
             self.shows_strokes,
+            self.dimming,
             work,
             self.mask is None or self.mask.shape,
         )
@@ -112,7 +119,8 @@ class ScenePainter:
     def _draw_outline(self, mask: np.ndarray, view: View) -> None:
         width = 2 * round(2 * self._ratio) + 1
         blurred = cv2.GaussianBlur(self._sample(mask) * np.uint8(255), (width, width), self._ratio)
-        self._draw_codes(blurred, _outline_colours(*_REGIONS[view]))
+        (shade, line), opacity = _REGIONS[view], round(255 * self._scene.dimming * (view is View.OVERLAY))
+        self._draw_codes(blurred, _outline_colours((*shade, opacity), line))
 
     def _draw_picture(self) -> None:
         if self._scene.session.picture.alpha is not None:
@@ -142,6 +150,8 @@ class ScenePainter:
 
     def _draw_marks(self) -> None:
         session = self._scene.session
+        if self._scene.has_unsure:
+            self._draw_codes(self._sample(session.unsure), [_CLEAR, qRgba(*theme.UNSURE, 110)])
         seeds = self._sample(session.seeds)
         inner = cv2.erode(seeds, _CROSS, iterations=max(1, round(self._ratio)))
         is_rim = (seeds != inner).view(np.uint8)  # A rim keeps a stroke visible on its own colour.

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from segment import Session
 
 from ..look import theme
 from .scene import Scene, draw_box, on_canvas
@@ -11,6 +13,16 @@ from .viewport import Viewport
 
 _Shape = Qt.CursorShape
 _RIMS = {0: (255, 255, 255), 1: theme.OBJECT, 2: theme.SKY}
+_BRUSHES: dict[
+    str, tuple[Callable[..., None], int, int]
+] = {  # With the labels of the left and right buttons.
+    "object": (Session.correct, 1, 2),
+    "background": (Session.correct, 2, 2),
+    "eraser": (Session.correct, 0, 2),
+    "box": (Session.correct, 2, 2),
+    "touch": (Session.touch_up, 1, 2),
+    "hair": (Session.mark_unsure, 1, 0),
+}
 _SMALLEST_OUTLINE = 8
 _GRIP = 7
 """How near to a side of the box, on the canvas, the pointer must be to take hold of it."""
@@ -46,13 +58,21 @@ class Tool:
 
 
 class Brush(Tool):
-    """Paints one label, or erases with label 0."""
+    """Hands each piece of a drag to one of the session's strokes."""
 
     def __init__(
-        self, scene: Scene, viewport: Viewport, label: int, size: int, on_paint: Callable[[], object]
+        self,
+        scene: Scene,
+        viewport: Viewport,
+        name: str,
+        is_reversed: bool,
+        size: int,
+        on_paint: Callable[[], object],
     ) -> None:
         super().__init__(scene, viewport)
-        self._label, self._radius, self._on_paint = label, size / 2, on_paint
+        self._stroke, *labels = _BRUSHES[name]
+        self._label, self._radius, self._on_paint = labels[is_reversed], size / 2, on_paint
+        self._rim = theme.UNSURE if name == "hair" and self._label else _RIMS[self._label]
         self._last = QPointF()
 
     def press(self, point: QPointF) -> None:
@@ -73,7 +93,7 @@ class Brush(Tool):
         centre, radius = self.viewport.to_canvas(point), self._radius * self.viewport.scale
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for pen in (QPen(QColor(0, 0, 0, 200), 3.5), QPen(QColor(*_RIMS[self._label]), 1.5)):
+        for pen in (QPen(QColor(0, 0, 0, 200), 3.5), QPen(QColor(*self._rim), 1.5)):
             painter.setPen(pen)
             painter.drawEllipse(centre, radius, radius)
             painter.drawPoint(centre)
@@ -85,9 +105,38 @@ class Brush(Tool):
     def _paint(self, start: QPointF, stop: QPointF, extend: bool) -> None:
         session, self._last = self.scene.session, stop
         before, line = session.revision, [(end.x() - 0.5, end.y() - 0.5) for end in (start, stop)]
-        session.paint(line, self._label, radius=self._radius, extend=extend)
+        self._stroke(session, line, self._label, radius=self._radius, extend=extend)
         if session.revision != before:
             self._on_paint()
+
+
+class Lasso(Tool):
+    """Adds or removes all that a drag encloses."""
+
+    def __init__(self, scene: Scene, viewport: Viewport, label: int) -> None:
+        super().__init__(scene, viewport)
+        self._label = label
+        self._points: list[QPointF] = []
+
+    def press(self, point: QPointF) -> None:
+        self._points = [point]
+
+    def move(self, point: QPointF) -> None:
+        if point != self._points[-1]:
+            self._points.append(point)
+
+    def release(self, point: QPointF) -> None:
+        points, self._points = self._points, []
+        if len(points) > 2:
+            self.scene.session.fill([(each.x() - 0.5, each.y() - 0.5) for each in points], self._label)
+
+    def draw(self, painter: QPainter, point: QPointF) -> None:
+        outline = QPolygonF([self.viewport.to_canvas(each) for each in self._points])
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setBrush(QColor(*_RIMS[self._label], 45))
+        for pen in (QPen(QColor(0, 0, 0, 200), 3), QPen(QColor(*_RIMS[self._label]), 1.5)):
+            painter.setPen(pen)
+            painter.drawPolygon(outline)
 
 
 class BoxTool(Tool):

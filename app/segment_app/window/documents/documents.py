@@ -114,7 +114,7 @@ class Documents(QObject):
         """Give up the document if it is saved or the user agrees, and say whether that was done."""
         if self.current and self.is_modified:
             choices = {"&Save": Role.AcceptRole, "&Discard": Role.DestructiveRole, "Cancel": Role.RejectRole}
-            detail = "Its strokes and settings will be lost otherwise."
+            detail = "Its marks and mask will be lost otherwise."
             answer = ask(self._window, f"Save “{self.current.name}” as a project?", detail, choices)
             if answer == Role.RejectRole or (answer == Role.AcceptRole and not self.save()):
                 return False

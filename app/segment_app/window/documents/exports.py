@@ -1,5 +1,7 @@
 """Cut-outs, masks, seeds and animations, out of the window. Each is made from the exact mask."""
 
+import os
+import re
 import shlex
 from collections.abc import Callable
 from pathlib import Path
@@ -43,7 +45,9 @@ class Exports:
         )
         if path and document:
             command = cut_command(document.scene.session, document.source or Path("IMAGE"), path)
-            self._documents.advised.emit(f"In the seeds' folder, this gives the same mask:  {command}")
+            self._documents.advised.emit(
+                f"In the seeds' folder, this cuts afresh from these strokes:  {command}"
+            )
 
     def animation(self) -> None:
         self._export("animation", "replay.gif", "GIF (*.gif)", None, _write_animation)
@@ -82,7 +86,7 @@ class Exports:
 
 
 def cut_command(session: Session, image: Path, seeds: Path) -> str:
-    """The command that gives the session's mask, when run in the folder of the seeds."""
+    """The command that cuts from the session's strokes and box, when run in the folder of the seeds."""
     settings, usual = session.settings, segment.SessionSettings()
     words = [
         "segment",
@@ -93,23 +97,33 @@ def cut_command(session: Session, image: Path, seeds: Path) -> str:
     ]
     if session.box:
         words += ["--box", ",".join(map(str, session.box))]
+    if settings.model != usual.model:
+        words += ["--model", settings.model]
     if settings.smoothness != usual.smoothness:
         words += ["--smoothness", str(settings.smoothness)]
     if settings.connectivity != usual.connectivity:
         words += ["--connectivity", str(settings.connectivity)]
-    return shlex.join([*words, "-o", "mask.png"])
+    return quoted_command([*words, "-o", "mask.png"], for_windows=os.name == "nt")
+
+
+def quoted_command(words: list[str], *, for_windows: bool) -> str:
+    """For cmd and PowerShell, which know only double quotes in common, or else for a POSIX shell."""
+    if not for_windows:
+        return shlex.join(words)
+    return " ".join(word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words)
 
 
 def _exact(session: Session, job: Job) -> segment.SessionResult:
     result = session.solve(progress=job.check)
     job.check()
-    if result.energy is None:
-        raise ValueError("nothing marks the object; paint over it, or drag a box around it")
+    if session.settings.task == "cut" and not result.mask.any():
+        raise ValueError("nothing marks the object; click on it, or drag a box around it")
     return result
 
 
 def _style(session: Session) -> dict[str, Any]:
-    return {name: getattr(session.settings, name) for name in ("softness", "background", "crop")}
+    style = {name: getattr(session.settings, name) for name in ("softness", "background", "crop")}
+    return style | {"unsure": session.unsure.copy()}
 
 
 def _cutout_image(session: Session, job: Job) -> QImage:

@@ -18,17 +18,20 @@ from .recovery import SUFFIX
 class Document:
     scene: Scene
     name: str
-    source: Path | None = None
-    """The picture's file, which no export may overwrite."""
     project: Path | None = None
     warning: str = ""
+
+    @property
+    def source(self) -> Path | None:
+        """The picture's file, which no export may overwrite."""
+        return self.scene.session.source
 
 
 def from_file(path: Path) -> Document:
     if path.suffix.lower() == SUFFIX or _starts_as_zip(path):
         return Document(_scene(segment.Session.load(path)), path.stem, project=path)
     picture, warning = _first_page(path)
-    return Document(_scene(_new_session(picture)), path.stem, path, warning=warning)
+    return Document(_scene(_new_session(picture, path)), path.stem, warning=warning)
 
 
 def from_sample(name: str) -> Document:
@@ -58,9 +61,9 @@ def _first_page(path: Path) -> tuple[Picture, str]:
         return picture, f"{path.name} has several pages or frames; this is the first."
 
 
-def _new_session(picture: Picture) -> segment.Session:
+def _new_session(picture: Picture, source: Path | None = None) -> segment.Session:
     """A session that denoises if the picture is a bitmap, which is grey with two levels."""
-    session, pixels = segment.Session(picture), picture.pixels
+    session, pixels = segment.Session(picture, source=source), picture.pixels
     if pixels.ndim == 2 and np.all((pixels == pixels.min()) | (pixels == pixels.max())):
         session.configure(task="denoise")
     return session

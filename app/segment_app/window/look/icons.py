@@ -14,6 +14,11 @@ _SHAPES = {
     "background": _DISC.format("#0072b2") + '<path d="M7.5 12h9" stroke-width="2.2"/>',
     "eraser": '<path d="M8 20l-4.5-4.5L14 5l6.5 6.5L12 20zM8.5 10.5L15 17M12 20h8"/>',
     "box": '<path d="M4 8V5h3M10.5 5h3M17 5h3v3M20 11v2M20 16v3h-3M13.5 19h-3M7 19H4v-3M4 13v-2"/>',
+    "touch": '<path d="M4 20l1-5L16 4l4 4L9 19zM14 6l4 4M5 15l4 4"/>',
+    "lasso": '<path d="M7 15C2 13 3 5 12 5s10 6 6 9c-3 2-7 2-11 1zM7 15c-2 2 2 3 0 6"/>',
+    "hair": '<path d="M6 21C6 13 5 8 3 5M10 21c0-7 0-12 1-18M14 21c0-7 2-11 5-15M18 21c0-3 1-6 3-8"/>',
+    "subject": '<path d="M3 8V3h5M16 3h5v5M21 16v5h-5M8 21H3v-5M7 18c0-5 10-5 10 0"/>'
+    '<circle cx="12" cy="9.5" r="2.7"/>',
     "open": '<path d="M3 19V5h6l2 3h8v3M3 19l3-8h16l-3 8z"/>',
     "save": '<path d="M4 4h13l3 3v13H4zM8 4v5h7V4M8 20v-6h8v6"/>',
     "undo": '<path d="M8 5l-4 4 4 4M4 9h11a5 5 0 0 1 0 10h-5"/>',

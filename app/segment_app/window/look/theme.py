@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication
 OBJECT = (230, 159, 0)
 BACKGROUND = (0, 114, 178)
 SKY = (86, 180, 233)
+UNSURE = (0, 158, 115)
 
 STAGE, PANEL, CONTROL, BORDER = "#17191d", "#24272d", "#33373f", "#454a54"
 TEXT, QUIET, DISABLED, ACCENT = "#e8eaed", "#a4abb6", "#686e78", "#e69f00"

@@ -62,12 +62,15 @@ class Line(QLabel):
 class Slider(QSlider):
     """A slider that jumps to a click, and leaves the keyboard with the canvas."""
 
+    grabbed = Signal()
+
     def __init__(self, name: str) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.grabbed.emit()
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

@@ -1,5 +1,6 @@
 """The panel of views, settings and exports beside the picture."""
 
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -18,16 +19,23 @@ from PySide6.QtWidgets import (
 
 import segment
 
+from ..canvas.scene import DIMMING
 from ..shell.commands import Commands
 from .controls import Choice, Dial, Legend, button, choice_button, label
 
 _SMOOTHNESS = (0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6.5, 8, 10)
 _SOFTNESS = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5)
 _FLIP_RATES = (None, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45)
+_DIMMING = tuple(step / 20 for step in range(21))
 _WHITE = (255, 255, 255)
 _TASKS = {
     "cut": ("Cut out", "Separate an object from its background"),
     "denoise": ("Denoise", "Remove speckle from a black and white picture or a scan"),
+}
+_MODELS = {
+    "learned": ("Learned", "Knows things, so one click takes a whole object"),
+    "full": ("Full", "Goes by colours and edges, near the strokes"),
+    "plain": ("Plain", "Takes every region of the object's colours"),
 }
 _NEIGHBOURS = {4: ("4", "Quicker, with a boxier outline"), 8: ("8", "Diagonals too, for a rounder outline")}
 _BEHIND = {
@@ -38,8 +46,8 @@ _BEHIND = {
 
 
 class Sidebar(QScrollArea):
-    configured = Signal(str, object)
-    """The name and the new value of a setting."""
+    configured = Signal(str, object, bool)
+    """The name and the new value of a setting, and whether a slider is going on with its last move."""
 
     def __init__(self, commands: Commands) -> None:
         super().__init__(widgetResizable=True)
@@ -47,6 +55,11 @@ class Sidebar(QScrollArea):
         self._background: tuple[int, int, int] | None = None
         self.legend, self.behind, self.crop = Legend(), Choice(_BEHIND), QCheckBox("Crop to the object")
         self.controls = _setting_controls()
+        self.dimming = Dial(
+            "Dim", "How strongly the background is dimmed", _DIMMING, _percentage, inline=True
+        )
+        self.dimming.show_value(DIMMING)
+        self._sliding: str | None = None
         self._cutout_part = _column(
             _heading("Cut-out"), self.controls["softness"], label("Background"), self.behind, self.crop
         )
@@ -61,10 +74,20 @@ class Sidebar(QScrollArea):
         self.behind.show_value({None: "clear", _WHITE: "white"}.get(settings.background, "colour"))
         self.crop.setChecked(settings.crop)
         self._background = settings.background
-        for part in (self.controls["smoothness"], self._cutout_part, self._export_cutout):
+        for part in (
+            self.dimming,
+            self.controls["model"],
+            self.controls["smoothness"],
+            self._cutout_part,
+            self._export_cutout,
+        ):
             part.setVisible(settings.task == "cut")
         for part in (self.controls["flip_rate"], self.controls["denoise_smoothness"], self._export_bitmap):
             part.setVisible(settings.task == "denoise")
+
+    def end_slide(self) -> None:
+        """Make the next move of a slider a new step of undo."""
+        self._sliding = None
 
     def _lay_out(self, commands: Commands) -> None:
         controls, views, neighbours = self.controls, QWidget(), QWidget()
@@ -81,7 +104,15 @@ class Sidebar(QScrollArea):
         column.setContentsMargins(12, 8, 12, 8)
         column.setSpacing(8)
         for widget in (
-            *(controls["task"], _heading("View"), views, self.legend, _heading("Solver")),
+            *(
+                controls["task"],
+                _heading("View"),
+                views,
+                self.legend,
+                self.dimming,
+                _heading("Solver"),
+                controls["model"],
+            ),
             *(controls["flip_rate"], controls["denoise_smoothness"], controls["smoothness"], neighbours),
             self._cutout_part,
         ):
@@ -97,11 +128,20 @@ class Sidebar(QScrollArea):
 
     def _connect(self) -> None:
         for name, control in self.controls.items():
-            control.chosen.connect(lambda value, name=name: self.configured.emit(name, value))
+            control.chosen.connect(partial(self._choose, name))
+            if isinstance(control, Dial):
+                control.slider.grabbed.connect(self.end_slide)
         self.behind.chosen.connect(self._choose_background)
         self.crop.setToolTip("Trim the exported cut-out to the object")
         self.crop.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.crop.clicked.connect(lambda is_on: self.configured.emit("crop", is_on))
+        self.crop.clicked.connect(lambda is_on: self._choose("crop", is_on))
+
+    def _choose(self, name: str, value: object) -> None:
+        goes_on, self._sliding = (
+            name == self._sliding,
+            name if isinstance(self.controls.get(name), Dial) else None,
+        )
+        self.configured.emit(name, value, goes_on)
 
     def _choose_background(self, choice: str) -> None:
         background = {"clear": None, "white": _WHITE}.get(choice, self._background)
@@ -110,7 +150,7 @@ class Sidebar(QScrollArea):
             and (colour := QColorDialog.getColor(self._colour, self, "Background")).isValid()
         ):
             self._colour, background = colour, (colour.red(), colour.green(), colour.blue())
-        self.configured.emit("background", background)
+        self._choose("background", background)
 
 
 def _setting_controls() -> dict[str, Dial | Choice]:
@@ -118,6 +158,7 @@ def _setting_controls() -> dict[str, Dial | Choice]:
     specks = "Higher values remove larger specks and may drop thin strokes"
     return {
         "task": Choice(_TASKS),
+        "model": Choice(_MODELS),
         "smoothness": Dial("Smoothness", shorter, _SMOOTHNESS, _amount),
         "connectivity": Choice(_NEIGHBOURS),
         "flip_rate": Dial("Noise", "The share of pixels that noise has flipped", _FLIP_RATES, _percentage),

@@ -27,7 +27,7 @@ class Welcome(QFrame):
             cards.addWidget(card)
         layout.setSpacing(12)
         layout.addStretch(2)
-        layout.addWidget(label("Scribble on an object to cut it out", "title"), 0, _CENTRE)
+        layout.addWidget(label("Click on an object to cut it out", "title"), 0, _CENTRE)
         layout.addSpacing(8)
         layout.addWidget(opener, 0, _CENTRE)
         layout.addWidget(label("or drop one here, or paste it", "quiet"), 0, _CENTRE)

@@ -20,6 +20,9 @@ from .main_window import MainWindow
 
 def run(path: Path | None) -> int:
     """Run until the window is closed, and return the exit status."""
+    for variable in ("QT_QPA_PLATFORM_PLUGIN_PATH", "QT_QPA_FONTDIR"):
+        if "cv2" in Path(os.environ.get(variable, "")).parts:  # opencv-python points them at its own Qt.
+            del os.environ[variable]
     application = QApplication(["segment"])
     application.setApplicationName("apmp-segment")
     application.setWindowIcon(icon("logo"))
@@ -41,9 +44,9 @@ def _begin(window: MainWindow, path: Path | None) -> None:
 
 
 def _warm_up(job: Job) -> None:
-    """Load or compile the solver while the user is still choosing where to paint."""
+    """Load or compile the solver and the network while the user is still choosing where to paint."""
     session = segment.Session(np.random.default_rng(0).integers(0, 256, (48, 48, 3), np.uint8))
     session.paint((24, 24), 1)
     session.solve(progress=job.check)
-    session.paint((8, 8), 2)
-    session.preview(progress=job.check)
+    session.correct((8, 8), 2)
+    session.solve(progress=job.check)

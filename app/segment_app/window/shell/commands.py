@@ -21,9 +21,10 @@ class Commands:
         self._window, new = window, self._new
         self.open = new("&Open…", "Open a picture or a project", _Key.Open, symbol="open")
         self.samples = {name: new(name.capitalize(), "Open this sample") for name in offered_samples()}
-        self.save = new("&Save Project", "Save the picture, strokes and settings", _Key.Save, symbol="save")
+        self.save = new("&Save Project", "Save the picture, marks and mask", _Key.Save, symbol="save")
         self.save_as = new("Save Project &As…", "Save under another name", "Ctrl+Shift+S")
         self.import_seeds = new("&Import Seeds…", "Replace the strokes with those of a file")
+        self.open_mask = new("Open Mas&k…", "Start from a mask that was made elsewhere, to correct it")
         self.export_cutout = new("Export &Cut-out…", "Write the object alone", "Ctrl+E")
         self.export_mask = new("Export &Mask…", "Write the mask in black and white", "Ctrl+Shift+E")
         self.export_seeds = new("Export See&ds…", "Write the strokes, for `segment cut --seeds`")
@@ -31,13 +32,17 @@ class Commands:
         self.export_animation.setIconText("Export…")
         self.quit = new("&Quit", "Close the window", "Ctrl+Q", _Key.Close)
 
-        self.undo = new("&Undo", "Take back the last stroke", _Key.Undo, symbol="undo")
-        self.redo = new("&Redo", "Bring the stroke back", "Ctrl+Shift+Z", "Ctrl+Y", symbol="redo")
-        self.clear = new("C&lear", "Remove every stroke and the box", "Ctrl+Backspace", symbol="clear")
+        self.undo = new("&Undo", "Take back the last change", _Key.Undo, symbol="undo")
+        self.redo = new("&Redo", "Bring the change back", "Ctrl+Shift+Z", "Ctrl+Y", symbol="redo")
+        self.clear = new("C&lear", "Remove every mark", "Ctrl+Backspace", symbol="clear")
         self.copy = new("&Copy Cut-out", "Copy the cut-out to the clipboard", _Key.Copy, symbol="copy")
         self.paste = new("&Paste Picture", "Open the picture on the clipboard", _Key.Paste)
         self.stop = new("S&top", "Stop solving", "Esc")
         self.solve = new("Solve &Again", "Bring the mask up to date", "F5")
+        self.subject = new("Select &Subject", "Start from the picture's main subject", "A", symbol="subject")
+        self.subject.setIconText("Subject")
+        self.fill_holes = new("Fill &Holes", "Add all that the object encloses", "O")
+        self.recompute = new("Reco&mpute", "Cut afresh from all the marks", "Shift+F5")
 
         self.tools = {
             "object": new("&Object", "Paint what to keep", "F", symbol="object"),
@@ -46,6 +51,21 @@ class Commands:
             ),
             "eraser": new("&Eraser", "Rub out strokes", "E", symbol="eraser"),
             "box": new("Bo&x", "Drag a box around the object", "R", symbol="box"),
+            "touch": new(
+                "&Touch Up",
+                "Touch Up: add just what you paint; the right button removes",
+                "T",
+                symbol="touch",
+            ),
+            "lasso": new(
+                "L&asso", "Lasso: add all that you circle; the right button removes", "L", symbol="lasso"
+            ),
+            "hair": new(
+                "&Refine Edge",
+                "Refine Edge: paint over hair or fur; the right button erases",
+                "H",
+                symbol="hair",
+            ),
         }
         self.swap = new("S&wap Brushes", "Change between object and background", "X")
         self.larger = new("&Larger Brush", "Make the brush larger", "]")
@@ -74,12 +94,17 @@ class Commands:
         exports = [self.export_cutout, self.export_mask, self.export_seeds, self.export_animation]
         menus = {
             "&File": [
-                [self.open, samples.menuAction(), self.import_seeds],
+                [self.open, samples.menuAction(), self.import_seeds, self.open_mask],
                 [self.save, self.save_as],
                 exports,
                 [self.quit],
             ],
-            "&Edit": [[self.undo, self.redo, self.clear], [self.copy, self.paste], [self.stop, self.solve]],
+            "&Edit": [
+                [self.undo, self.redo, self.clear],
+                [self.subject, self.fill_holes, self.recompute],
+                [self.copy, self.paste],
+                [self.stop, self.solve],
+            ],
             "&Tools": [list(self.tools.values()), [self.swap, self.larger, self.smaller]],
             "&View": [
                 list(self.views.values()),
@@ -101,8 +126,9 @@ class Commands:
         bar.toggleViewAction().setVisible(False)
         bar.addActions([self.open, self.save])
         bar.addSeparator()
-        for action in self.tools.values():
-            _add_with_text(bar, action)
+        _add_with_text(bar, self.subject)
+        for name, action in self.tools.items():
+            _add_with_text(bar, action) if name in ("object", "background") else bar.addAction(action)
         bar.addWidget(brush_size)
         bar.addSeparator()
         bar.addActions([self.undo, self.redo, self.clear, self.fit])

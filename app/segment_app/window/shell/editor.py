@@ -49,6 +49,9 @@ class Editor(QWidget):
         return self.follower.is_busy or self.replay.is_preparing
 
     def show_scene(self, scene: Scene) -> None:
+        scene.has_unsure = bool(scene.session.unsure.any())
+        scene.dimming = self.canvas.scene.dimming if self.canvas.scene else scene.dimming
+        self.sidebar.end_slide()
         self.canvas.show_scene(scene)
         size = min(
             _BRUSH_SIZES, key=lambda size: abs(size * _BRUSHES_ACROSS - max(scene.session.seeds.shape))
@@ -61,10 +64,14 @@ class Editor(QWidget):
         self.canvas.setFocus()
 
     def edit(self, change: Callable[[Scene], object]) -> None:
-        """Make a change to the seeds or the box, and bring the mask up to date."""
+        """Make a change to the session, and bring the mask and the settings on show up to date."""
         self.canvas.end_drag()
         if scene := self.canvas.scene:
+            task = scene.session.settings.task
             change(scene)
+            self.sidebar.show_settings(scene.session.settings)
+            if scene.session.settings.task != task:
+                self._start_task(scene)
             self.replay.unload()
             self._end_edit()
 
@@ -87,10 +94,11 @@ class Editor(QWidget):
     def _connect_parts(self) -> None:
         self.canvas.edit_began.connect(self.replay.unload)
         self.canvas.painted.connect(self.follower.follow)
-        self.canvas.edit_ended.connect(self._end_edit)
+        self.canvas.edit_ended.connect(self._end_drag)
         self.canvas.looked.connect(self._show_readings)
         self.brush_size.chosen.connect(self.canvas.set_brush_size)
         self.sidebar.configured.connect(self._configure)
+        self.sidebar.dimming.chosen.connect(self._dim)
         self.follower.changed.connect(self._refresh)
         self.follower.settled.connect(self._load_replay)
         self.follower.failed.connect(self.failed)
@@ -103,6 +111,8 @@ class Editor(QWidget):
             commands.undo: lambda: self.edit(lambda scene: scene.session.undo()),
             commands.redo: lambda: self.edit(lambda scene: scene.session.redo()),
             commands.clear: lambda: self.edit(lambda scene: scene.session.clear()),
+            commands.subject: lambda: self.edit(lambda scene: scene.session.select_subject()),
+            commands.recompute: lambda: self.edit(lambda scene: scene.session.recompute()),
             commands.stop: self._stop,
             commands.solve: self.follower.settle,
             commands.swap: lambda: commands.tools[
@@ -129,6 +139,8 @@ class Editor(QWidget):
 
     def _take_tool(self) -> None:
         self.canvas.set_tool(self._tool)
+        if self.canvas.scene and self._tool == "hair":
+            self.canvas.scene.has_unsure = True
         self._refresh()
 
     def _start_task(self, scene: Scene) -> None:
@@ -143,14 +155,25 @@ class Editor(QWidget):
         if self.replay.is_preparing:
             self._commands.replay.setChecked(False)
 
+    def _end_drag(self) -> None:
+        if self._tool == "hair":
+            self._set_view(View.CUTOUT)  # The only view in which the change can be seen.
+        self._end_edit()
+
+    def _dim(self, dimming: float) -> None:
+        if scene := self.canvas.scene:
+            scene.dimming = dimming
+            self._set_view(View.OVERLAY)
+
     def _end_edit(self) -> None:
+        self.sidebar.end_slide()
         self.follower.settle()
         self.edited.emit()
 
-    def _configure(self, name: str, value: object) -> None:
+    def _configure(self, name: str, value: object, goes_on: bool) -> None:
         if (scene := self.canvas.scene) is None:
             return
-        scene.session.configure(**{name: value})
+        scene.session.adjust(extend=goes_on, **{name: value})
         self.sidebar.show_settings(scene.session.settings)
         if name == "task":
             self._start_task(scene)
@@ -219,7 +242,7 @@ class Editor(QWidget):
     def _enable_commands(self, scene: Scene | None) -> None:
         commands, is_open = self._commands, scene is not None
         is_cutting = scene is not None and not scene.is_denoising
-        can_undo = scene is not None and is_cutting and scene.session.can_undo
+        can_undo = scene is not None and scene.session.can_undo
         # An export waits for the solve, so a mask that is on its way will do.
         has_mask = scene is not None and (scene.mask is not None or (can_undo and self.follower.is_busy))
         for actions, is_enabled in (
@@ -228,9 +251,10 @@ class Editor(QWidget):
             ([*commands.tools.values(), commands.swap, commands.larger, commands.smaller], is_cutting),
             ([commands.clear, commands.strokes, commands.import_seeds, commands.export_seeds], is_cutting),
             ([commands.export_mask, commands.export_animation], has_mask),
-            ([commands.export_cutout, commands.copy], has_mask and is_cutting),
+            ([commands.subject, commands.recompute, commands.open_mask], is_cutting),
+            ([commands.export_cutout, commands.copy, commands.fill_holes], has_mask and is_cutting),
             ([commands.undo], can_undo),
-            ([commands.redo], is_cutting and scene is not None and scene.session.can_redo),
+            ([commands.redo], scene is not None and scene.session.can_redo),
             ([commands.stop], self.is_busy),
         ):
             for action in actions:

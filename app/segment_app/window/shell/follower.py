@@ -61,7 +61,8 @@ class Follower(QObject):
     def redraw(self) -> None:
         """Make the layer of the scene's view. While there is no exact result, the next one will."""
         if (scene := self._scene) and self.result:
-            make = partial(make_layer, scene.view, scene.session.picture, scene.session.settings, self.result)
+            session, unsure = scene.session, scene.session.unsure.copy() if scene.has_unsure else None
+            make = partial(make_layer, scene.view, session.picture, session.settings, self.result, unsure)
             self._layers.submit(lambda job: job.post(self._show_layer, scene, make(job.check)))
         self.changed.emit()
 
@@ -96,7 +97,7 @@ class Follower(QObject):
     def _show_mask(self, scene: Scene, result: segment.SessionResult) -> None:
         if scene.view is View.CUTOUT and scene.mask is not result.mask:
             scene.layer = None
-        scene.mask = None if result.energy is None else result.mask
+        scene.mask = result.mask if scene.is_denoising or result.mask.any() else None
         self.changed.emit()
 
     def _show_layer(self, scene: Scene, layer: Layer | None) -> None:

@@ -92,6 +92,8 @@ class MainWindow(QMainWindow):
             commands.save: documents.save,
             commands.save_as: partial(documents.save, choose_name=True),
             commands.import_seeds: self._import_seeds,
+            commands.open_mask: self._open_mask,
+            commands.fill_holes: self._fill_holes,
             commands.export_cutout: exports.cutout,
             commands.export_mask: exports.mask,
             commands.export_seeds: exports.seeds,
@@ -138,16 +140,33 @@ class MainWindow(QMainWindow):
         self.setWindowModified(self.documents.is_modified)
 
     def _import_seeds(self) -> None:
+        self._take_in("Import Seeds", "import the seeds", segment.files.read_seeds, segment.Session.set_seeds)
+
+    def _open_mask(self) -> None:
+        def read(path: Path, picture: segment.files.Picture) -> object:
+            return segment.files.read_prior(path, picture) > 0.5
+
+        self._take_in("Open Mask", "open the mask", read, segment.Session.set_mask)
+
+    def _take_in(self, title: str, aim: str, read: Callable[..., object], apply: Callable[..., None]) -> None:
         if document := self.documents.current:
-            with self.documents.attempt("import the seeds"):
+            with self.documents.attempt(aim):
                 path = choose_input(
-                    self, "Import Seeds", self.documents.folder, "Pictures (*.png *.bmp *.tif)"
+                    self, title, self.documents.folder, "Pictures (*.png *.bmp *.tif *.tiff *.webp)"
                 )
-                picture = document.scene.session.picture
-                seeds = wait_for(
-                    self, f"Reading {path.name}…", lambda _: segment.files.read_seeds(path, picture)
+                values = wait_for(
+                    self, f"Reading {path.name}…", lambda _: read(path, document.scene.session.picture)
                 )
-                self.editor.edit(lambda scene: scene.session.set_seeds(seeds))
+                self.editor.edit(lambda scene: apply(scene.session, values))
+
+    def _fill_holes(self) -> None:
+        if document := self.documents.current:
+            with self.documents.attempt("fill the holes"):
+                session, before = document.scene.session, document.scene.session.revision
+                wait_for(self, "Solving…", lambda job: session.solve(progress=job.check))
+                self.editor.edit(lambda _: session.fill_holes())
+                if session.revision == before:
+                    self.status.announce("The object has no holes.")
 
     def _show_about(self) -> None:
         summary = "Cuts objects out of pictures and denoises bitmaps, with graph cuts done by max-product."

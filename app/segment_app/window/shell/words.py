@@ -9,7 +9,9 @@ from ..canvas.scene import Scene
 
 HELP = """<table cellspacing="6">
 <tr><td><b>Left button</b></td><td>Use the tool: object (F), background (B), eraser (E) or box (R)</td></tr>
-<tr><td><b>Right button</b></td><td>Paint background, with any tool</td></tr>
+<tr><td><b>Right button</b></td><td>Paint background</td></tr>
+<tr><td><b>T, L, H</b></td><td>Touch Up, Lasso, Refine Edge; the right button does the opposite</td></tr>
+<tr><td><b>A, O</b></td><td>Select the subject; fill holes</td></tr>
 <tr><td><b>[ and ]</b></td><td>Brush size</td></tr>
 <tr><td><b>Wheel, pinch</b></td><td>Zoom at the pointer; 0 shows the whole picture</td></tr>
 <tr><td><b>Middle button</b></td><td>Pan; so does dragging with Space held</td></tr>
@@ -22,12 +24,17 @@ VIEW_CAPTIONS = {
     View.OVERLAY: "The picture, with the object outlined and the rest dimmed",
     View.CUTOUT: "The object alone, as it will be exported",
     View.MASK: "White for the object, black for the background",
-    View.EVIDENCE: "What colour and place say of each pixel, before smoothing",
+    View.EVIDENCE: "What the model says of each pixel, before smoothing",
     View.WEIGHTS: "Edge weights: what it costs to cut between neighbours",
     View.BELIEFS: "What each pixel believes once all messages are passed",
 }
+_TOOL_HINTS = {
+    "touch": "Paint to add exactly those pixels, and right-drag to remove them.",
+    "lasso": "Drag around a part to add it, or right-drag to remove it.",
+    "hair": "Paint over hair or fur, out to its tips. Right-drag to take that back.",
+}
 _VIEW_HINTS = {
-    View.EVIDENCE: "What colour and place say before smoothing. Paint where it is wrong, to teach it.",
+    View.EVIDENCE: "What the model says before smoothing. Paint where it is wrong, to teach it.",
     View.WEIGHTS: "The outline prefers the bright lines, where cutting is cheap.",
     View.BELIEFS: "Each pixel's evidence plus its messages. Press Replay to watch them form.",
 }
@@ -46,13 +53,15 @@ def hint(scene: Scene, tool: str) -> str:
             if is_comparing
             else "Export it when it is clean."
         )
+    if tool in _TOOL_HINTS:
+        return _TOOL_HINTS[tool]
     if tool == "box":
         if scene.session.box is None:
             return "Drag a box around the whole object."
         return "Drag a side to move it, or click to remove the box. Touch up with the brushes."
     if scene.mask is None and not scene.is_drawing:
-        return "Paint a stroke over the object that you want to keep."
-    return "Paint over missing parts, and right-drag over parts to remove. Export when it looks right."
+        return "Click or paint on the object that you want to keep, or press Subject."
+    return "Click missing parts, and right-click parts to remove. Export when it looks right."
 
 
 def caption(scene: Scene) -> str:

@@ -116,6 +116,61 @@ def test_tiny_pictures_keep_their_masks(mask):
     assert np.allclose(alpha, mask, atol=0.01)
 
 
+def hairy():
+    """Opacity with strands far beyond its solid part, and the region that holds them."""
+    rows, columns = np.indices((120, 160))
+    strands = np.clip(1.2 - np.abs((rows + 0.2 * columns) % 9 - 4.5), 0, 1) * np.clip(
+        (125 - columns) / 40, 0, 1
+    )
+    return np.where(columns < 60, 1.0, strands), (columns > 50) & (columns < 135)
+
+
+@pytest.mark.parametrize("channels", [np.s_[:], 1], ids=["rgb", "grey"])
+@pytest.mark.parametrize("tile", [896, 50])
+def test_an_unsure_region_gets_its_strands_and_the_gaps_between_them(channels, tile, monkeypatch):
+    monkeypatch.setattr("segment.image.edges.soften._REGION_TILE", tile)
+    monkeypatch.setattr("segment.image.edges.soften._REGION_MARGIN", 60)
+    truth, region = hairy()
+    image, mask = composite(truth, RED, GREEN)[..., channels], np.indices(truth.shape)[1] < 90
+    alpha, colours = segment.soften(image, mask, unsure=region)
+    assert np.abs(alpha - truth).max() < 0.12
+    assert np.abs(colours[alpha > 0] - RED[channels]).max() < 0.06
+
+
+@pytest.mark.parametrize("mask", [disc() > 0.5, np.ones((120, 120), bool), np.zeros((120, 120), bool)])
+def test_a_region_may_cover_everything(mask):
+    alpha, _ = segment.soften(composite(mask * 1.0, RED, GREEN), mask, unsure=np.ones_like(mask))
+    assert np.abs(alpha - mask).max() < 0.05
+
+
+def test_a_small_region_of_a_large_picture_takes_little_memory():
+    mask, image = np.zeros((2000, 3000), bool), np.zeros((2000, 3000, 3), np.uint8)
+    mask[500:900, 500:900] = True
+    region = np.roll(mask, (390, 390), (0, 1))
+    segment.soften(image[800:999, 800:999], mask[800:999, 800:999], unsure=region[800:999, 800:999])
+    region[950:] = region[:, 950:] = False
+    tracemalloc.start()
+    try:
+        alpha, colours = segment.soften(image, mask, softness=0, unsure=region)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 1.4 * (alpha.nbytes + colours.nbytes)
+
+
+@pytest.mark.parametrize("name", ["chelsea", "astronaut"])
+def test_edge_colours_are_among_those_of_the_object_nearby(name):
+    sample = segment.sample(name)
+    mask = segment.cut(sample.image, sample.seeds, model="full").mask
+    alpha, colours = segment.soften(sample.image, mask)
+    edge, farthest = np.argwhere((alpha > 0.1) & (alpha < 0.9)), 0
+    for row, column in edge[::3]:
+        near = np.s_[max(0, row - 12) : row + 13, max(0, column - 12) : column + 13]
+        own = sample.image[near][mask[near]].astype(int)
+        farthest = max(farthest, np.abs(own - colours[row, column]).max(1).min())
+    assert farthest < 30
+
+
 def test_a_large_picture_needs_little_beyond_its_results():
     mask = np.zeros((2000, 3000), bool)
     mask[500:900, 500:900] = True

@@ -13,9 +13,12 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..runtime.arrays import plain
-from .marks import checked_mask
-from .picture import value_range
+from ...runtime.arrays import Array, plain
+from ..arrays import as_array
+from ..marks import checked_mask
+from ..picture import value_range
+from .colours import object_colours
+from .matte import matte
 
 Window = tuple[slice, slice]
 
@@ -24,12 +27,14 @@ _REACH = 4
 _SMALL = 1200**2
 """Above this many pixels, distances grow with the picture's side."""
 _TILE = 192
+_REGION_TILE, _REGION_MARGIN = 896, 48
+"""An unsure region is matted tile by tile, which bounds the memory."""
 _GRAIN = 0.01
 """Differences of colour below this share of white are not trusted."""
 
 
 def soften(
-    image: ArrayLike, mask: ArrayLike, *, softness: float = 1.0
+    image: ArrayLike, mask: ArrayLike, *, softness: float = 1.0, unsure: ArrayLike | None = None
 ) -> tuple[NDArray[np.float32], np.ndarray]:
     """Give a mask soft edges that follow the picture, and take the background's colour out of them.
 
@@ -39,36 +44,73 @@ def soften(
         softness: 0 keeps the hard mask. 1 follows the picture's own edge, within 4 pixels of the
             outline. Higher values also blur the edge, by a pixel for each 1 more. Above 1.4 MP these
             distances grow with the picture.
+        unsure: (H, W) bool, True where there may be hair, fur or anything else half transparent. There
+            the mask is ignored, and opacity is found from the pixels around, whatever the softness.
 
     Returns:
         alpha, (H, W) float32 from 0 to 1, and the object's colours, of the image's shape and type and
-        not multiplied by alpha. Away from the outline they equal the mask and the image.
+        not multiplied by alpha. Away from the outline and from `unsure`, they
+        equal the mask and the image.
     """
     image, mask = _checked(image, mask, softness)
     alpha, colours = mask.astype(np.float32), image.copy()
-    if softness == 0:
-        return alpha, colours
-    scale = math.sqrt(max(1, mask.size / _SMALL))
-    reach = 1 + (_REACH * scale - 1) * min(softness, 1.5)
-    feather = min(scale * max(0, softness - 1), max(mask.shape))
-    extent = reach + 1.5 * feather
-    black, white = value_range(image)
-    for outer, inner in _tiles_on_outline(mask, math.ceil(extent)):
-        pixels = np.atleast_3d((image[outer] - np.float64(black)) / (white - black)).astype(np.float32)
-        opacity, pure = _matte(pixels, mask[outer], reach, extent)
-        edge = (opacity < 1)[inner]
-        if feather:
-            opacity = cv2.GaussianBlur(opacity, (0, 0), feather, borderType=cv2.BORDER_REPLICATE)
-        opacity = np.where(opacity < 0.004, 0, np.where(opacity > 0.996, 1, opacity))
-        alpha[outer][inner] = opacity[inner]
-        edge &= opacity[inner] > 0
-        values = black + pure[inner][edge].astype(np.float64) * (white - black)
-        np.atleast_3d(colours)[outer][inner][edge] = values if image.dtype.kind == "f" else np.rint(values)
+    region = None if unsure is None else checked_mask(unsure, mask.shape, "the unsure region")
+    if softness:
+        _soften_outline(image, mask, softness, alpha, colours)
+    if region is not None:
+        _matte_region(image, mask, region, alpha, colours)
     return alpha, colours
 
 
+def _soften_outline(image: Array, mask: Array, softness: float, alpha: Array, colours: Array) -> None:
+    scale = math.sqrt(max(1, mask.size / _SMALL))
+    reach = 1 + (_REACH * scale - 1) * min(softness, 1.5)
+    feather = min(scale * max(0, softness - 1), max(mask.shape))
+    extent, span = math.ceil(reach + 1.5 * feather), value_range(image)
+    for outer, inner, near in _tiles(mask.shape, max(_TILE, 24 * extent), 6 * extent + 4, 2 * extent):
+        if mask[near].any() and not mask[near].all():
+            pixels = _levels(image[outer], span)
+            mixed = opacity = _opacity(pixels, mask[outer], reach, reach + 1.5 * feather)
+            if feather:
+                opacity = cv2.GaussianBlur(mixed, (0, 0), feather, borderType=cv2.BORDER_REPLICATE)
+            opacity = np.where(opacity < 0.004, 0, np.where(opacity > 0.996, 1, opacity))
+            alpha[outer][inner] = opacity[inner]
+            _purify(colours[outer], pixels, mixed, _only(inner, (mixed < 1) & (opacity > 0)), span)
+
+
+def _matte_region(image: Array, mask: Array, region: Array, alpha: Array, colours: Array) -> None:
+    span = value_range(image)
+    for outer, inner, own in _tiles(mask.shape, _REGION_TILE, _REGION_MARGIN, 0):
+        if region[own].any():
+            unsure = _only(inner, region[outer])
+            left, top, width, height = cv2.boundingRect(unsure.view(np.uint8))
+            part = _grown(top, left, (height, width), _REGION_MARGIN)
+            pixels, unsure = _levels(image[outer][part], span), unsure[part]
+            rgb = pixels.repeat(3 // pixels.shape[-1], -1)
+            opacity = matte(rgb, plain(mask[outer][part]), plain(region[outer][part]))
+            alpha[outer][part][unsure] = opacity[unsure]
+            colours[outer][part][unsure] = image[outer][part][unsure]
+            _purify(colours[outer][part], pixels, opacity, unsure & (opacity > 0) & (opacity < 1), span)
+
+
+def _levels(samples: Array, span: tuple[float, float]) -> Array:
+    return np.atleast_3d((samples - np.float64(span[0])) / (span[1] - span[0])).astype(np.float32)
+
+
+def _only(window: Window, where: Array) -> Array:
+    kept = np.zeros(where.shape, bool)
+    kept[window] = where[window]
+    return kept
+
+
+def _purify(colours: Array, pixels: Array, opacity: Array, where: Array, span: tuple[float, float]) -> None:
+    """Take the background out of some of `colours`, in place."""
+    values = span[0] + object_colours(pixels, opacity, where) * (span[1] - span[0])
+    np.atleast_3d(colours)[where] = values if colours.dtype.kind == "f" else np.rint(values)
+
+
 def _checked(image: ArrayLike, mask: ArrayLike, softness: object) -> tuple[np.ndarray, np.ndarray]:
-    image = plain(image)
+    image = plain(as_array(image))
     if image.ndim < 2 or image.shape[2:] not in ((), (3,)) or image.size == 0:
         raise ValueError(f"the image has shape {image.shape}; give (H, W) or (H, W, 3), with no alpha")
     if image.dtype not in (np.uint8, np.uint16) and image.dtype.kind != "f":
@@ -80,28 +122,22 @@ def _checked(image: ArrayLike, mask: ArrayLike, softness: object) -> tuple[np.nd
     return image, checked_mask(mask, image.shape[:2])
 
 
-def _tiles_on_outline(mask: np.ndarray, extent: int) -> Iterator[tuple[Window, Window]]:
-    """Each tile near the outline, with enough around it to show no seam; and its place within that."""
-    side, margin = max(_TILE, 24 * extent), 6 * extent + 4
-    for top in range(0, mask.shape[0], side):
-        for left in range(0, mask.shape[1], side):
-            near = mask[_grown(top, left, side, 2 * extent)]
-            if near.any() and not near.all():
-                inner = _grown(min(top, margin), min(left, margin), side, 0)
-                yield _grown(top, left, side, margin), inner
+def _tiles(
+    shape: tuple[int, ...], side: int, margin: int, reach: int
+) -> Iterator[tuple[Window, Window, Window]]:
+    """Each tile with a margin that hides its seams; its place within that; and the tile grown by `reach`."""
+    for top in range(0, shape[0], side):
+        for left in range(0, shape[1], side):
+            inner = _grown(min(top, margin), min(left, margin), (side, side), 0)
+            yield _grown(top, left, (side, side), margin), inner, _grown(top, left, (side, side), reach)
 
 
-def _grown(top: int, left: int, side: int, by: int) -> Window:
-    return np.s_[max(0, top - by) : top + side + by, max(0, left - by) : left + side + by]
+def _grown(top: int, left: int, sides: tuple[int, int], by: int) -> Window:
+    return np.s_[max(0, top - by) : top + sides[0] + by, max(0, left - by) : left + sides[1] + by]
 
 
-def _matte(
-    pixels: np.ndarray, mask: np.ndarray, reach: float, extent: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Alpha and the object's colours, for (H, W, channels) float32 pixels from 0 to 1.
-
-    Alpha is fractional within `reach` of the outline. The colours are good to twice `extent`.
-    """
+def _opacity(pixels: np.ndarray, mask: np.ndarray, reach: float, extent: float) -> np.ndarray:
+    """For (H, W, channels) float32 pixels from 0 to 1. It is fractional within `reach` of the outline."""
     inside, outside = _depth(mask), _depth(~mask)
     depth = (inside + outside - 0.5) / reach
     front, front_variance = _carry_in(pixels, _sureness(inside, reach), reach, extent)
@@ -117,18 +153,7 @@ def _matte(
 
     fallback = cv2.GaussianBlur(mask.astype(np.float32), (0, 0), reach / 5, borderType=cv2.BORDER_REPLICATE)
     alpha = fallback + trust * (mixed - fallback)
-    alpha = np.where(depth < 1, np.clip(0.5 + 1.04 * (alpha - 0.5), 0, 1), mask).astype(np.float32)
-    return alpha, _unmix(pixels, alpha, front, back)
-
-
-def _unmix(pixels: np.ndarray, alpha: np.ndarray, front: np.ndarray, back: np.ndarray) -> np.ndarray:
-    """The object's colours: `front`, plus its share of whatever detail the mix does not explain."""
-    share, span = alpha[..., None], front - back
-    # Subtracting the background outright would divide by alpha, and amplify noise where that is small.
-    detail = share / (share**2 + (1 - share) ** 2) * (pixels - back - share * span)
-    # Detail that leans towards the background is more likely an error in alpha, and would be a fringe.
-    fringe = np.minimum(_dot(detail, span), 0) / (_dot(span, span) + _GRAIN**2) * np.minimum(5 - 5 * alpha, 1)
-    return np.clip(front + detail - fringe[..., None] * span, 0, 1)
+    return np.where(depth < 1, np.clip(0.5 + 1.04 * (alpha - 0.5), 0, 1), mask).astype(np.float32)
 
 
 def _depth(side: np.ndarray) -> np.ndarray:

@@ -1,0 +1,67 @@
+"""What keeps a correction local: where the last mask may change, and what changing it costs."""
+
+import math
+
+import numpy as np
+from scipy import ndimage
+
+from ..runtime.arrays import Array
+from .arrays import distance_to, parts_touching
+from .marks import BACKGROUND, OBJECT, Marks
+
+_RELUCTANCE = 3.0
+"""Far from the new marks, a pixel changes only on more than this many nats of evidence."""
+_REACH = 0.5
+"""The cost grows to that over this share of the square root of the mask's area."""
+
+
+class Change:
+    """From a mask and the marks that it had, to other marks, all on one grid.
+
+    A new mark moves the mask only towards its own label. Taking a mark away lets it move the other way.
+    """
+
+    def __init__(self, mask: Array, before: Marks, after: Marks) -> None:
+        self.mask = mask
+        new_object, new_background = after.object & ~before.object, after.background & ~before.background
+        self.adding = new_object | before.background & ~after.background
+        self.removing = new_background | before.object & ~after.object
+        held = before.object & after.object | before.background & after.background
+        if not self.adding.any():
+            held |= ~mask
+        if not self.removing.any():
+            held |= mask
+        forced, forbidden = (
+            new_object | held & mask & ~new_background,
+            new_background | held & ~mask & ~new_object,
+        )
+        self.limits = Marks(forced * np.uint8(OBJECT) + forbidden * np.uint8(BACKGROUND))
+        """The hard constraints, as seeds."""
+
+    def reluctance(self) -> Array:
+        """Evidence for the mask as it is, in nats, which grows with the distance from the new marks."""
+        evidence = np.zeros(self.mask.shape, np.float32)
+        if area := np.count_nonzero(self.mask):
+            reach = _REACH * math.pow(area, 1 / self.mask.ndim)
+            for sources, side, sign in ((self.adding, ~self.mask, -1), (self.removing, self.mask, 1)):
+                if sources.any():
+                    evidence += (
+                        side
+                        * np.minimum(distance_to(sources), reach)
+                        * np.float32(sign * _RELUCTANCE / reach)
+                    )
+        return evidence
+
+    def hold_strays(self, labels: Array) -> bool:
+        """Forbid each change that touches no new mark, and say whether there was any."""
+        seeds, found = self.limits.seeds.copy(), False
+        for changed, sources, label in (
+            (labels & ~self.mask, self.adding, BACKGROUND),
+            (self.mask & ~labels, self.removing, OBJECT),
+        ):
+            for window in ndimage.find_objects(changed.view(np.uint8)):
+                strays = changed[window] & ~parts_touching(changed[window], sources[window])
+                seeds[window][strays] = label
+                found |= bool(strays.any())
+        self.limits = Marks(seeds)
+        return found

@@ -1,0 +1,1 @@
+"""From a hard mask to opacity and pure colours: a narrow soft edge everywhere, and matting on request."""

@@ -1,0 +1,78 @@
+"""The pixels that a stroke or a polygon covers."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..image.arrays import Shape
+from ..runtime.arrays import Array
+
+Window = tuple[slice, slice]
+Cover = list[tuple[Window, Array]]
+"""Windows of the picture, each with which of its pixels are covered."""
+
+_FARTHEST = 10**6
+_LONGEST_PIECE = 128
+"""A line is painted in pieces, so that a long diagonal does not touch its whole bounding box."""
+
+
+def stroke(points: ArrayLike, radius: float, shape: Shape) -> Cover:
+    """Every pixel within `radius` of the line through the (x, y) `points`."""
+    if not 0.5 <= radius <= _FARTHEST:
+        raise ValueError(f"radius is {radius}; give from 0.5 to {_FARTHEST} pixels")
+    path = _checked(points)
+    lines = itertools.pairwise(path) if len(path) > 1 else [(path[0], path[0])]
+    return [piece for start, stop in lines for piece in _cover(start, stop, radius, shape)]
+
+
+def polygon(points: ArrayLike, shape: Shape) -> Cover:
+    """Every pixel inside the closed line through the (x, y) `points`, or on it."""
+    corners = _checked(points).astype(np.int32)
+    if len(corners) < 3:
+        raise ValueError(f"a polygon needs three points or more, not {len(corners)}")
+    (left, top), (right, bottom) = (
+        corners.min(0).clip(0, shape[::-1]),
+        (corners.max(0) + 1).clip(0, shape[::-1]),
+    )
+    covered = np.zeros((bottom - top, right - left), np.uint8)
+    if covered.size:
+        cv2.fillPoly(covered, [corners], (1,), offset=(-int(left), -int(top)))
+    return [(np.s_[top:bottom, left:right], covered.view(bool))]
+
+
+def holes(mask: Array) -> Cover:
+    """The background that the object encloses."""
+    outside = np.pad(mask, 1).view(np.uint8)
+    cv2.floodFill(outside, None, (0, 0), (1,))
+    return [(np.s_[0 : mask.shape[0], 0 : mask.shape[1]], outside[1:-1, 1:-1] == 0)]
+
+
+def _checked(points: ArrayLike) -> Array:
+    path = np.atleast_2d(np.asarray(points, np.float64))
+    if path.ndim != 2 or path.shape[1] != 2 or len(path) == 0:
+        raise ValueError(f"points have shape {np.shape(points)}; give one (x, y) or a list of them")
+    if not (np.abs(path) <= _FARTHEST).all():
+        raise ValueError(f"points reach {np.abs(path).max()}; keep them within {_FARTHEST} pixels")
+    return np.floor(path + 0.5)
+
+
+def _cover(
+    start: Array, stop: Array, radius: float, shape: tuple[int, ...]
+) -> Iterator[tuple[Window, Array]]:
+    """Windows along a line, each with which of its pixels are within `radius` of the whole line."""
+    pieces = max(1, math.ceil(math.dist(start, stop) / max(_LONGEST_PIECE, 2 * radius)))
+    for ends in itertools.pairwise(np.linspace(start, stop, pieces + 1)):
+        left, top = np.maximum(np.floor(np.min(ends, axis=0) - radius), 0).astype(int)
+        right, bottom = np.minimum(np.ceil(np.max(ends, axis=0) + radius) + 1, shape[::-1]).astype(int)
+        if left < right and top < bottom:
+            across, down = np.arange(left, right) - start[0], np.arange(top, bottom)[:, None] - start[1]
+            yield np.s_[top:bottom, left:right], _is_near(across, down, stop - start, radius)
+
+
+def _is_near(across: Array, down: Array, line: Array, radius: float) -> Array:
+    along = ((across * line[0] + down * line[1]) / max(line @ line, 1)).clip(0, 1)
+    return (across - along * line[0]) ** 2 + (down - along * line[1]) ** 2 <= radius**2 + 1e-9

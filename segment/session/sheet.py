@@ -1,0 +1,127 @@
+"""Labels painted over a picture, kept so that every version can be held at little cost."""
+
+import itertools
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..image.arrays import Shape
+from ..image.marks import gather_seeds
+from ..runtime.arrays import Array
+from ..runtime.kernels import frozen
+from .shapes import Cover, Window
+
+_SIDE = 128
+
+Corner = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A uint8 map that never changes. It holds only the tiles that are not blank, and versions share them."""
+
+    shape: Shape
+    tiles: dict[Corner, Array] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.tiles)
+
+    def replaced(self, values: Array | None) -> "Sheet":
+        """This very sheet, if it has those values. None is all zeros."""
+        if values is None:
+            return Sheet(self.shape) if self else self
+        corners = self._corners(np.s_[0 : self.shape[0], 0 : self.shape[1]])
+        return self._with({corner: values[self._window(corner)].astype(np.uint8) for corner in corners})
+
+    def painted(self, cover: Cover, label: int, over: int | None = None) -> "Sheet":
+        """With `label` on what is covered, or only where that has the label `over`."""
+        changed: dict[Corner, Array] = {}
+        for window, covered in cover:
+            for corner in self._corners(window):
+                shared = [
+                    slice(max(a.start, b.start), min(a.stop, b.stop))
+                    for a, b in zip(window, self._window(corner), strict=True)
+                ]
+                part = covered[_within(shared, (window[0].start, window[1].start))]
+                if part.any():
+                    if corner not in changed:
+                        changed[corner] = self._tile(corner).copy()
+                    old = changed[corner][_within(shared, corner)]
+                    old[part if over is None else part & (old == over)] = label
+        return self._with(changed)
+
+    def dense(self) -> Array:
+        values = np.zeros(self.shape, np.uint8)
+        self.draw(values, Sheet(self.shape))
+        return values
+
+    def draw(self, values: Array, shown: "Sheet") -> None:
+        """Make an array that holds the sheet `shown` hold this one."""
+        for corner in self.tiles.keys() | shown.tiles.keys() if self is not shown else ():
+            if self.tiles.get(corner) is not shown.tiles.get(corner):
+                values[self._window(corner)] = self._tile(corner)
+
+    def reduced(self, shape: Shape) -> Array:
+        """As `Marks.reduced` does for seeds, in a time that follows the painted area."""
+        if shape == self.shape:
+            return self.dense()
+        rows, columns = (np.arange(old) * new // old for old, new in zip(self.shape, shape, strict=True))
+        values = np.zeros(shape, np.uint8)
+        for corner, tile in self.tiles.items():
+            down, across = self._window(corner)
+            gather_seeds(frozen(tile), rows[down], columns[across], values)
+        return values
+
+    def laid_on(self, mask: Array) -> Array:
+        """A mask of any size, set where the label is 1 and cleared where it is 2."""
+        if not self:
+            return mask
+        if mask.shape != self.shape:
+            labels = self.reduced(mask.shape)
+            return (mask | (labels == 1)) & (labels != 2)
+        mask = mask.copy()
+        for corner, tile in self.tiles.items():
+            np.copyto(mask[self._window(corner)], tile == 1, where=tile > 0)
+        return mask
+
+    def _with(self, tiles: dict[Corner, Array]) -> "Sheet":
+        changed = {
+            corner: tile for corner, tile in tiles.items() if not np.array_equal(tile, self._tile(corner))
+        }
+        if not changed:
+            return self
+        kept = {corner: tile for corner, tile in self.tiles.items() if corner not in changed}
+        return Sheet(self.shape, kept | {corner: tile for corner, tile in changed.items() if tile.any()})
+
+    def _tile(self, corner: Corner) -> Array:
+        if (tile := self.tiles.get(corner)) is None:
+            return np.zeros([side.stop - side.start for side in self._window(corner)], np.uint8)
+        return tile
+
+    def _window(self, corner: Corner) -> Window:
+        top, left = corner
+        return np.s_[top : min(top + _SIDE, self.shape[0]), left : min(left + _SIDE, self.shape[1])]
+
+    @staticmethod
+    def _corners(window: Window) -> Iterator[Corner]:
+        rows, columns = (range(side.start // _SIDE * _SIDE, side.stop, _SIDE) for side in window)
+        return itertools.product(rows, columns)
+
+
+def _within(window: list[slice], corner: Corner) -> tuple[slice, ...]:
+    return tuple(
+        slice(side.start - start, side.stop - start) for side, start in zip(window, corner, strict=True)
+    )
+
+
+class Packed:
+    """A mask in some kilobytes."""
+
+    def __init__(self, mask: Array) -> None:
+        self._shape, self._content = mask.shape, zlib.compress(np.packbits(mask).tobytes(), 1)
+
+    def unpacked(self) -> Array:
+        bits = np.frombuffer(zlib.decompress(self._content), np.uint8)
+        return np.unpackbits(bits, count=self._shape[0] * self._shape[1]).view(bool).reshape(self._shape)

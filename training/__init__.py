@@ -1,0 +1,1 @@
+"""Makes the head that ships in `segment/image/learned`. See docs/learned.md."""

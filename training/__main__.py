@@ -1,0 +1,46 @@
+"""Remake the head: `python -m training DATA WORK`. Run it again to resume."""
+
+import argparse
+from pathlib import Path
+
+from segment.image import learned
+
+from . import export, record, sets, wiring
+from .fit import Run
+from .store import Store
+
+STEPS = 5_000
+_RECORD = Path(__file__).parents[1] / "tests/image/forward.npz"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m training", description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder that holds " + ", ".join(sets.FOLDERS))
+    parser.add_argument("work", type=Path, help="a folder for 12 GB of features, and the checkpoint")
+    parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--eager", action="store_true", help="do without torch.compile, which needs a C++ compiler"
+    )
+    parser.add_argument(
+        "--into", type=Path, default=Path(learned.__file__).parent, help="where the head goes"
+    )
+    parser.add_argument("--record", type=Path, default=_RECORD, help="where the values for the tests go")
+    options = parser.parse_args()
+    try:
+        photos = sets.find(options.data)
+    except (ValueError, OSError) as error:
+        parser.error(str(error))
+    work = options.work / f"seed-{options.seed}"
+    wiring.write_backbone(options.into / "backbone.onnx")
+    store = Store(work / "views", photos, options.seed)
+    run = Run(store, work / "checkpoint.pt", options.seed)
+    run.train(options.steps, compiled=not options.eager)
+    shipped = export.Shipped(run.head, store.statistics)
+    export.write_head(shipped, options.into / "head.onnx")
+    record.write_record(shipped, options.record)
+    print(f"wrote {options.into / 'head.onnx'}")
+
+
+if __name__ == "__main__":
+    main()
