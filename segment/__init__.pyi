@@ -10,6 +10,8 @@ from .session.session import Session as Session
 from .session.settings import SessionSettings as SessionSettings
 from .solver.energies.graph import Energy as Energy
 from .solver.energies.grid import GridEnergy as GridEnergy
+from .solver.expand import Expansion as Expansion
+from .solver.expand import expand as expand
 from .solver.literal.apmp import APMP as APMP
 from .solver.maxproduct import MaxProduct as MaxProduct
 from .solver.maxproduct import max_product as max_product
@@ -25,3 +27,5 @@ from .tasks.cut import cut as cut
 from .tasks.cut import cut_energy as cut_energy
 from .tasks.denoise import Denoised as Denoised
 from .tasks.denoise import denoise as denoise
+from .tasks.partition import Partition as Partition
+from .tasks.partition import partition as partition

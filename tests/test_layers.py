@@ -42,6 +42,7 @@ MAY_IMPORT = {
     "solver/energies": ["runtime"],
     "solver/literal": ["runtime", "solver.energies"],
     "solver/compiled": ["runtime", "solver.energies"],
+    "solver/expansion": ["runtime", "solver.energies", "solver.compiled"],
     "solver": ["runtime"],
     "image": ["runtime", "solver.energies"],
     "tasks": ["runtime", "solver", "image"],

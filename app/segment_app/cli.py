@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .commands import batch, cut, denoise, samples, solve, trace, window
+from .commands import batch, cut, denoise, partition, samples, solve, trace, window
 from .commands.groups import spread
 from .reporting import FAILED, announcing_compilation, explain, tell
 
@@ -80,6 +80,7 @@ def _explaining_failures(command: Callable[..., None]) -> Callable[..., None]:
 for _command in (
     window.window,
     cut.cut,
+    partition.partition,
     denoise.denoise,
     batch.batch,
     solve.solve,

@@ -167,9 +167,7 @@ class CutJob:
         return result, seconds
 
     def _check_outputs(self) -> None:
-        if len({os.path.realpath(path).casefold() for path in self.outputs}) < len(self.outputs):
-            names = ", ".join(map(str, self.outputs))
-            raise ValueError(f"two outputs share a name ({names}); give each its own")
+        check_apart(self.outputs)
         if self.mask:
             segment.files.check_output(self.mask, self.inputs, content="bits" if self.one_bit else "mask")
         if self.overlay:
@@ -214,3 +212,10 @@ class DenoiseJob:
 
 
 Job = CutJob | DenoiseJob
+
+
+def check_apart(outputs: list[Path]) -> None:
+    """Refuse outputs that would overwrite each other."""
+    if len({os.path.realpath(path).casefold() for path in outputs}) < len(outputs):
+        names = ", ".join(map(str, outputs))
+        raise ValueError(f"two outputs share a name ({names}); give each its own")

@@ -50,18 +50,23 @@ class Band:
         held, guess = ~self.pick(self.free), self.pick(self._guess)
         forced = self.pick(self._marks.object) | held & guess
         forbidden = self.pick(self._marks.background) | held & ~guess
+        edges, costs = self.pairs(features, strength, connectivity)
+        pairwise = np.zeros((len(edges), 2, 2), np.int32)
+        pairwise[:, 0, 1] = pairwise[:, 1, 0] = costs
+        return Energy(unary_from(evidence, forced, forbidden), edges, pairwise)
+
+    def pairs(self, features: Array, strength: float, connectivity: int) -> tuple[Array, Array]:
+        """The (m, 2) neighbours in the band, and what each pair pays for differing."""
         steps = offsets(2, connectivity)
         pairs = [self._pairs(*step) for step in steps]
         edges = np.concatenate(pairs)
-        pairwise = np.zeros((len(edges), 2, 2), np.int32)
-        if len(edges):
-            change = features.take(edges[:, 0], 0) - features.take(edges[:, 1], 0)
-            length = lengths(steps).repeat([len(each) for each in pairs])
-            costs = edge_costs(
-                relative(np.einsum("ij,ij->i", change, change)), length, strength, connectivity
-            )
-            pairwise[:, 0, 1] = pairwise[:, 1, 0] = costs
-        return Energy(unary_from(evidence, forced, forbidden), edges, pairwise)
+        if not len(edges):
+            return edges, np.zeros(0, np.int32)
+        change = features.take(edges[:, 0], 0) - features.take(edges[:, 1], 0)
+        length = lengths(steps).repeat([len(each) for each in pairs])
+        return edges, edge_costs(
+            relative(np.einsum("ij,ij->i", change, change)), length, strength, connectivity
+        )
 
     def mask(self, labels: Array) -> Array:
         """The whole mask: `labels` in the band, and the rough mask elsewhere."""

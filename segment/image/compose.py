@@ -8,7 +8,7 @@ import numpy as np
 
 from .edges.soften import soften
 from .marks import checked_mask, checked_seeds
-from .paints import BACKGROUND_COLOUR, OBJECT_COLOUR, RGB, Colour, parse_colour
+from .paints import BACKGROUND_COLOUR, OBJECT_COLOUR, RGB, Colour, parse_colour, region_colour
 from .picture import Picture, as_rgb, convert_depth, shown_range, value_range
 
 
@@ -72,6 +72,20 @@ def compose_overlay(picture: Picture, mask: np.ndarray, seeds: np.ndarray | None
         seeds = checked_seeds(seeds, picture.pixels.shape[:2])
         shown[seeds == 1] = OBJECT_COLOUR
         shown[seeds == 2] = BACKGROUND_COLOUR
+    return Picture(shown, icc_profile=picture.icc_profile, dpi=picture.dpi)
+
+
+def compose_regions(picture: Picture, labels: np.ndarray, seeds: np.ndarray | None) -> Picture:
+    """The picture with each region tinted and outlined, and the seeds on top. Label 0 is left as it is."""
+    shown, numbers = picture.to_rgb8(), np.union1d(labels, [0] if seeds is None else np.append(seeds, 0))
+    colours = np.array([(0, 0, 0), *(region_colour(int(number)) for number in numbers[1:])], np.uint8)
+    places = np.searchsorted(numbers, labels).astype(np.float32)
+    tints = colours[places.astype(np.int32)]
+    np.copyto(shown, cv2.addWeighted(shown, 0.55, tints, 0.45, 0), where=labels[..., None] > 0)
+    width = 1 + 2 * max(1, round(max(labels.shape) / 1200))
+    shown[cv2.erode(places, np.ones((width, width), np.uint8)) < places] = 255
+    if seeds is not None:
+        shown[seeds > 0] = colours[np.searchsorted(numbers, seeds[seeds > 0])]
     return Picture(shown, icc_profile=picture.icc_profile, dpi=picture.dpi)
 
 

@@ -137,6 +137,20 @@ def checked_seeds(seeds: Any, shape: Shape | None = None) -> Array:
     return plain(seeds, np.uint8)
 
 
+def checked_regions(labels: Any, shape: Shape | None = None, name: str = "the seeds") -> Array:
+    """Whole numbers from 0, of `shape` or else any (H, W)."""
+    labels = _flat(labels, shape)
+    _check_shape(f"{name} have", labels, shape)
+    kind = labels.dtype.kind
+    if (
+        kind not in "biuf"
+        or not 0 <= labels.min() <= labels.max() < 2**53
+        or (kind == "f" and (labels % 1).any())
+    ):
+        raise ValueError(f"{name} must be whole numbers: 0 for none, and a positive number for each region")
+    return plain(labels, None if kind in "iu" else np.int64)
+
+
 def are_fractions(sides: list[float]) -> bool:
     """Whether a box's sides are shares of the picture, which detectors let overshoot a little."""
     return max(sides) < 1.5 and any(side % 1 for side in sides)

@@ -11,6 +11,7 @@ Colour = str | int | Sequence[int]
 # Okabe and Ito's orange and blue, which stay apart under every common colour blindness.
 OBJECT_COLOUR: RGB = (230, 159, 0)
 BACKGROUND_COLOUR: RGB = (0, 114, 178)
+_DISTINCT = (OBJECT_COLOUR, (0, 158, 115), (204, 121, 167), (86, 180, 233), (240, 228, 66), (213, 94, 0))
 
 NEUTRALS = ("black", "grey", "white")
 _HUE_ENDS = (
@@ -58,3 +59,11 @@ def _parse_text(text: str) -> Sequence[int]:
     if text.lstrip("(")[:1].isdigit():
         return [int(part) for part in text.strip("()").split(",")]
     return ImageColor.getrgb(text)
+
+
+def region_colour(number: int) -> RGB:
+    """For region 1, 2 and so on: Okabe and Ito's colours first, and then hues that keep far apart."""
+    if number <= len(_DISTINCT):
+        return _DISTINCT[number - 1]
+    red, green, blue = (round(255 * part) for part in colorsys.hsv_to_rgb(number * 0.618034 % 1, 0.7, 0.9))
+    return red, green, blue

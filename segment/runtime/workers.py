@@ -1,5 +1,6 @@
 """Threads for one solve, with progress reports and prompt cancelling."""
 
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -40,7 +41,7 @@ class Workers:
     def __init__(self, threads: int | None, variables: int, progress: Progress | None = None) -> None:
         self.count = min(check_threads(threads), 1 + variables // _FEWEST_VARIABLES)
         self._pool = ThreadPoolExecutor(self.count, "segment") if self.count > 1 else None
-        self._progress = progress
+        self._progress, self._caller = progress, threading.get_ident()
         self._reported = time.monotonic()
         self.has_reported = False
         """Whether `progress`, which is the caller's code, has run."""
@@ -85,8 +86,13 @@ class Workers:
         self._chains[task] = chains
         if self._stopped:
             raise _StoppedError
-        if not self._pool:
+        if threading.get_ident() == self._caller:
             self._report()
+
+    def end_stage(self) -> None:
+        """Between two solves: keep the count of chains going up, and report it if that is due."""
+        self._chains = {None: sum(self._chains.values())}
+        self._report()
 
     def _report(self) -> None:
         if self._progress and time.monotonic() - self._reported >= REPORT_SECONDS:

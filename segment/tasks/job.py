@@ -20,7 +20,7 @@ from ..solver.energies.grid import GridEnergy
 from ..solver.solution import Solution, problem_of
 from ..solver.solve import solve
 from .options import Options
-from .sketch import Sketch, full_sketch, learned_sketch, plain_sketch, strays
+from .sketch import sketch_for, strays
 
 _STRAY = -3.0
 _PART, _LARGEST_PART = 3.0, 0.35
@@ -63,7 +63,7 @@ class Job:
         self._shape = shape = source.quick if quick else source.working
         self._working_marks, self.is_correction = marks, earlier is not None
         self._marks = replace(marks, prior=None).reduced(shape) if quick else marks
-        self.sketch = self._sketch(marks, earlier)
+        self.sketch = sketch_for(source, marks, shape, options, earlier and earlier.mask)
         self._place, self._change = self.sketch.place, None
         if earlier is not None:
             self._change = Change(*earlier.reduced(shape), self._marks)
@@ -152,23 +152,6 @@ class Job:
         """Areas grow with the square of the zoom and outlines only with the zoom, so pairs make up for it."""
         zoom = math.sqrt(math.prod(shape) / math.prod(self.source.working))
         return self.options.smoothness * self.sketch.smoothness * zoom
-
-    def _sketch(self, marks: Marks, earlier: Earlier | None) -> Sketch:
-        source, options = self.source, self.options
-        if self.model == "learned":
-            return learned_sketch(source, marks, self._shape, options, earlier and earlier.mask)
-        if earlier is not None and not replace(marks, subject=False).points_to_object:
-            marks = replace(marks, prior=earlier.mask.astype(np.float32))
-        features = source.features(source.working)
-        if self.model == "plain":
-            sketch = plain_sketch(features, marks, source.space, options.colours)
-        else:
-            sketch = full_sketch(features, marks, source.space, options.smoothness, options.progress)
-        return (
-            sketch
-            if self._shape == source.working
-            else sketch._replace(place=enlarge(sketch.place, self._shape))
-        )
 
     def _drop_strays(self, marks: Marks) -> None:
         """If parts turn up that no stroke touches, count against them and solve again."""

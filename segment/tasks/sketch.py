@@ -59,10 +59,26 @@ class Sketch(NamedTuple):
         return place + np.float32(self.colour_share) * colour_evidence(self.colours, features)
 
 
-def learned_sketch(
-    source: Source, marks: Marks, shape: Shape, options: Options, earlier: Array | None
+def sketch_for(
+    source: Source, marks: Marks, shape: Shape, options: Options, earlier: Array | None = None
 ) -> Sketch:
     """On a grid of `shape`, from marks on the working grid and, for a correction, the earlier mask there."""
+    model = options.model_for(source.pixels.shape)
+    if model == "learned":
+        return _learned_sketch(source, marks, shape, options, earlier)
+    if earlier is not None and not replace(marks, subject=False).points_to_object:
+        marks = replace(marks, prior=earlier.astype(np.float32))
+    features = source.features(source.working)
+    if model == "plain":
+        sketch = plain_sketch(features, marks, source.space, options.colours)
+    else:
+        sketch = full_sketch(features, marks, source.space, options.smoothness, options.progress)
+    return sketch if shape == source.working else sketch._replace(place=enlarge(sketch.place, shape))
+
+
+def _learned_sketch(
+    source: Source, marks: Marks, shape: Shape, options: Options, earlier: Array | None
+) -> Sketch:
     told = marks if earlier is None else replace(marks, prior=earlier.astype(np.float32), subject=False)
     reading = learned.reading_of(source, told, check_threads(options.threads))
     rough, few = reading.on(source.quick), replace(marks, prior=None).reduced(source.quick)

@@ -5,11 +5,20 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from ...image.masks import without_idle_channels
 from ...image.paints import NEUTRALS, RGB, Colour, colour_family, describe_colour, parse_colour
 from ...image.picture import Picture, as_picture, convert_depth
 from ..disk import PathLike
 from ..pictures.read import read_matching, read_palette_indices
-from .strokes import Paint, exact_paints, is_layer, paints_on_canvas, paints_on_copy, paints_on_layer
+from .strokes import (
+    FEW_COLOURS,
+    Paint,
+    exact_paints,
+    is_layer,
+    paints_on_canvas,
+    paints_on_copy,
+    paints_on_layer,
+)
 
 UNMARKED, OBJECT, BACKGROUND = 0, 1, 2
 
@@ -69,6 +78,38 @@ def read_seeds(
         return _by_convention(drawing, picture)
     except _Unclear as error:
         raise ValueError(f"the seeds file {path} {error}") from None
+
+
+def read_regions(path: PathLike, picture: Picture | np.ndarray) -> np.ndarray:
+    """Read seeds for `segment.partition`, as (H, W) int32 in which 0 is unmarked.
+
+    A label image, in grey, a palette or 16 bits, keeps its numbers. Strokes in up to 255 colours, on a
+    transparent layer, a plain sheet or a copy of the picture, are numbered from 1 by their topmost pixel.
+    """
+    picture = as_picture(picture)
+    drawing = read_matching(path, picture, "seeds")
+    colours, numbers = _colours(drawing), read_palette_indices(path)
+    if numbers is None and drawing.alpha is None:
+        numbers = without_idle_channels(drawing.pixels)
+    if numbers is not None and numbers.ndim == 2 and _are_numbers(numbers, drawing):
+        return numbers.astype(np.int32)
+    try:
+        paints = [paint for paint in _find_paints(drawing, colours, picture, 255) if not paint.is_canvas]
+    except _Unclear as error:
+        raise ValueError(f"the seeds file {path} {error}") from None
+    seeds = np.zeros(colours.shape[:2], np.int32)
+    for number, paint in enumerate(sorted(paints, key=lambda paint: paint.positions.min()), 1):
+        seeds.flat[paint.positions] = number
+    return seeds
+
+
+def _are_numbers(values: np.ndarray, drawing: Picture) -> bool:
+    """Flat patches of whole numbers on a ground of 0 that is black or clear, and so no grey photo."""
+    ground = (drawing.pixels if drawing.alpha is None else drawing.alpha)[values == 0]
+    if not (values.min() == 0 and values.max() < 2**31) or (values % 1).any() or ground.any():
+        return False
+    is_alone = (values[:-1, :-1] != values[1:, :-1]) & (values[:-1, :-1] != values[:-1, 1:])
+    return bool(np.mean(values == 0) > 0.9 or not is_alone.size or is_alone.mean() < 0.05)
 
 
 def _by_convention(drawing: Picture, picture: Picture) -> np.ndarray:
@@ -160,20 +201,22 @@ def _colours(drawing: Picture) -> np.ndarray:
     return drawing.to_rgb8()
 
 
-def _find_paints(drawing: Picture, colours: np.ndarray, picture: Picture) -> list[Paint]:
+def _find_paints(
+    drawing: Picture, colours: np.ndarray, picture: Picture, most: int = FEW_COLOURS
+) -> list[Paint]:
     if drawing.alpha is not None and is_layer(drawing, picture):
-        return paints_on_layer(colours, drawing.alpha)
+        return paints_on_layer(colours, drawing.alpha, most)
     original = picture.to_rgb8()
     if drawing.alpha is not None:
         # Editors store any colour under full transparency.
         hidden = convert_depth(drawing.alpha, np.uint8) < 128
         original[hidden] = colours[hidden]
-    if (on_copy := paints_on_copy(colours, original)) is not None:
+    if (on_copy := paints_on_copy(colours, original, most)) is not None:
         return on_copy
     # Small numbers are labels under another convention, though they all look black.
     if colours.max() <= 16 and (numbers := exact_paints(colours, np.ones(colours.shape[:2], bool))):
         return numbers
-    if (on_canvas := paints_on_canvas(colours)) is not None:
+    if (on_canvas := paints_on_canvas(colours, most)) is not None:
         return on_canvas
     raise _Unclear(
         "looks like a photo, but is not a copy of the picture with strokes on it; "

@@ -9,7 +9,7 @@ from scipy import ndimage
 from ...image.paints import NEUTRALS, RGB, colour_family
 from ...image.picture import Picture, convert_depth
 
-_MOST_COLOURS = 8
+FEW_COLOURS = 8
 _SAME_PAINT = 60  # Distance in RGB within which JPEG and anti-aliasing leave the core of a stroke.
 _FRINGE_WIDTH = 3  # Pixels around a stroke that its edge may have tinted.
 _SMALLEST_LOSSY_STROKE = 12  # Pixels; smaller changes in a recompressed copy are noise.
@@ -35,13 +35,16 @@ def is_layer(drawing: Picture, picture: Picture) -> bool:
     return bool(clear.any())
 
 
-def paints_on_layer(colours: np.ndarray, alpha: np.ndarray) -> list[Paint]:
+def paints_on_layer(colours: np.ndarray, alpha: np.ndarray, most: int) -> list[Paint]:
     """Strokes on a transparent layer: the pixels at least half as opaque as the most opaque."""
     painted = alpha > alpha.max() / 2
-    return exact_paints(colours, painted) or _group(colours, painted, under=None, smallest=1)
+    exact = exact_paints(colours, painted, most)
+    if exact and (len(exact) <= FEW_COLOURS or _are_solid(exact, painted.shape)):
+        return exact
+    return _group(colours, painted, None, 1, most)
 
 
-def paints_on_copy(colours: np.ndarray, original: np.ndarray) -> list[Paint] | None:
+def paints_on_copy(colours: np.ndarray, original: np.ndarray, most: int) -> list[Paint] | None:
     """Strokes on a copy of the picture, or None if the drawing is no such copy."""
     change = _difference(colours, original)
     if np.mean(change <= 16) < 0.5:
@@ -50,10 +53,10 @@ def paints_on_copy(colours: np.ndarray, original: np.ndarray) -> list[Paint] | N
     detail = _difference(original, _commonest(original)) > 32
     if detail.any() and np.mean(change[detail] <= 24) < 0.25:
         return None
-    return _changes(colours, original, change)
+    return _changes(colours, original, change, most)
 
 
-def paints_on_canvas(colours: np.ndarray) -> list[Paint] | None:
+def paints_on_canvas(colours: np.ndarray, most: int) -> list[Paint] | None:
     """Strokes on a plain black, grey or white sheet, and the sheet. Without one, all is paint.
 
     Returns None for a photo, in which no flat colour covers much.
@@ -63,18 +66,18 @@ def paints_on_canvas(colours: np.ndarray) -> list[Paint] | None:
     if np.mean(change <= 8) < 0.3:
         return None
     if colour_family(_as_rgb(sheet)) not in NEUTRALS:
-        return _group(colours, np.ones(colours.shape[:2], bool), under=None, smallest=1)
+        return _group(colours, np.ones(colours.shape[:2], bool), None, 1, most)
     canvas = Paint(_as_rgb(sheet), np.flatnonzero(change <= 16), is_canvas=True)
-    return [*_changes(colours, np.broadcast_to(sheet, colours.shape), change), canvas]
+    return [*_changes(colours, np.broadcast_to(sheet, colours.shape), change, most), canvas]
 
 
-def exact_paints(colours: np.ndarray, painted: np.ndarray) -> list[Paint] | None:
+def exact_paints(colours: np.ndarray, painted: np.ndarray, most: int = FEW_COLOURS) -> list[Paint] | None:
     """One paint for each distinct colour of the painted pixels, or None if there are many."""
     positions = np.flatnonzero(painted)
     codes = _pack(colours.reshape(-1, 3)[positions])
     paints: list[Paint] = []
     while len(positions):
-        if len(paints) == _MOST_COLOURS:
+        if len(paints) == most:
             return None
         same = codes == codes[0]
         paints.append(Paint(_as_rgb(colours.reshape(-1, 3)[positions[0]]), positions[same]))
@@ -82,17 +85,28 @@ def exact_paints(colours: np.ndarray, painted: np.ndarray) -> list[Paint] | None
     return sorted(paints, key=lambda paint: -len(paint.positions))
 
 
-def _changes(colours: np.ndarray, under: np.ndarray, change: np.ndarray) -> list[Paint]:
+def _changes(colours: np.ndarray, under: np.ndarray, change: np.ndarray, most: int) -> list[Paint]:
     """Group the pixels that differ from what lay under them by more than compression explains."""
     changed = change > 16
     # Anti-aliasing stays beside the strokes; JPEG leaves faint changes further off.
     if np.count_nonzero(change[~_with_fringe(changed)]) > 0.1 * np.count_nonzero(changed):
-        return _group(colours, change > 48, under, _SMALLEST_LOSSY_STROKE)
-    exact = exact_paints(colours, changed)
-    return exact if exact and len(exact) <= 2 else _group(colours, changed, under, 1)
+        return _group(colours, change > 48, under, _SMALLEST_LOSSY_STROKE, most)
+    exact = exact_paints(colours, changed, most)
+    is_exact = exact and (len(exact) <= 2 or (most > FEW_COLOURS and _are_solid(exact, changed.shape)))
+    return exact if exact and is_exact else _group(colours, changed, under, 1, most)
 
 
-def _group(colours: np.ndarray, painted: np.ndarray, under: np.ndarray | None, smallest: int) -> list[Paint]:
+def _are_solid(paints: list[Paint], shape: tuple[int, ...]) -> bool:
+    """Whether each has pixels in a block of two by two, as the shades along a soft edge have not."""
+    return all(
+        np.isin(paint.positions[:, None] + (1, shape[1], shape[1] + 1), paint.positions).all(1).mean() > 0.2
+        for paint in paints
+    )
+
+
+def _group(
+    colours: np.ndarray, painted: np.ndarray, under: np.ndarray | None, smallest: int, most: int
+) -> list[Paint]:
     """Take the commonest colour along the strokes' middles, set aside all that it explains, and repeat."""
     painted = _without_specks(painted, smallest)
     positions = np.flatnonzero(painted)
@@ -100,7 +114,7 @@ def _group(colours: np.ndarray, painted: np.ndarray, under: np.ndarray | None, s
     values, is_middle = colours[at], _middles(painted)[at]
     unexplained = np.ones(len(positions), bool)
     paints: list[Paint] = []
-    for _ in range(_MOST_COLOURS):
+    for _ in range(most):
         if np.count_nonzero(unexplained) < smallest:
             break
         purest = unexplained & is_middle

@@ -1,6 +1,7 @@
 """Tell a model file's format from its content, and read it."""
 
 from itertools import chain
+from typing import Any, overload
 
 from ...solver.energies.graph import Energy
 from ..disk import PathLike
@@ -10,11 +11,19 @@ from .numbers import MOST_BYTES
 from .uai import parse_uai
 
 
-def read_model(path: PathLike) -> Energy:
-    """Read a UAI `MARKOV` network of binary variables, or a DIMACS max-flow problem.
+@overload
+def read_model(path: PathLike) -> Energy: ...
+@overload
+def read_model(path: PathLike, *, any_labels: bool) -> Energy | dict[str, Any]: ...
+def read_model(path: PathLike, *, any_labels: bool = False) -> Energy | dict[str, Any]:
+    """Read a UAI `MARKOV` network or a DIMACS max-flow problem.
 
     For UAI the energy is the sum of -ln of the factors. For DIMACS its minimum is the maximum flow,
     node k is variable k - 1, and label 1 is the source's side of the cut.
+
+    Args:
+        any_labels: also read a network whose variables have more than two states. It comes as the
+            arguments of `segment.expand(**model)`, and not as an `Energy`.
 
     Raises:
         ValueError: with the line number if the file is malformed; if a pair is not submodular; or if
@@ -27,7 +36,7 @@ def read_model(path: PathLike) -> Energy:
                 continue
             rest = chain([(line, text)], lines)
             if word.upper() in ("MARKOV", "BAYES"):
-                return parse_uai(rest)
+                return parse_uai(rest, any_labels)
             if word.lower() in ("p", "n", "a"):
                 return parse_dimacs(rest)
             raise LineError(

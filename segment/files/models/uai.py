@@ -1,15 +1,18 @@
-"""Read a UAI Markov network of binary variables as an energy: the sum of -ln of its factors."""
+"""Read a UAI Markov network as an energy: the sum of -ln of its factors."""
 
 import math
 import sys
 from array import array
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
 from ...solver.energies.graph import Energy
 from ..text import LineError, NumberedLines, quoted
 from .numbers import MOST_FACTORS, MOST_VARIABLES, check_decimal, whole_number
+
+_MOST_STATES = 10_000
 
 
 class _Words:
@@ -35,39 +38,83 @@ class _Words:
             raise LineError(line, f"{quoted(word)} follows the last table; is the number of factors right?")
 
 
-def parse_uai(lines: NumberedLines) -> Energy:
+def parse_uai(lines: NumberedLines, any_labels: bool) -> Energy | dict[str, Any]:
     """Read the lines of a UAI file. Factors over the same variables, in either order, are multiplied."""
     words = _Words(lines)
-    variable_count = _read_variables(words)
+    states = _read_variables(words, any_labels)
+    count = max(2, max(states))
     factor_count = words.take_whole("the number of factors", 0, MOST_FACTORS)
-    scopes = [_read_scope(words, factor, variable_count) for factor in range(factor_count)]
+    if count > 2 and len(states) * count + factor_count * count**2 > 4 * MOST_FACTORS:
+        raise LineError(words.line, f"with {count} states, the tables pass {4 * MOST_FACTORS:,} entries")
+    scopes = [_read_scope(words, factor, len(states)) for factor in range(factor_count)]
 
-    unary = np.zeros((variable_count, 2))
+    unary = np.where(np.arange(count) < np.array(states)[:, None], 0.0, np.inf)
     ends, pair_costs = array("q"), array("d")
     for factor, scope in enumerate(scopes):
-        costs = _read_table(words, factor, len(scope))
+        sizes = [states[variable] for variable in scope]
+        costs = _read_table(words, factor, sizes)
         if len(scope) == 2:
             ends.extend(scope)
-            pair_costs.extend(costs)
+            # A state that a variable lacks is forbidden by its unary, and has no pair costs.
+            padding = [(0, count - size) for size in sizes]
+            pair_costs.extend(
+                costs
+                if len(costs) == count**2
+                else np.pad(np.reshape(costs, sizes), padding, constant_values=np.nan).flat
+            )
             continue
-        variable = scope[0] if scope else 0  # A constant adds to both costs of any one variable.
-        unary[variable] += costs
+        variable = scope[0] if scope else 0  # A constant adds to every cost of any one variable.
+        unary[variable, : states[variable]] += costs
         if unary[variable].min() == math.inf:
-            raise LineError(words.line, f"zeros now rule out both states of variable {variable}; allow one")
+            every = "both" if count == 2 else "all"
+            raise LineError(
+                words.line, f"zeros now rule out {every} states of variable {variable}; allow one"
+            )
     words.check_finished()
-    return Energy(unary, *_merge_pairs(np.asarray(ends).reshape(-1, 2), np.asarray(pair_costs)))
+    edges, tables = _merge_pairs(
+        np.asarray(ends).reshape(-1, 2), np.asarray(pair_costs).reshape(-1, count, count)
+    )
+    return Energy(unary, edges, tables) if count == 2 else _for_expansion(unary, edges, tables)
 
 
-def _read_variables(words: _Words) -> int:
+def _for_expansion(unary: np.ndarray, edges: np.ndarray, tables: np.ndarray) -> dict[str, Any]:
+    """Move half of what each agreeing pair of states costs to either variable, which leaves distances."""
+    if np.isinf(tables).any():
+        first, second = edges[np.isinf(tables).any((1, 2))][0]
+        raise ValueError(
+            f"the factor of variables {first} and {second} has a zero, which only pairs of two states may; "
+            "use a small number such as 1e-30"
+        )
+    halves = np.nan_to_num(tables.diagonal(0, 1, 2)) / 2
+    for end in (0, 1):
+        np.add.at(unary, edges[:, end], halves)
+    distances = tables - halves[:, :, None] - halves[:, None, :]
+    sizes, count = np.nanmax(np.abs(tables), (1, 2), keepdims=True, initial=0), unary.shape[1]
+    distances[(np.abs(distances) < 1e-14 * sizes) | np.eye(count, dtype=bool)] = 0
+    if (lacking := np.isnan(distances)).any():  # As far as the triangle inequality allows, so that it holds.
+        distances = np.where(lacking, 4 * count * sizes, distances)
+        for via in range(count):
+            np.minimum(
+                distances, distances[:, :, via, None] + distances[:, None, via], out=distances, where=lacking
+            )
+    return {"unary": unary, "weights": 1.0, "distances": distances, "edges": edges}
+
+
+def _read_variables(words: _Words, any_labels: bool) -> list[int]:
+    """The number of states of each."""
     kind = words.take("the word MARKOV")
     if kind.upper() != "MARKOV":
         raise LineError(words.line, f"the network is {quoted(kind)}; only MARKOV networks are read")
-    count = words.take_whole("the number of variables", 1, MOST_VARIABLES)
-    for variable in range(count):
-        states = words.take_whole(f"the number of states of variable {variable}", 0, 10**9)
-        if states != 2:
-            raise LineError(words.line, f"variable {variable} has {states} states; a graph cut needs 2")
-    return count
+    states = []
+    for variable in range(words.take_whole("the number of variables", 1, MOST_VARIABLES)):
+        states.append(words.take_whole(f"the number of states of variable {variable}", 1, _MOST_STATES))
+        if states[-1] > 2 and not any_labels:
+            raise LineError(
+                words.line,
+                f"variable {variable} has {states[-1]} states; a graph cut needs 2, "
+                "so read it with any_labels=True",
+            )
+    return states
 
 
 def _read_scope(words: _Words, factor: int, variable_count: int) -> list[int]:
@@ -80,13 +127,15 @@ def _read_scope(words: _Words, factor: int, variable_count: int) -> list[int]:
     return scope
 
 
-def _read_table(words: _Words, factor: int, size: int) -> list[float]:
+def _read_table(words: _Words, factor: int, sizes: list[int]) -> list[float]:
     """The costs of one factor, with the last variable of its scope changing fastest."""
     length = words.take_whole(f"the table length of factor {factor}", 0, 10**9)
-    if length != 2**size:
-        raise LineError(words.line, f"the table of factor {factor} has {length} entries; it needs {2**size}")
+    if length != math.prod(sizes):
+        raise LineError(
+            words.line, f"the table of factor {factor} has {length} entries; it needs {math.prod(sizes)}"
+        )
     costs = [_read_cost(words, f"an entry of factor {factor}") for _ in range(length)]
-    if size == 2 and min(costs) == math.inf:
+    if len(sizes) == 2 and min(costs) == math.inf:
         raise LineError(words.line, f"factor {factor} is all zeros, which rules out every state; allow one")
     return costs
 
@@ -100,9 +149,8 @@ def _read_cost(words: _Words, what: str) -> float:
     return -float(Decimal(word).copy_abs().ln())  # Zero, or beyond a float although its logarithm is not.
 
 
-def _merge_pairs(edges: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _merge_pairs(edges: np.ndarray, tables: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Add up the tables of each pair, since only their sum need be submodular. Pairs keep their order."""
-    tables = costs.reshape(-1, 2, 2)
     _, first, group = np.unique(np.sort(edges, axis=1), axis=0, return_index=True, return_inverse=True)
     leader = first[group.ravel()]
     is_reversed = edges[:, 0] != edges[leader, 0]

@@ -13,12 +13,13 @@ from PIL import Image, PngImagePlugin
 from ...image.picture import Picture, as_rgb, convert_depth, shown_range, value_range
 from ..disk import PathLike, atomic_write, check_frames_folder, check_writable, write_bytes
 
-Content = Literal["mask", "bits", "seeds", "transparent", "opaque", "animation"]
+Content = Literal["mask", "bits", "seeds", "labels", "transparent", "opaque", "animation"]
 
 _SUFFIXES: dict[str, tuple[str, ...]] = {
     "mask": (".png", ".tif", ".tiff", ".bmp", ".webp", ".pgm", ".pbm"),
     "bits": (".png", ".tif", ".tiff", ".bmp", ".pbm"),
     "seeds": (".png",),
+    "labels": (".png", ".tif", ".tiff"),
     "transparent": (".png", ".tif", ".tiff", ".webp"),
     "opaque": (".png", ".tif", ".tiff", ".bmp", ".webp", ".jpg", ".jpeg"),
     "animation": (".gif",),
@@ -43,8 +44,8 @@ def check_output(
     """Raise ValueError now if writing `path` would fail later, or would overwrite one of `inputs`.
 
     With `content`, also check that the format which the name asks for can hold it: a "mask", a mask in
-    "bits", "seeds", a "transparent" cut-out, an "opaque" picture (an overlay, or a cut-out with a
-    background), or an "animation" (a GIF, or a new or empty folder for its frames).
+    "bits", "seeds", "labels", a "transparent" cut-out, an "opaque" picture (an overlay, or a cut-out
+    with a background), or an "animation" (a GIF, or a new or empty folder for its frames).
     """
     if content is not None and content not in _SUFFIXES:
         raise ValueError(f"content is {content!r}; give one of {', '.join(_SUFFIXES)}")

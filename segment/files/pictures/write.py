@@ -1,11 +1,13 @@
 """Write masks, seeds, cut-outs and overlays. The name's ending picks the format; every write is atomic."""
 
+import os
+
 import numpy as np
 from PIL import Image
 
-from ...image.compose import compose_cutout, compose_overlay
-from ...image.marks import checked_mask, checked_seeds
-from ...image.paints import BACKGROUND_COLOUR, OBJECT_COLOUR, Colour
+from ...image.compose import compose_cutout, compose_overlay, compose_regions
+from ...image.marks import checked_mask, checked_regions, checked_seeds
+from ...image.paints import BACKGROUND_COLOUR, OBJECT_COLOUR, Colour, region_colour
 from ...image.picture import Picture, as_picture
 from ..disk import PathLike, atomic_write
 from .encode import check_output, interleave, write_bits, write_picture
@@ -81,3 +83,32 @@ def write_overlay(
     """Write a picture for checking a mask by eye: background dimmed, object outlined, seeds on top."""
     check_output(path, content="opaque")
     write_picture(path, compose_overlay(as_picture(picture), mask, seeds))
+
+
+def write_labels(path: PathLike, labels: np.ndarray) -> None:
+    """Write (H, W) whole numbers exactly: as a PNG with a palette, or above 255 of 16 bits; or as a TIFF."""
+    check_output(path, content="labels")
+    labels = checked_regions(labels, name="the labels")
+    most, is_png = int(labels.max()), os.fspath(path).lower().endswith(".png")
+    if most >= (2**16 if is_png else 2**31):
+        raise ValueError(
+            f"cannot write {path}: the labels reach {most}; a PNG holds 65535, and a TIFF 2**31 - 1"
+        )
+    image = Image.fromarray(
+        labels.astype(np.uint8 if most < 2**8 else np.uint16 if most < 2**16 else np.int32)
+    )
+    if is_png and most < 2**8:
+        image.putpalette([0, 0, 0, *(part for number in range(1, 256) for part in region_colour(number))])
+    with atomic_write(path) as file:
+        image.save(file, format="PNG" if is_png else "TIFF")
+
+
+def write_label_overlay(
+    path: PathLike, picture: Picture | np.ndarray, labels: np.ndarray, seeds: np.ndarray | None = None
+) -> None:
+    """Write a picture for checking regions by eye: each tinted and outlined, with its seeds on top."""
+    check_output(path, content="opaque")
+    picture = as_picture(picture)
+    labels = checked_regions(labels, picture.pixels.shape[:2], "the labels")
+    seeds = None if seeds is None else checked_regions(seeds, labels.shape)
+    write_picture(path, compose_regions(picture, labels, seeds))

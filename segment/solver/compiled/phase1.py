@@ -55,7 +55,7 @@ def run(network: Network, workers: Workers) -> None:
             search.send_pairs(network.state, network.layout.topology, tile, worker.cursor, NO_LIMIT)
             workers.check_in(tile, int(worker.cursor[search.SENT]))
             search.plant(network.state, network.layout.topology, tile, worker.cursor)
-        _send_all(network, tile, worker, workers)
+        send_all(network, tile, worker, workers)
         return number
 
     # The subject, and so the most work, tends to be in the middle. Start there.
@@ -71,10 +71,10 @@ def run(network: Network, workers: Workers) -> None:
 
 def resume(network: Network, worker: Worker, workers: Workers) -> None:
     """Finish Phase 1 from the variables that are active in `worker`."""
-    list(workers.completed({workers.submit(_send_all, network, network.whole, worker, workers)}))
+    list(workers.completed({workers.submit(send_all, network, network.whole, worker, workers)}))
 
 
-def _send_all(network: Network, tile: Tile, worker: Worker, workers: Workers) -> None:
+def send_all(network: Network, tile: Tile, worker: Worker, workers: Workers) -> None:
     finished = False
     while not finished:
         finished = search.send_chains(network.state, network.layout.topology, tile, *worker, NO_LIMIT, BUDGET)

@@ -88,7 +88,7 @@ class Tile(NamedTuple):
 
 
 @inlined
-def _pointers(arrays: State) -> State:
+def pointers(arrays: State) -> State:
     return State(
         pointer(arrays.residual),
         pointer(arrays.excess),
@@ -105,7 +105,7 @@ def _sign(value: int) -> int:
 
 
 @inlined
-def _activate(state: State, cursor: Any, node: int) -> None:
+def activate(state: State, cursor: Any, node: int) -> None:
     if state.following[node] == IDLE:
         state.following[node] = NONE
         if cursor[HEAD] == NONE:
@@ -162,7 +162,7 @@ def _grow(state: State, topology: Topology, cursor: Any, scratch: Any, node: int
         if depth < 0:
             return neighbour, arc
         if depth == 0:
-            _activate(state, cursor, neighbour)
+            activate(state, cursor, neighbour)
         _attach(state, neighbour, node, arc, side * child_depth)
     return NONE, NONE
 
@@ -245,7 +245,7 @@ def _release(state: State, cursor: Any, scratch: Any, node: int, parents: int, c
     """Take `node` out of its tree, given the ends of its two lists. Others may then grow it back."""
     state.depth[node] = 0
     for index in range(0, parents, 2):
-        _activate(state, cursor, scratch[index])
+        activate(state, cursor, scratch[index])
     for index in range(parents, children):
         if state.parent[scratch[index]] == node:  # Parallel edges list a child twice.
             _orphan_last(state, cursor, scratch[index])
@@ -292,7 +292,7 @@ def send_pairs(arrays: State, topology: Topology, tile: Tile, cursor: Array, lim
 
     It pauses before the chain that would take `cursor[SENT]` past `limit`, and names it in `cursor`.
     """
-    state = _pointers(arrays)
+    state = pointers(arrays)
     sent, position = cursor[SENT], cursor[POSITION]
     for row in range(max(tile.top, position // tile.width), tile.bottom):
         start = row * tile.width
@@ -319,7 +319,7 @@ def send_pairs(arrays: State, topology: Topology, tile: Tile, cursor: Array, lim
 @kernel
 def plant(arrays: State, topology: Topology, tile: Tile, cursor: Array) -> None:
     """Make a root of every variable with an excess, active if any neighbour is unlike it."""
-    state = _pointers(arrays)
+    state = pointers(arrays)
     following = NONE
     # The queue is linked from its tail, with no branch: those of a noisy picture are unpredictable.
     for row in range(tile.bottom - 1, tile.top - 1, -1):
@@ -341,10 +341,10 @@ def plant(arrays: State, topology: Topology, tile: Tile, cursor: Array) -> None:
 @kernel
 def wake(arrays: State, tile: Tile, cursor: Array) -> None:
     """Activate a tile, because arcs have been opened there."""
-    state = _pointers(arrays)
+    state = pointers(arrays)
     for row in range(tile.top, tile.bottom):
         for node in range(row * tile.width + tile.left, row * tile.width + tile.right):
-            _activate(state, pointer(cursor), node)
+            activate(state, pointer(cursor), node)
 
 
 @inlined
@@ -387,7 +387,7 @@ def send_chains(
     It pauses after about `budget` steps. It also pauses before the chain that would take
     `cursor[SENT]` past `limit`, and names its bridge in `cursor`. Pausing changes no later chain.
     """
-    state, cursor, scratch = _pointers(arrays), pointer(cursor_array), pointer(scratch_array)
+    state, cursor, scratch = pointers(arrays), pointer(cursor_array), pointer(scratch_array)
     cursor[BRIDGE] = NONE
     # The compiler makes a copy of the search for each branch, with unrolled scans for the usual grids.
     if topology.offsets == 2:
@@ -409,7 +409,7 @@ def shift_evidence(
     arrays: State, topology: Topology, cursor_array: Array, scratch_array: Array, nodes: Array, shifts: Array
 ) -> None:
     """Add `shifts` to the evidence of `nodes`, keeping every message and mending the trees to match."""
-    state, cursor, scratch = _pointers(arrays), pointer(cursor_array), pointer(scratch_array)
+    state, cursor, scratch = pointers(arrays), pointer(cursor_array), pointer(scratch_array)
     for index, node in enumerate(nodes):
         state.excess[node] += shifts[index]
         side = _sign(state.excess[node])
@@ -420,7 +420,7 @@ def shift_evidence(
             )
         if side != 0:
             state.depth[node], state.parent[node] = side, ROOT
-            _activate(state, cursor, node)
+            activate(state, cursor, node)
         elif state.depth[node] != 0 and state.parent[node] == ROOT:
             _orphan_first(state, cursor, node)
         _adopt(state, topology, cursor, scratch)

@@ -1,6 +1,7 @@
 """Checks and arithmetic that every kind of energy shares."""
 
 import math
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -76,10 +77,10 @@ def check_unary(unary: Array) -> None:
         raise ValueError(
             f"unary{list(first(np.isneginf(unary)))} is -inf; to force a label, give the other label +inf"
         )
-    elif most == math.inf and (both := np.isinf(unary[..., 0]) & np.isinf(unary[..., 1])).any():
+    elif most == math.inf and (both := reduce(np.logical_and, np.isinf(np.moveaxis(unary, -1, 0)))).any():
         raise ValueError(
-            f"unary{list(first(both))} is infinite for both labels, so its hard constraints "
-            "contradict each other; allow one of them"
+            f"unary{list(first(both))} is infinite for {'both' if unary.shape[-1] == 2 else 'all'} labels, "
+            "so its hard constraints contradict each other; allow one of them"
         )
 
 
