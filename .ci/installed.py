@@ -29,6 +29,11 @@ assert resources.files("segment").joinpath("py.typed").is_file()
 without_qt("samples", ".")
 without_qt("cut", "coffee.jpg", "--seeds", "coffee-seeds.png", "-o", "mask.png", "--cutout", "cup.png")
 assert 0.4 < read("mask.png").mean() < 0.6
+without_qt("cut", "astronaut.jpg", "--click", "200,330", "-o", "clicked.png")
+assert read("clicked.png")[[130, 400, 40], [225, 200, 440]].tolist() == [True, True, False]
+assert "torch" not in subprocess.check_output([sys.executable, "-m", "pip", "freeze"], text=True).replace(
+    "pytorch-model", ""
+).replace("pytorch_model", "")
 without_qt("denoise", "horse.png", "-o", "clean.png")
 assert (read("clean.png") != read("horse-clean.png")).mean() < 0.005
 
@@ -38,8 +43,8 @@ from PySide6 import QtCore, QtWidgets
 from segment_app.window.shell import main_window
 from segment_app.window import launch
 
-def start(window, path, start=main_window.MainWindow.start):
-    start(window, path)
+def start(window, path, work, start=main_window.MainWindow.start):
+    start(window, path, work)
     timer = QtCore.QTimer(window, interval=100)
     timer.timeout.connect(lambda: "coffee" in window.windowTitle() and window.close())
     timer.start()

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .commands import batch, cut, denoise, partition, samples, solve, trace, window
+from .commands import batch, cut, denoise, export, partition, samples, solve, trace, window
 from .commands.groups import spread
 from .reporting import FAILED, announcing_compilation, explain, tell
 
@@ -83,6 +83,7 @@ for _command in (
     partition.partition,
     denoise.denoise,
     batch.batch,
+    export.export,
     solve.solve,
     trace.trace,
     samples.samples,

@@ -7,7 +7,7 @@ import os
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import segment
 
@@ -211,7 +211,14 @@ class DenoiseJob:
         return result, seconds
 
 
-Job = CutJob | DenoiseJob
+class Job(Protocol):
+    """What a batch needs of one picture's work."""
+
+    @property
+    def inputs(self) -> list[Path]: ...
+    @property
+    def outputs(self) -> list[Path]: ...
+    def run(self, threads: int | None, progress: Progress | None) -> tuple[Any, float]: ...
 
 
 def check_apart(outputs: list[Path]) -> None:

@@ -12,6 +12,7 @@ _FILES = {
     "coffee": ("coffee.jpg", "coffee-seeds.png"),
     "horse": ("horse.png", None),
     "horse-clean": ("horse-clean.png", None),
+    "lesson": ("lesson.png", None),
 }
 
 
@@ -33,7 +34,7 @@ def sample_names() -> list[str]:
 
 
 def sample(name: str) -> Sample:
-    """Load a sample: a photo with seeds to cut, the noisy bitmap "horse", or its original "horse-clean"."""
+    """Load a photo with seeds to cut, the noisy "horse", its original "horse-clean", or "lesson"."""
     if name not in sample_names():
         raise ValueError(f"there is no sample {name!r}; choose from {', '.join(_FILES)}")
     image_name, seeds_name = _FILES[name]

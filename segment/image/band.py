@@ -27,7 +27,7 @@ class Band:
     def __init__(self, guess: Array, doubtful: Array, marks: Marks) -> None:
         self._guess, self._marks, shape = guess, marks, guess.shape
         disobeyed = guess & marks.background | ~guess & marks.object
-        near = doubtful | Marks(disobeyed.view(np.uint8)).reduced(doubtful.shape).seeds
+        near: Array = doubtful | Marks(disobeyed.view(np.uint8)).reduced(doubtful.shape).seeds
         self.free = (
             resized_mask(cv2.dilate(near, _SQUARE, iterations=_REACH - 1).view(bool), shape) | disobeyed
         )

@@ -8,6 +8,7 @@ import numpy as np
 from ..image.arrays import resized_mask
 from ..image.bitmap.grey import as_grey
 from ..image.compose import as_seen, on_paper
+from ..image.marks import BACKGROUND, Marks
 from ..image.picture import Picture
 from ..image.source import Source, working_shape
 from ..image.space import ColourSpace, as_pixels
@@ -19,7 +20,9 @@ from ..tasks.job import Earlier, Job
 from ..tasks.options import Options
 from .result import Grounds, KnownResult, SessionResult
 from .sheet import Packed
-from .work import Plan
+from .work import Marking, Plan
+
+_TAKEN = "Some of these strokes lie on another object, which keeps its pixels. Remove them from it first."
 
 
 class LiveSolver:
@@ -39,14 +42,23 @@ class LiveSolver:
             assert self._settled
             return self._settled[1]
 
+    def mask(self, plan: Plan, progress: Progress | None) -> Array:
+        """As `solve` gives it; but a mask that is known does not displace the last result."""
+        return plan.mask.unpacked() if plan.mask else self.solve(plan, progress).mask
+
     def preview(self, plan: Plan, progress: Progress | None) -> SessionResult:
         settled = self._settled
         if settled and settled[0] is plan:
             return settled[1]
         if plan.mask is not None:
             return self._known(plan, plan.mask.unpacked())
-        if plan.parent and plan.parent.mask and plan.touched is not None:
-            return self._known(plan, plan.touched.laid_on(plan.parent.mask.unpacked()))
+        if (
+            plan.parent
+            and plan.parent.mask
+            and plan.touched is not None
+            and all(each.mask for each in plan.taken)
+        ):
+            return self._known(plan, self._finished(plan, plan.parent.mask.unpacked()))
         if plan.is_bitmap:
             return self.solve(plan, progress)
         for each in _waiting(plan, will_preview_do=True)[:-1]:
@@ -65,7 +77,7 @@ class LiveSolver:
         return Source(pixels, ColourSpace.of_picture(pixels, skips_padding=False))
 
     def _carry_out(self, plan: Plan, progress: Progress | None) -> SessionResult:
-        """The parent's mask must be known."""
+        """The masks that it builds on must be known."""
         if plan.mask is not None:
             return self._known(plan, plan.mask.unpacked())
         if plan.is_bitmap:
@@ -73,29 +85,36 @@ class LiveSolver:
         else:
             before = plan.parent.mask.unpacked() if plan.parent and plan.parent.mask else None
             if job := self._job(plan, progress):
-                marks = plan.marking.marks(self._shape)
+                marks = self._marks(plan.marking, plan, self._shape)
                 earlier = None
                 if job.is_correction and plan.parent and before is not None:
-                    earlier = Earlier(before, plan.parent.marking.marks(self._shape))
+                    earlier = Earlier(before, self._marks(plan.parent.marking, plan, self._shape))
                 outcome = job.finish(marks, earlier, exact=False)
-                notes = notes_on(outcome, job.model, marks)
-                result = SessionResult(_touched(plan, outcome.mask), False, notes, job.energy, job.evidence)
+                own = plan.marking.marks(self._shape) if plan.taken else marks
+                notes = notes_on(outcome, job.model, own) + (_TAKEN,) * bool(
+                    (own.object & ~marks.object).any()
+                )
+                result = SessionResult(
+                    self._finished(plan, outcome.mask), False, notes, job.energy, job.evidence
+                )
             else:
                 result = self._known(
-                    plan, _touched(plan, np.zeros(self._shape, bool) if before is None else before)
+                    plan, self._finished(plan, np.zeros(self._shape, bool) if before is None else before)
                 )
         plan.notes, plan.mask = result.notes, Packed(result.mask)
         return result
 
     def _sketch(self, plan: Plan, progress: Progress | None) -> SessionResult:
-        """A preview. The parent's small mask must be known."""
+        """A preview. The masks that it builds on must be known, or have previews."""
         before = self._small_mask(plan.parent) if plan.parent else None
         if job := self._job(plan, progress, quick=True):
             mask = job.enlarged(before, self._working)
-            result = SessionResult(_touched(plan, job.obeying(mask)), True, (), job.energy, job.evidence)
+            result = SessionResult(
+                self._finished(plan, job.obeying(mask)), True, (), job.energy, job.evidence
+            )
         else:
             result = SessionResult(
-                _touched(plan, np.zeros(self._working, bool) if before is None else before), True
+                self._finished(plan, np.zeros(self._working, bool) if before is None else before), True
             )
         plan.preview = Packed(result.mask)
         return result
@@ -113,8 +132,10 @@ class LiveSolver:
         if (plan.touched is not None) if parent else not plan.marking.points_to_object:
             return None
         if parent and ((mask := self._small_mask(parent)).any() or not plan.marking.points_to_object):
-            earlier = Earlier(mask, parent.marking.marks(self._working))
-        marks = plan.marking.marks(self._working, with_prior=earlier is None)
+            earlier = Earlier(mask, self._marks(parent.marking, plan, self._working))
+        marks = self._marks(plan.marking, plan, self._working, with_prior=earlier is None)
+        if earlier is None and not marks.points_to_object:  # Its only seeds lie on other objects.
+            return None
         # Only the network can find a subject, so it serves until the marks say more.
         model = "learned" if marks.subject and earlier is None else settings.model
         options = Options(
@@ -127,6 +148,24 @@ class LiveSolver:
             earlier,
             quick,
         )
+
+    def _taken(self, plan: Plan, shape: tuple[int, ...]) -> Array:
+        """The pixels of the other objects, at the picture's size or the working one."""
+        taken = np.zeros(shape, bool)
+        for other in plan.taken:
+            taken |= other.mask.unpacked() if other.mask and shape == self._shape else self._small_mask(other)
+        return taken
+
+    def _marks(self, marking: Marking, plan: Plan, shape: tuple[int, ...], with_prior: bool = False) -> Marks:
+        """To a plan, the other objects are background."""
+        marks = marking.marks(shape, with_prior)
+        if plan.taken:
+            marks.seeds[self._taken(plan, shape)] = BACKGROUND
+        return marks
+
+    def _finished(self, plan: Plan, mask: Array) -> Array:
+        mask = plan.touched.laid_on(mask) if plan.touched else mask
+        return mask & ~self._taken(plan, mask.shape) if plan.taken else mask
 
     def _known(self, plan: Plan, mask: Array) -> SessionResult:
         return KnownResult(mask, plan.notes, partial(self._grounds, plan))
@@ -162,14 +201,16 @@ class LiveSolver:
         return SessionResult(result.mask.view(), False, (*result.notes, note), result.energy)
 
 
-def _waiting(plan: Plan | None, will_preview_do: bool) -> list[Plan]:
-    """The plan and those of its ancestors whose masks are not yet known, oldest first."""
-    waiting: list[Plan] = []
-    while plan and plan.mask is None and not (will_preview_do and waiting and plan.preview):
-        waiting.append(plan)
-        plan = plan.parent
-    return waiting[::-1]
-
-
-def _touched(plan: Plan, mask: Array) -> Array:
-    return plan.touched.laid_on(mask) if plan.touched else mask
+def _waiting(plan: Plan, will_preview_do: bool) -> list[Plan]:
+    """The plan and those that it builds on whose masks are not yet known, each after those it needs."""
+    ordered: dict[Plan, None] = {}
+    stack = [plan] if plan.mask is None else []
+    while stack:
+        needed = (each for each in (stack[-1].parent, *stack[-1].taken) if each and each not in ordered)
+        if first := next(
+            (each for each in needed if not (each.mask or (will_preview_do and each.preview))), None
+        ):
+            stack.append(first)
+        else:
+            ordered[stack.pop()] = None
+    return list(ordered)

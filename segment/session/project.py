@@ -6,10 +6,8 @@ Every size is checked against its limit before the data that it describes is unp
 import dataclasses
 import json
 import math
-import os
 import zipfile
 import zlib
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -22,78 +20,102 @@ from ..image.marks import Box
 from ..image.picture import Picture
 from ..runtime.arrays import Array, plain
 from ..tasks.options import MOST_SMOOTHNESS
+from .board import MOST_OBJECTS, SessionObject, unused
+from .origin import LostPhoto, Origin
 from .settings import SessionSettings
+from .sheet import Packed, Sheet
+from .work import cut_settings
 
 _FORMAT, _VERSION = "apmp-segment project", 2
 _MANIFEST, _PROFILE = "project.json", "profile.icc"
-_MOST_BYTES = {_MANIFEST: 2**16, _PROFILE: 2**24}
+_MOST_BYTES = {_MANIFEST: 2**20, _PROFILE: 2**24}
 _SAMPLE_TYPES = ("uint8", "uint16", "float16", "float32", "float64")
-_OBJECT = "objects/0/"
 _MAPS = {"seeds": "uint8", "mask": "bool", "touched": "uint8", "unsure": "bool", "prior": "bool"}
 """An object's arrays, and their types."""
 
 
 @dataclasses.dataclass(frozen=True, eq=False, kw_only=True)
+class StoredObject:
+    about: SessionObject
+    settings: SessionSettings
+    box: Box | None
+    subject: bool
+    maps: dict[str, Sheet | Packed]
+    """Some of `_MAPS`. The mask is as its user saw it."""
+
+
+@dataclasses.dataclass(frozen=True, eq=False, kw_only=True)
 class Project:
     picture: Picture
-    is_version_1: bool = False
-    source: Path | None = None
+    source: Origin | None
     settings: SessionSettings
-    seeds: Array
-    box: Box | None
-    subject: bool = False
-    mask: Array | None = None
-    """The cut as its user saw it."""
-    touched: Array | None = None
-    unsure: Array | None = None
-    prior: Array | None = None
-    bitmap: Array | None = None
+    objects: list[StoredObject]
+    selected: int
+    bitmap: Array | None
     """The denoised picture as its user saw it."""
+    is_version_1: bool = False
 
 
 class _Refused(ValueError):
     """A file that is not read, though it may be sound. The message completes a sentence that names it."""
 
 
-def write_project(path: PathLike, project: Project) -> None:
-    picture = project.picture
-    _check_fits(picture, path)
-    height, width = project.seeds.shape
-    maps = {name: array for name in _MAPS if (array := getattr(project, name)) is not None}
+def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
+    picture, source = project.picture, project.source
+    if with_pixels:
+        _check_fits(picture, path)
+    elif source is None or source.sha256 is None:
+        raise ValueError(f"cannot write {path} without the picture, since no file of it is known to refer to")
+    height, width = picture.pixels.shape[:2]
     manifest = {
         "format": _FORMAT,
         "version": _VERSION,
         "width": width,
         "height": height,
-        "source": project.source and os.fspath(project.source),
-        "has_pixels": True,
+        "source": source and source.described(path),
+        "has_pixels": with_pixels,
+        "has_alpha": with_pixels and picture.alpha is not None,
+        "has_profile": with_pixels and picture.icc_profile is not None,
         "has_bitmap": project.bitmap is not None,
-        "has_alpha": picture.alpha is not None,
-        "has_profile": picture.icc_profile is not None,
         "dpi": picture.dpi and [float(dots) for dots in picture.dpi],
-        "objects": [
-            {"name": None, "colour": None, "box": project.box, "subject": project.subject, "maps": list(maps)}
-        ],
         "settings": dataclasses.asdict(project.settings),
+        "selected": project.selected,
+        "objects": [
+            vars(each.about)
+            | {
+                "settings": cut_settings(each.settings),
+                "box": each.box,
+                "subject": each.subject,
+                "maps": list(each.maps),
+            }
+            for each in project.objects
+        ],
     }
+    arrays = {"bitmap": project.bitmap} | (
+        {"pixels": picture.pixels, "alpha": picture.alpha} if with_pixels else {}
+    )
     with atomic_write(path) as file, zipfile.ZipFile(file, "w", compresslevel=1) as archive:
         archive.writestr(zipfile.ZipInfo(_MANIFEST), json.dumps(manifest, indent=2))
-        if picture.icc_profile is not None:
+        if with_pixels and picture.icc_profile is not None:
             archive.writestr(zipfile.ZipInfo(_PROFILE), picture.icc_profile)
-        arrays = {"pixels": picture.pixels, "alpha": picture.alpha, "bitmap": project.bitmap}
-        for name, array in (arrays | {_OBJECT + name: array for name, array in maps.items()}).items():
+        for name, array in arrays.items():
             if array is not None:
                 _write_array(archive, name, np.ascontiguousarray(array))
+        for number, each in enumerate(project.objects):
+            for name, values in each.maps.items():
+                array = values.unpacked() if isinstance(values, Packed) else values.dense()
+                _write_array(archive, f"objects/{number}/{name}", array.view(_MAPS[name]))
 
 
-def read_project(path: PathLike) -> Project:
+def read_project(path: PathLike, photo: PathLike | None = None) -> Project:
+    """`photo` is where to look first for a picture that the file only refers to."""
     with open_input(path) as file:
         try:
             if file.read(2) != b"PK":
                 raise _Refused("is not a project file; open a file that `Session.save` or the window wrote")
             with zipfile.ZipFile(file) as archive, quietly():
-                return _read_contents(archive, _read_manifest(archive))
-        except _Refused as error:
+                return _read_contents(archive, _read_manifest(archive), path, photo)
+        except (_Refused, LostPhoto) as error:
             raise ValueError(f"{path} {error}") from None
         except MemoryError:
             raise
@@ -139,35 +161,60 @@ def _read_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
     return manifest
 
 
-def _read_contents(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Project:
-    shape, folder = (manifest["height"], manifest["width"]), _OBJECT
-    if manifest["version"] == 1:
-        manifest, folder = _from_version_1(manifest), ""
-    if len(manifest["objects"]) > 1 or not manifest["has_pixels"]:
-        raise _Refused(
-            "holds several objects, or only refers to its picture; upgrade apmp-segment to open it"
-        )
-    (thing,), source = manifest["objects"], manifest["source"]
-    settings, box, dpi = SessionSettings(**manifest["settings"]), _box(thing["box"], shape), _dpi(manifest)
-    maps = {
-        name: _read_array(archive, folder + name, [shape], (_MAPS[name],))
-        for name in {"seeds", *thing["maps"]}
-    }
-    for name, word in (("seeds", "seed"), ("touched", "touched pixel")):
-        if name in maps and maps[name].max() > 2:
-            raise ValueError(f"a {word} is {maps[name].max()}, not 0, 1 or 2")
-    pixels = _read_array(archive, "pixels", [shape, (*shape, 3)], _SAMPLE_TYPES)
-    alpha = _read_array(archive, "alpha", [shape], _SAMPLE_TYPES) if manifest["has_alpha"] else None
-    profile = _read_bytes(archive, _PROFILE) if manifest["has_profile"] else None
+def _read_contents(
+    archive: zipfile.ZipFile, manifest: dict[str, Any], path: PathLike, photo: PathLike | None
+) -> Project:
+    shape, is_version_1 = (manifest["height"], manifest["width"]), manifest["version"] == 1
+    manifest = _from_version_1(manifest) if is_version_1 else manifest
+    settings, listed, selected = (
+        SessionSettings(**manifest["settings"]),
+        manifest["objects"],
+        manifest["selected"],
+    )
+    if not (type(selected) is int and 0 <= selected < len(listed) <= MOST_OBJECTS):
+        raise ValueError(f"it selects object {selected!r} of {len(listed)}")
+    objects = [
+        _read_object(archive, "" if is_version_1 else f"objects/{number}/", each, shape, settings)
+        for number, each in enumerate(listed)
+    ]
+    source = None if manifest["source"] is None else Origin.recorded(manifest["source"], path, photo)
+    if manifest["has_pixels"] or source is None:
+        pixels = _read_array(archive, "pixels", [shape, (*shape, 3)], _SAMPLE_TYPES)
+        alpha = _read_array(archive, "alpha", [shape], _SAMPLE_TYPES) if manifest["has_alpha"] else None
+        profile = _read_bytes(archive, _PROFILE) if manifest["has_profile"] else None
+        picture = Picture(pixels, alpha, profile, _dpi(manifest))
+    else:
+        picture = source.read(shape)
     return Project(
-        picture=Picture(pixels, alpha, profile, dpi),
-        is_version_1=manifest["version"] == 1,
-        source=None if source is None else Path(source),
+        picture=picture,
+        source=source,
         settings=settings,
-        box=box,
-        subject=bool(thing["subject"]),
+        objects=objects,
+        selected=selected,
         bitmap=_read_array(archive, "bitmap", [shape], ("bool",)) if manifest["has_bitmap"] else None,
-        **maps,
+        is_version_1=is_version_1,
+    )
+
+
+def _read_object(
+    archive: zipfile.ZipFile,
+    folder: str,
+    listed: dict[str, Any],
+    shape: tuple[int, int],
+    settings: SessionSettings,
+) -> StoredObject:
+    maps: dict[str, Sheet | Packed] = {}
+    for name in {"seeds", *listed["maps"]}:
+        values = _read_array(archive, folder + name, [shape], (_MAPS[name],))
+        if values.max() > 2:
+            raise ValueError(f"a {name.removesuffix('s')} is {values.max()}, not 0, 1 or 2")
+        maps[name] = Packed(values) if name in ("mask", "prior") else Sheet(shape).replaced(values)
+    return StoredObject(
+        about=SessionObject(listed["name"], listed["colour"], listed["is_hidden"]),
+        settings=dataclasses.replace(settings, **listed["settings"]),
+        box=_box(listed["box"], shape),
+        subject=bool(listed["subject"]),
+        maps=maps,
     )
 
 
@@ -176,10 +223,13 @@ def _from_version_1(manifest: dict[str, Any]) -> dict[str, Any]:
     settings = {**manifest["settings"], "model": "full"}
     if type(settings.get("smoothness")) in (int, float) and MOST_SMOOTHNESS < settings["smoothness"] <= 1000:
         settings["smoothness"] = MOST_SMOOTHNESS  # It could store more than a cut would take.
-    objects = [{"box": manifest["box"], "subject": False, "maps": []}]
+    objects: list[object] = [
+        vars(unused([])) | {"settings": {}, "box": manifest["box"], "subject": False, "maps": []}
+    ]
     return manifest | {
         "settings": settings,
         "objects": objects,
+        "selected": 0,
         "source": None,
         "has_pixels": True,
         "has_bitmap": False,

@@ -49,9 +49,9 @@ class KnownResult(SessionResult):
         return vars(self)["_find"]()
 
     @property
-    def energy(self) -> GridEnergy | None:  # type: ignore[override]
+    def energy(self) -> GridEnergy | None:
         return self._grounds[0]
 
     @property
-    def evidence(self) -> Array | None:  # type: ignore[override]
+    def evidence(self) -> Array | None:
         return self._grounds[1]

@@ -3,7 +3,7 @@
 import copy
 import dataclasses
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,18 +13,22 @@ from numpy.typing import ArrayLike
 
 from ..files.disk import PathLike
 from ..image.marks import BACKGROUND, OBJECT, Box, checked_box, checked_mask, checked_seeds
+from ..image.paints import Colour
 from ..image.picture import Picture, as_picture
 from ..runtime.arrays import Array
 from ..runtime.kernels import frozen
 from ..runtime.lock import Guarded, locked, turn_of
 from ..runtime.workers import Progress
 from . import shapes
+from .board import Board, SessionObject, Thing, unused
 from .history import History
 from .live import LiveSolver
+from .origin import Origin
 from .project import Project, read_project, write_project
 from .result import SessionResult
 from .settings import SessionSettings
 from .sheet import Packed, Sheet
+from .storing import restored, stored
 from .work import Marking, Plan, Work
 
 
@@ -34,6 +38,9 @@ class Session(Guarded):
     There are two kinds of edit. After `paint`, `set_seeds`, `set_box` and `select_subject`, the mask is cut
     afresh from all the marks, whatever their order. `correct`, `touch_up`, `fill` and `fill_holes` change
     the mask as it is, and only where they point.
+
+    A picture may hold several objects. The marks, the edits and the mask are those of the selected one,
+    which takes no pixel that another has.
 
     Edits do not solve, so they return at once. `solve` and `preview` work on the session as it was when
     they were called, and so may run in another thread while the editing goes on.
@@ -55,11 +62,11 @@ class Session(Guarded):
         source: PathLike | None = None,
     ) -> None:
         super().__init__()
-        self._picture, self._source = as_picture(image), None if source is None else Path(source).absolute()
+        self._picture, self._source = as_picture(image), None if source is None else Origin.of(source)
         self._shape = self._picture.pixels.shape[:2]
         blank = Sheet(self._shape)
         marking = Marking(blank.replaced(self._checked_seeds(seeds)), self._checked_box(box))
-        self._history = History(Work(marking, blank, blank), SessionSettings())
+        self._history = History(Board((Thing(unused([]), Work(marking, blank, blank), SessionSettings()),)))
         self._bitmaps: dict[Hashable, Plan] = {}
         self._set_up()
 
@@ -87,7 +94,7 @@ class Session(Guarded):
     @property
     def source(self) -> Path | None:
         """The picture's file, if it is known."""
-        return self._source
+        return self._source.path if self._source else None
 
     @property
     def seeds(self) -> Array:
@@ -116,7 +123,8 @@ class Session(Guarded):
     @property
     def revision(self) -> Hashable:
         """Compare it with an earlier one to learn whether the work has changed. Undo brings it back."""
-        return self._history.work, self.settings
+        things = self._history.board.things
+        return tuple((each.about, each.plan, each.work.unsure) for each in things), self.settings
 
     @property
     def can_undo(self) -> bool:
@@ -155,8 +163,7 @@ class Session(Guarded):
     def select_subject(self) -> None:
         """Start again from the picture's main subject, with no other marks."""
         with self._step() as work:
-            blank = Sheet(self._shape)
-            self._history.record(Work(Marking(blank, subject=True), blank, work.unsure))
+            self._history.record(replace(work.blank(subject=True), unsure=work.unsure))
 
     def recompute(self) -> None:
         """Cut afresh from all the marks. What `touch_up`, `fill` and `fill_holes` set stays."""
@@ -169,8 +176,7 @@ class Session(Guarded):
         """Remove every mark, and so the mask."""
         with self._step() as work:
             if work.marking.seeds or work.marking.points_to_object or work.touched or work.unsure:
-                blank = Sheet(self._shape)
-                self._history.record(Work(Marking(blank), blank, blank))
+                self._history.record(work.blank())
 
     # Edits of the mask as it is. Each is one step of undo.
 
@@ -198,6 +204,8 @@ class Session(Guarded):
         given, blank = Packed(checked_mask(mask, self._shape)), Sheet(self._shape)
         with self._step() as work:
             plan = Plan(Marking(blank, prior=given), self.settings, mask=given, is_given=True)
+            if work.taken:  # It must still make way for the other objects.
+                plan = Plan(plan.marking, self.settings, plan, blank)
             self._history.record(work.following(plan, blank))
 
     def mark_unsure(
@@ -210,6 +218,60 @@ class Session(Guarded):
         with self._step(extend) as work:
             if (unsure := work.unsure.painted(cover, label)) is not work.unsure:
                 self._history.record(replace(work, unsure=unsure))
+
+    # Objects. All but selecting one is a step of undo.
+
+    @property
+    def objects(self) -> tuple[SessionObject, ...]:
+        """There is always at least one."""
+        return tuple(each.about for each in self._history.board.things)
+
+    @property
+    def selected(self) -> int:
+        """The place in `objects` of the one that is being worked on."""
+        return self._history.board.selected
+
+    def select_object(self, index: int) -> None:
+        """Work on another object. The model, smoothness and connectivity become those that it had."""
+        with self._step():
+            board = self._history.board
+            self._history.show(board.selecting(board.checked(index)))
+
+    def add_object(self, name: str | None = None, colour: Colour | None = None) -> None:
+        """Add an object with no marks, and select it. By default its name and its colour are new ones."""
+        with self._step():
+            self._history.rearrange(self._history.board.adding(name, colour))
+
+    def change_object(
+        self,
+        index: int,
+        *,
+        name: str | None = None,
+        colour: Colour | None = None,
+        is_hidden: bool | None = None,
+    ) -> None:
+        """Rename, recolour, hide or show an object."""
+        given: dict[str, Any] = {"name": name, "colour": colour, "is_hidden": is_hidden}
+        with self._step():
+            board = self._history.board
+            old = board.things[board.checked(index)].about
+            if (
+                about := replace(old, **{key: value for key, value in given.items() if value is not None})
+            ) != old:
+                self._history.rearrange(board.changed(index, about=about))
+
+    def delete_object(self, index: int) -> None:
+        """The others stay as they are. The only object gives way to a blank one."""
+        with self._step():
+            board = self._history.board
+            self._history.rearrange(board.without(board.checked(index)))
+
+    def labels(self, *, progress: Progress | None = None) -> Array:
+        """(H, W) uint8: 0 for the background, and for each object its place in `objects` plus 1."""
+        labels = np.zeros(self._shape, np.uint8)
+        for number, thing in enumerate(self._history.board.things, 1):
+            labels[self._solver.mask(thing.plan, progress)] = number
+        return labels
 
     # History and settings.
 
@@ -229,7 +291,7 @@ class Session(Guarded):
 
         Under another model, smoothness or connectivity, the mask is cut afresh from all the marks.
         """
-        self._history.settings = self._changed(settings)
+        self._history.configure(self._changed(settings))
 
     def adjust(self, *, extend: bool = False, **settings: Any) -> None:
         """As `configure`, but as one step of undo. `extend` joins the moves of one slider."""
@@ -252,45 +314,42 @@ class Session(Guarded):
         """A quick mask for a brush in motion: the cut that `solve` will make, on a smaller grid."""
         return self._solver.preview(self._plan(), progress)
 
-    def save(self, path: PathLike) -> None:
-        """Write the picture, marks, settings and mask to a project file, wholly or not at all.
+    def save(self, path: PathLike, *, with_picture: bool = True) -> None:
+        """Write the objects, their masks and the settings to a project file, wholly or not at all.
 
-        It solves first, if the mask is not yet known.
+        It solves first, if a mask is not yet known.
+
+        Args:
+            with_picture: False only refers to the `source` file, which must then stay as it is.
         """
-        work, settings, cut, shown = self._snapshot()
-        mask = self._known_mask(cut)
-        bitmap = None if shown is cut else self._known_mask(shown)
-        marking = work.marking
+        with turn_of(self):
+            board, shown = self._history.board, self._plan()
+        bitmap = self._known_mask(shown) if shown.is_bitmap else None
         project = Project(
             picture=self._picture,
             source=self._source,
-            settings=settings,
-            seeds=marking.seeds.dense(),
-            box=marking.box,
-            subject=marking.subject,
-            prior=marking.prior.unpacked() if marking.prior else None,
-            touched=work.touched.dense() if work.touched else None,
-            unsure=work.unsure.dense().view(bool) if work.unsure else None,
-            mask=mask,
-            bitmap=bitmap,
+            settings=board.current.settings,
+            objects=[stored(thing, self._known_mask) for thing in board.things],
+            selected=board.selected,
+            bitmap=bitmap.unpacked() if bitmap else None,
         )
-        write_project(path, project)
+        write_project(path, project, with_picture)
 
     @classmethod
-    def load(cls, path: PathLike) -> "Session":
-        """Read a project file. One that is damaged, too large or too new is a ValueError."""
-        project = read_project(path)
-        session = cls(project.picture, source=project.source)
-        seeds, touched, unsure = (
-            Sheet(session._shape).replaced(each) for each in (project.seeds, project.touched, project.unsure)
-        )
-        prior = None if project.prior is None else Packed(project.prior)
-        work = Work(Marking(seeds, project.box, project.subject, prior), touched, unsure)
-        session._history = History(work, project.settings)
-        for plan, mask in ((session._cut_plan(), project.mask), (session._plan(), project.bitmap)):
-            plan.is_of_version_1 = project.is_version_1
-            if mask is not None:
-                plan.mask, plan.is_given = Packed(mask), True
+    def load(cls, path: PathLike, *, source: PathLike | None = None) -> "Session":
+        """Read a project file. One that is damaged, too large or too new is a ValueError.
+
+        So is one that only refers to its picture, if that file has moved or changed.
+
+        Args:
+            source: where the picture's file is now.
+        """
+        project = read_project(path, source)
+        session = cls(project.picture)
+        session._source, session._history = project.source, History(restored(project))
+        if (shown := session._plan()).is_bitmap:
+            shown.mask = None if project.bitmap is None else Packed(project.bitmap)
+            shown.is_of_version_1 = project.is_version_1
         session._show()
         return session
 
@@ -375,16 +434,11 @@ class Session(Guarded):
         key = settings.flip_rate, settings.denoise_smoothness, settings.connectivity
         return self._bitmaps.setdefault(key, Plan(Marking(Sheet(self._shape)), settings, is_bitmap=True))
 
-    @locked
-    def _snapshot(self) -> tuple[Work, SessionSettings, Plan, Plan]:
-        return self._history.work, self.settings, self._cut_plan(), self._plan()
-
-    def _known_mask(self, plan: Plan) -> Array | None:
+    def _known_mask(self, plan: Plan) -> Packed | None:
         """None if the picture cannot be cut, which must not cost the user their marks."""
-        try:
-            return plan.mask.unpacked() if plan.mask else self._solver.solve(plan, None).mask
-        except ValueError:
-            return None
+        with suppress(ValueError):
+            self._solver.mask(plan, None)
+        return plan.mask
 
     def _checked_seeds(self, seeds: ArrayLike | None) -> Array | None:
         return None if seeds is None else checked_seeds(seeds, self._shape)

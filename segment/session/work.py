@@ -39,13 +39,15 @@ class Plan:
     """How to come by one mask, which it keeps once it is known.
 
     With no parent, it is a cut from all the marks. With one, it is a correction of the parent's mask; or if
-    `touched` is not None, just that mask. Then `touched` is laid on it.
+    `touched` is not None, just that mask. Then `touched` is laid on it, and what is `taken` is left out.
     """
 
     marking: Marking
     settings: SessionSettings
     parent: "Plan | None" = None
     touched: Sheet | None = None
+    taken: tuple["Plan", ...] = ()
+    """The picture's other objects, as they were when this plan was made."""
     mask: Packed | None = None
     small_mask: Packed | None = None
     """The mask at the working size."""
@@ -67,19 +69,33 @@ class Work:
     """Pixels set by hand: 1 added and 2 removed."""
     unsure: Sheet
     """Where the cut-out's edge is matted."""
+    taken: tuple[Plan, ...] = ()
     plans: dict[Hashable, Plan] = field(default_factory=dict)
     """By the settings of the cut. Under settings that have none, the mask is cut afresh."""
 
     def plan(self, settings: SessionSettings) -> Plan:
-        return self.plans.setdefault(cut_key(settings), Plan(self.marking, settings, touched=self.touched))
+        return self.plans.setdefault(
+            cut_key(settings), Plan(self.marking, settings, touched=self.touched, taken=self.taken)
+        )
 
     def afresh(self, **marks: Any) -> "Work":
         """With other marks, and no memory of the mask."""
         return replace(self, marking=replace(self.marking, **marks), plans={})
 
     def following(self, plan: Plan, touched: Sheet) -> "Work":
-        return Work(plan.marking, touched, self.unsure, {cut_key(plan.settings): plan})
+        plan.taken = self.taken
+        return Work(plan.marking, touched, self.unsure, self.taken, {cut_key(plan.settings): plan})
+
+    def blank(self, **marks: Any) -> "Work":
+        """With only these marks."""
+        nothing = Sheet(self.touched.shape)
+        return Work(Marking(nothing, **marks), nothing, nothing, self.taken)
+
+
+def cut_settings(settings: SessionSettings) -> dict[str, Any]:
+    """Those that each object has for itself."""
+    return {name: getattr(settings, name) for name in ("model", "smoothness", "connectivity")}
 
 
 def cut_key(settings: SessionSettings) -> Hashable:
-    return settings.model, settings.smoothness, settings.connectivity
+    return tuple(cut_settings(settings).values())

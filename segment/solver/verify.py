@@ -84,7 +84,7 @@ class _Tables:
         self.pairs = pairs - pairs.min((1, 2), keepdims=True)
 
     def widened(self, values: Array) -> Array:
-        return np.frompyfunc(int, 1, 1)(values) if self._dtype is object else values.astype(self._dtype)
+        return np.asarray(np.frompyfunc(int, 1, 1)(values) if self._dtype is object else values, self._dtype)
 
     def chosen(self, unary: Array, pairs: Array) -> Array:
         """The entry that the labels take from each table: the variables' and then the edges'."""

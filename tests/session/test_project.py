@@ -70,6 +70,7 @@ def test_a_version_2_file_still_opens():
     assert (session.mask.sum(), session.mask[1, 1], session.mask[6, 8]) == (44, True, False)
     assert (session.seeds[5, 5], session.unsure.sum(), session.source.name) == (1, 5, "photo.png")
     assert session.settings == segment.SessionSettings(softness=2)
+    assert (session.objects[1].name, (session.labels() == 2).sum()) == ("sheep", 9)
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float32, np.float64])
@@ -104,7 +105,7 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
         ({"width": 20_000, "height": 20_000}, "20000x20000.*150 megapixels"),
         ({"width": 17}, r"damaged.*shape \(12, 16\)"),
         ({"box": [0, 0, 99, 5]}, "damaged.*box"),
-        ({"padding": " " * 70_000}, "the limit is 65536"),
+        ({"padding": " " * 1_100_000}, "the limit is 1048576"),
         ({"members": {"project.json": None}}, "not a project file"),
         ({"members": {"alpha.npy": None}}, "damaged.*lacks 'alpha.npy'"),
         ({"members": {"seeds.npy": npy(np.full((12, 16), 3, np.uint8))}}, "damaged.*seed is 3"),

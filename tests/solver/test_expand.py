@@ -158,7 +158,7 @@ def test_the_guides_from_gco_and_pymaxflow_give_their_energies():
             (edges, by_edge, distances),
         ),
         (
-            gco.cut_general_graph(edges, by_edge, flat, distances),
+            gco.cut_general_graph(edges, 1.0 * by_edge, 1.0 * flat, 1.0 * distances),
             segment.expand(flat, by_edge, distances, edges=edges),
             (edges, by_edge, distances),
         ),

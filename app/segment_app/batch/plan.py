@@ -3,12 +3,13 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import segment
 
 from ..jobs import Box, CutJob, CutoutStyle, DenoiseJob, Hints, Job
 from ..reporting import Failure, explain
+from .detections import DetectionsJob
 from .names import Index, folded, is_picture, list_files, output_names, stem, without_companions
 
 
@@ -27,6 +28,8 @@ class Request:
     priors: Path | None
     label: int | None
     one_bit: bool
+    coco: Path | None
+    yolo: Path | None
     subject: bool
     object_colour: str | None
     background_colour: str | None
@@ -37,12 +40,16 @@ class Request:
     @property
     def input_folders(self) -> list[Path]:
         """The folders that are read."""
-        return [path for path in (self.folder, self.seeds, self.priors) if path]
+        return [
+            path
+            for path in (self.folder, self.seeds, self.priors, self.boxes)
+            if path and (path is not self.boxes or path.is_dir())
+        ]
 
     @property
     def output_folders(self) -> list[Path]:
         """The folders that are written to."""
-        return [path for path in (self.output, self.cutouts, self.overlays) if path]
+        return [path for path in (self.output, self.cutouts, self.overlays, self.yolo) if path]
 
 
 @dataclass
@@ -52,6 +59,8 @@ class Plan:
     jobs: dict[str, Job] = field(default_factory=dict)
     failures: dict[str, Failure] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    categories: dict[str, int] = field(default_factory=dict)
+    """Those of a detection set, with their ids."""
 
 
 class _Companions:
@@ -76,7 +85,20 @@ class _Pairing:
         self._request = request
         self._seeds = _Companions(request.seeds, "seeds", request) if request.seeds else None
         self._priors = _Companions(request.priors, "prior", request) if request.priors else None
-        self._boxes = segment.files.read_boxes(request.boxes) if request.boxes else {}
+        self.detections = segment.files.read_detections(request.boxes) if request.boxes else None
+        self._boxes = self.detections.boxes if self.detections else {}
+        self._is_set = bool(
+            request.boxes and (request.boxes.is_dir() or request.boxes.suffix.lower() == ".json")
+        )
+        self.has_several = bool(self._is_set or request.coco or request.yolo) or any(
+            len(each) > 1 for each in self._boxes.values()
+        )
+        """Whether the outputs are label images, and not masks."""
+        if self.has_several and (request.seeds or request.priors or request.subject or request.one_bit):
+            raise ValueError(
+                "with several boxes for a picture, or COCO or YOLO files, each box is cut by itself; "
+                "leave out --seeds, --priors, --subject and --one-bit"
+            )
         self._rows = Index((name, name) for name in self._boxes)
         self.unused_rows = dict.fromkeys(self._boxes)
 
@@ -94,13 +116,42 @@ class _Pairing:
             raise ValueError(f"nothing says where its object is; add {' or '.join(self._remedies(name))}")
         return hints
 
-    def _box(self, name: str) -> Box | None:
+    def detections_job(
+        self, name: str, image: Path, labels: Path, cutout: Path | None, overlay: Path | None
+    ) -> Job:
+        request, row, found = self._request, self._row(name), self.detections
+        assert found is not None
+        if row is None and not (
+            request.boxes and request.boxes.is_dir()
+        ):  # YOLO leaves out pictures of nothing.
+            raise ValueError(f"nothing says where its objects are; add it to {request.boxes}")
+        boxes, shape, number = (
+            found.boxes.get(row or ""),
+            found.shapes.get(row or ""),
+            found.ids.get(row or ""),
+        )
+        return DetectionsJob(
+            image,
+            request.page,
+            tuple(boxes or ()),
+            shape,
+            number,
+            request.settings,
+            labels,
+            cutout,
+            overlay,
+            request.style,
+        )
+
+    def _row(self, name: str) -> str | None:
         folder = self._request.folder.resolve()
         row = self._rows.find([name, f"{folder.name}/{name}", str(folder / name), stem(name)])
-        if row is None:
-            return None
-        self.unused_rows.pop(row, None)
-        return self._boxes[row]
+        self.unused_rows.pop(row or "", None)
+        return row
+
+    def _box(self, name: str) -> Box | None:
+        row = self._row(name)
+        return None if row is None else cast(Box, self._boxes[row][0].sides)
 
     def _remedies(self, name: str) -> list[str]:
         request = self._request
@@ -122,6 +173,7 @@ def make_plan(request: Request) -> Plan:
         hint = "" if request.recursive else ", or add --recursive to look in the folders inside"
         raise ValueError(f"{request.folder} holds no pictures; check the name{hint}")
     plan, pairing = Plan(), _Pairing(request)
+    plan.categories = pairing.detections.categories if pairing.detections else {}
     for name, output in output_names(names).items():
         try:
             plan.jobs[name] = _job(request, pairing, name, output)
@@ -141,6 +193,8 @@ def _job(request: Request, pairing: _Pairing, name: str, output: str) -> Job:
     if request.denoise:
         return DenoiseJob(image, request.page, request.settings, mask, request.one_bit)
     cutout, overlay = (folder and folder.resolve() / output for folder in (request.cutouts, request.overlays))
+    if pairing.has_several:
+        return pairing.detections_job(name, image, mask, cutout, overlay)
     hints = pairing.hints(name)
     return CutJob(
         image, request.page, hints, request.settings, mask, cutout, overlay, request.style, request.one_bit

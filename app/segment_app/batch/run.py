@@ -13,10 +13,12 @@ import segment
 
 from ..folders import make_folder
 from ..jobs import Job
+from ..labelling.export import YoloFolder
 from ..reporting import Failure, print_fields, tell
 from .cluster import run_on_cluster
+from .detections import labelled
 from .ledger import LEDGER_NAME, claim_unfinished
-from .plan import Request, make_plan
+from .plan import Plan, Request, make_plan
 from .pool import run_in_pool
 from .worker import Ending, Outcome
 
@@ -36,6 +38,7 @@ def run_batch(request: Request, *, redo: bool, workers: int | None, scheduler: s
             endings = dict(_with_progress(outcomes, len(jobs)))
     failures = {name: ending for name, ending in endings.items() if isinstance(ending, Failure)}
     done = len(jobs) - len(failures)
+    _write_sets(request, plan, {name: job for name, job in plan.jobs.items() if name not in failures})
     failures |= plan.failures
     for name in sorted(failures):
         tell(f"Failed: {name}: {failures[name].message}")
@@ -45,6 +48,22 @@ def run_batch(request: Request, *, redo: bool, workers: int | None, scheduler: s
         f"in {time.perf_counter() - start:.1f} s; results are in {request.output}"
     )
     return min((failure.status for failure in failures.values()), default=0)
+
+
+def _write_sets(request: Request, plan: Plan, finished: dict[str, Job]) -> None:
+    if request.coco:
+        segment.files.write_coco(request.coco, labelled(finished), categories=plan.categories)
+    if request.yolo:
+        is_from_yolo = request.boxes is not None and request.boxes.is_dir()  # COCO's ids have gaps.
+        folder = YoloFolder(
+            request.yolo,
+            plan.categories if is_from_yolo else {name: k for k, name in enumerate(plan.categories)},
+        )
+        for picture in labelled(finished):
+            folder.write(
+                finished[picture.name].outputs[0].relative_to(request.output.resolve()).as_posix(), picture
+            )
+        folder.finish()
 
 
 def _gathered_notes(endings: dict[str, Ending]) -> list[str]:
@@ -69,6 +88,8 @@ def _make_folders(request: Request, jobs: dict[str, Job]) -> None:
     for folder in request.output_folders:
         make_folder(folder)
         segment.files.check_output(folder / LEDGER_NAME)
+    if request.coco:
+        segment.files.check_output(request.coco, [request.boxes])
     for folder in {path.parent for job in jobs.values() for path in job.outputs}:
         make_folder(folder)
 

@@ -18,7 +18,12 @@ def batch(
         Path | None, Option(metavar="FOLDER", help="Seeds for a.jpg are named a-seeds.png or a.png here.")
     ] = None,
     boxes: Annotated[
-        Path | None, Option(metavar="CSV", help="A table with the columns name, left, top, right, bottom.")
+        Path | None,
+        Option(
+            metavar="PATH",
+            help="A table with the columns name, left, top, right, bottom; a COCO JSON file; "
+            "or a folder of YOLO text files.",
+        ),
     ] = None,
     priors: Annotated[
         Path | None, Option(metavar="FOLDER", help="Rough masks to refine, named a-prior.png or a.png.")
@@ -29,6 +34,8 @@ def batch(
     denoise: options.Denoise = False,
     cutouts: Annotated[Path | None, Option(metavar="FOLDER", help="Write cut-outs here.")] = None,
     overlays: Annotated[Path | None, Option(metavar="FOLDER", help="Write overlays here.")] = None,
+    coco: Annotated[Path | None, Option(metavar="FILE", help="Write the boxes' masks as COCO JSON.")] = None,
+    yolo: Annotated[Path | None, Option(metavar="FOLDER", help="Write them as YOLO polygons.")] = None,
     recursive: Annotated[bool, Option("--recursive", "-r", help="Include the folders inside.")] = False,
     redo: Annotated[bool, Option("--redo", help="Do finished pictures again.")] = False,
     workers: Annotated[
@@ -72,6 +79,8 @@ def batch(
             background_colour=background_colour,
             matte=finish.matte,
         )
+    if not boxes:
+        options.refuse_unused("without --boxes", coco=coco, yolo=yolo)
     if not priors:
         options.refuse_unused("without --priors", label=label)
     if scheduler:
@@ -86,6 +95,8 @@ def batch(
         seeds=seeds,
         boxes=boxes,
         priors=priors,
+        coco=coco,
+        yolo=yolo,
         label=label,
         one_bit=one_bit,
         subject=subject,

@@ -28,7 +28,7 @@ class Pointers:
 
     def hints(self) -> jobs.Hints:
         """Checked."""
-        parsed = {
+        parsed: dict[str, Any] = {
             "box": options.parse_box(self.box),
             "click": tuple(map(options.parse_click, self.click or ())),
         }
@@ -81,7 +81,7 @@ class Finish:
 def spread(command: Callable[..., None]) -> Callable[..., None]:
     """The command as typer must see it, with each group's fields in the group's place."""
     given = inspect.signature(command).parameters
-    groups = {
+    groups: dict[str, Any] = {
         name: each.annotation for name, each in given.items() if dataclasses.is_dataclass(each.annotation)
     }
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}

@@ -6,11 +6,11 @@ from ..reporting import FAILED, tell
 from .shell.preflight import find_obstacle
 
 
-def launch(path: Path | None) -> int:
-    """Show the window, on a picture or a project if one is given, and return the exit status."""
+def launch(path: Path | None, work: Path | None = None) -> int:
+    """Show the window, on any picture, project or folder that is given, and return the exit status."""
     if obstacle := find_obstacle():
         tell(f"Error: {obstacle}")
         return FAILED
     from .shell.application import run
 
-    return run(path)
+    return run(path, work)

@@ -20,6 +20,7 @@ _HEADINGS = {
     "bottom": ("bottom", "ymax", "y2"),
 }
 _SIDES = tuple(_HEADINGS)[1:]
+_CLASSES = ("class", "classname", "category", "label")
 _NUMBER = re.compile(r"[+-]?[0-9]{1,9}([.,][0-9]+)?([eE][+-]?0?[0-9])?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -33,7 +34,13 @@ def read_boxes(path: PathLike) -> dict[str, Box]:
     Raises:
         ValueError: with the line number, for a missing heading, a bad number or two boxes for one name.
     """
+    return {name: box for name, _, box in read_box_table(path, several=False)}
+
+
+def read_box_table(path: PathLike, *, several: bool) -> list[tuple[str, str, Box]]:
+    """Each row's name, class and box. With `several`, a name may have more than one box."""
     boxes: dict[str, Box] = {}
+    table = []
     with open_lines(path, most_bytes=_MOST_BYTES) as lines:
         rows = list(_rows(lines))
         points = _decimal_points(cells[side] for _, _, cells in rows for side in _SIDES)
@@ -45,9 +52,10 @@ def read_boxes(path: PathLike) -> dict[str, Box]:
                 raise LineError(
                     line, f"{quoted(name)} is in an unknown encoding; save the table as CSV UTF-8"
                 )
-            if boxes.setdefault(name, box) != box:
+            if boxes.setdefault(name, box) != box and not several:
                 raise LineError(line, f"{quoted(name)} already has another box; give one for each picture")
-    return boxes
+            table.append((name, cells.get("class", ""), box))
+    return table
 
 
 def _rows(lines: NumberedLines) -> Iterator[tuple[int, str, dict[str, str]]]:
@@ -87,11 +95,16 @@ def _columns(header: list[str], line: int) -> dict[str, int]:
             raise LineError(
                 line, f"{headings.count(key)} columns give the {key}; give one each of {', '.join(_HEADINGS)}"
             )
-    return {key: headings.index(key) for key in _HEADINGS}
+    classes = [place for place, cell in enumerate(header) if _word(cell) in _CLASSES]
+    return {key: headings.index(key) for key in _HEADINGS} | dict(zip(["class"], classes, strict=False))
+
+
+def _word(cell: str) -> str:
+    return re.sub(r"\(.*\)|[\W_]", "", cell.casefold())
 
 
 def _heading(cell: str) -> str | None:
-    word = re.sub(r"\(.*\)|[\W_]", "", cell.casefold())
+    word = _word(cell)
     return next((key for key, spellings in _HEADINGS.items() if word in spellings), None)
 
 

@@ -72,7 +72,7 @@ def _ink(depths: Array, percentile: float = 50) -> tuple[float, Array]:
 def _is_negative(grey: Array) -> bool:
     """Strokes are the rarer class, so they skew the picture away from its local median."""
     step = 1 + max(grey.shape) // 1000
-    levels = cv2.normalize(grey[::step, ::step], None, 0, 255, cv2.NORM_MINMAX, cv2.CV_8U)  # type: ignore[call-overload]
+    levels = cv2.normalize(grey[::step, ::step], None, 0, 255, cv2.NORM_MINMAX, cv2.CV_8U)
     away = levels.astype(np.float32) - cv2.medianBlur(levels, 31)
     return bool((away * away * away).mean() > 0)
 
@@ -118,5 +118,5 @@ def _lift_dark_areas(closed: Array, smooth: Array, usual: float, contrast: float
         [np.bincount(side, None, count) > _SCANNER_EDGE * len(side) for side in sides], 0
     )
     is_lid &= boxes[:, cv2.CC_STAT_AREA] < 0.4 * closed.size
-    closed[cv2.dilate(is_area[areas].view(np.uint8), square).view(bool)] = usual
+    closed[np.asarray(cv2.dilate(is_area[areas].view(np.uint8), square), bool)] = usual
     return cv2.dilate(is_lid[areas].view(np.uint8), square).view(bool)

@@ -66,4 +66,4 @@ def _stroke_edges(soft: Array) -> tuple[Array, float]:
     for times, share in _CRISP:
         is_crisp = slope * depth[is_firm].sum() > share * depth * slope[is_firm].sum()
         is_kept |= is_crisp & (slope > max(times * grain, _FAINT * typical) * length) & (length > 6)
-    return is_kept[chains], typical / _STEPS
+    return is_kept.take(np.asarray(chains, int)), typical / _STEPS

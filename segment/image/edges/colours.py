@@ -52,7 +52,7 @@ def _nearby(pixels: Array, share: Array, where: Array) -> tuple[Array, Array]:
 
 def _spread(values: Array) -> Array:
     """A blur with a long tail: the sum of blurs of every width, each twice as wide as the last."""
-    smaller = cv2.pyrDown(values)
+    smaller: Array = cv2.pyrDown(values)
     if max(smaller.shape[:2]) > 2:
         smaller += _FADE * _spread(smaller)
     return cv2.pyrUp(smaller, dstsize=values.shape[1::-1])

@@ -79,7 +79,7 @@ def _smoothness(pixels: Array, mask: Array, unsure: Array) -> tuple[sparse.csr_a
         np.argwhere(cv2.dilate(unsure.view(np.uint8), np.ones((3, 3), np.uint8))[1:-1, 1:-1])
     )
     _add_windows(pixels, mask, numbers, corners, _RIDGE, np.zeros((12, 3)), stencils, neighbours, pulls)
-    starts = np.arange(0, stencils.size + 1, 25, np.int32)
+    starts = np.arange(0, stencils.size + 1, 25, dtype=np.int32)
     return sparse.csr_array((stencils.ravel(), neighbours.ravel(), starts), shape=(count, count)), pulls
 
 

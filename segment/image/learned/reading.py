@@ -69,10 +69,10 @@ class Reading:
     def _axes(self, view: _View, shape: Shape) -> list[tuple[slice, float, float]]:
         """Down and across: the grid's points in the view, their spacing in it, and the first one's place."""
         axes = []
-        for low, high, working, size in zip(
+        for first, last, working, size in zip(
             view.window[1::-1], view.window[:1:-1], self._shape, shape, strict=True
         ):
-            low, high = low * size / working, high * size / working
+            low, high = first * size / working, last * size / working
             step = len(view.logits) / (high - low)
             axes.append((slice(round(low), round(high)), step, (round(low) + 0.5 - low) * step - 0.5))
         return axes

@@ -113,7 +113,7 @@ def _check_range(graph: Energy) -> Number:
             )
         if (wholly := forbidden.all((1, 2))).any():
             raise ValueError(
-                f"pairwise{list(costs.first(wholly))} forbids all four pairs of labels; allow one"
+                f"pairwise{list(costs.first(np.asarray(wholly)))} forbids all four pairs of labels; allow one"
             )
     if graph.pairwise.dtype.kind == "i":
         costs.check_size(largest, "pairwise")

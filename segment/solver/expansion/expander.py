@@ -79,7 +79,7 @@ class Expander:
         widest = max(shared(moves.store_edges))
         return sum(shared(moves.store_variables)), widest
 
-    def _move_near(self, changed: Array, arguments: tuple[Any, ...]) -> tuple[int, int]:
+    def _move_near(self, changed: Array, arguments: Any) -> tuple[int, int]:
         network, worker, lists = self._network, self._network.worker(), self._lists
         moves.look(*arguments, lists, changed)
         while moves.widen(*arguments, lists, worker.cursor):

@@ -71,7 +71,7 @@ class Lists(NamedTuple):
 
 
 @inlined
-def _cost(pairs: Pairs, edge: int, first: int, second: int) -> int:
+def _cost(pairs: Pairs, edge: int, first: int, second: int) -> np.int64:
     distance = pointer(pairs.distances)[edge * pairs.stride + first * pairs.labels + second]
     return np.int64(pointer(pairs.weights)[edge] * distance) + pairs.bump * (first != second)
 
@@ -98,7 +98,7 @@ def _clamp(pairs: Pairs, duals: Duals, move: Move, node: int, neighbour: int, ar
 
 
 @inlined
-def _height(topology: Topology, pairs: Pairs, duals: Duals, move: Move, node: int) -> int:
+def _height(topology: Topology, pairs: Pairs, duals: Duals, move: Move, node: int) -> np.int64:
     height = np.int64(pointer(duals.unary)[node * pairs.labels + move.alpha])
     for slot in slots(topology, node):
         arc = link(topology, node, slot)[1]

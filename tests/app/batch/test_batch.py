@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import signal
@@ -200,3 +201,30 @@ def test_the_summary_names_the_pictures_whose_masks_are_empty(run, scene, in_thi
     segment.files.write_mask("in/blank.png", np.ones((60, 80), bool))
     Path("boxes.csv").write_text("name,left,top,right,bottom\na.png,20,5,70,55\nblank.png,20,5,70,55")
     assert " blank.png: No object was found" in run("batch in --boxes boxes.csv -o out").out
+
+
+@pytest.mark.parametrize("boxes", ["set.json", "yolo", "set.csv"])
+def test_a_detection_set_becomes_a_segmentation_set(run, scene, in_this_process, boxes):
+    copy("a.png", "in/a.png")
+    Image.fromarray(np.hstack([scene.pixels] * 2)).save("in/a.png")
+    annotations = [{"image_id": 9, "category_id": 5, "bbox": [left, 8, 42, 42]} for left in (24, 104)]
+    images, categories = (
+        [{"id": 9, "file_name": "a.png", "width": 160, "height": 60}],
+        [{"id": 5, "name": "0"}],
+    )
+    Path("set.json").write_text(
+        json.dumps({"images": images, "categories": categories, "annotations": annotations})
+    )
+    Path("set.csv").write_text("name,class,left,top,right,bottom\na.png,0,24,8,66,50\na.png,0,104,8,146,50")
+    Path("yolo").mkdir()
+    Path("yolo/a.txt").write_text("0 0.28 0.48 0.26 0.7\n0 0.78 0.48 0.26 0.7")
+    line = f"batch in --boxes {boxes} -o out --coco masks.json --yolo polygons --cutouts cutouts"
+    run(line)
+    Path("masks.json").unlink()
+    assert "1 already finished" in run(line).out
+    assert np.mean(np.array(Image.open("out/a.png")) != np.hstack([scene.disc, 2 * scene.disc])) < 0.005
+    made = json.loads(Path("masks.json").read_text())["annotations"]
+    ids = (9, 5) if boxes == "set.json" else (1, int(boxes == "set.csv"))
+    assert [(each["image_id"], each["category_id"]) for each in made] == [ids] * 2
+    assert [line[0] for line in Path("polygons/a.txt").read_text().splitlines()] == ["0", "0"]
+    assert list(written("cutouts")) in (["a-1.png", "a-2.png"], ["a-2.png", "a-1.png"])

@@ -86,7 +86,7 @@ def test_samples_are_copied_but_replace_no_other_file(run):
 
 
 def test_window_gets_the_path_and_gives_the_status(run, monkeypatch):
-    monkeypatch.setattr("segment_app.window.launch", lambda path: 2 if path == Path("a.png") else 0)
+    monkeypatch.setattr("segment_app.window.launch", lambda path, _: 2 if path == Path("a.png") else 0)
     run("window a.png", status=2)
     run("window", status=0)
 

@@ -130,6 +130,7 @@ def application(qapp, tmp_path_factory):
 
 @pytest.fixture
 def new_user(application, qtbot, tmp_path):
+    QSettings("apmp-segment", "window").clear()
     users = []
     yield lambda: users.append(User(qtbot, tmp_path)) or users[-1]
     for each in users:

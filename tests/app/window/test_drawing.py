@@ -118,7 +118,7 @@ def test_clear_removes_the_mask_and_brings_back_the_first_hint(marked):
     assert not marked.window.commands.export_mask.isEnabled()
 
 
-def test_a_box_is_drawn_adjusted_and_removed(user, disc):
+def test_a_box_is_drawn_adjusted_moved_and_removed(user, disc):
     user.keys("R")
     user.drag((75, 62), (20, 10))
     user.settle()
@@ -126,7 +126,10 @@ def test_a_box_is_drawn_adjusted_and_removed(user, disc):
     assert np.mean(user.scene.mask == disc) > 0.95
     user.drag((user.session.box[2] - 0.5, 30), (200, 50))
     assert user.session.box == pytest.approx((20, 10, 96, 62), abs=1)
-    user.drag((48, 36))
+    box = user.session.box
+    user.drag((48, 36), (38, 90))
+    assert user.session.box == (box[0] - 10, 72 - (box[3] - box[1]), 86, 72)
+    user.drag((3, 3))
     assert user.session.box is None
 
 

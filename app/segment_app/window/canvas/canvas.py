@@ -2,7 +2,7 @@
 
 import cv2
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, Signal
+from PySide6.QtCore import QEvent, QMarginsF, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QFocusEvent,
@@ -19,12 +19,13 @@ from PySide6.QtWidgets import QWidget
 
 from ..look import theme
 from .layers import View
-from .scene import REACH, Scene, ScenePainter
+from .scene import REACH, Scene, ScenePainter, on_canvas
 from .tools import BoxTool, Brush, Divider, Hand, Lasso, Tool
 from .viewport import Viewport
 
 _Button = Qt.MouseButton
 _ZOOM_PER_NOTCH = 1.25
+_VISIBLE_CELL = 10
 
 
 class Canvas(QWidget):
@@ -88,6 +89,20 @@ class Canvas(QWidget):
         """Zoom at the pointer, or at the middle if the pointer is elsewhere."""
         self.viewport.zoom(factor, QRectF(self.rect()).center() if self.pointer is None else self.pointer)
         self._refresh()
+
+    def reveal(self, shares: np.ndarray, columns: int) -> None:
+        """Bring a line on a grid into view, large enough to see. Its (x, y) are shares of the picture."""
+        viewport = self.viewport
+        corners = np.array([shares.min(0), shares.max(0)]) * viewport.picture.toTuple()
+        area, cell = QRectF(QPointF(*corners[0]), QPointF(*corners[1])), viewport.picture.width() / columns
+        area += QMarginsF(cell, cell, cell, cell) / 2
+        largest = 0.9 * min(self.width() / area.width(), self.height() / area.height())
+        scale = min(max(viewport.scale, _VISIBLE_CELL / cell), largest)
+        if scale != viewport.scale or not QRectF(self.rect()).contains(on_canvas(viewport, area)):
+            middle = QRectF(self.rect()).center()
+            viewport.zoom(scale / viewport.scale, middle)
+            viewport.pan(middle - viewport.to_canvas(area.center()))
+            self._refresh()
 
     @property
     def magnification(self) -> float:

@@ -124,6 +124,10 @@ def number(value: float, *, signed: bool = False) -> str:
     return format(value, f"+{style}" if signed and value else style).replace("-", "\N{MINUS SIGN}")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def _cutout_layer(
     picture: Picture, settings: segment.SessionSettings, mask: np.ndarray, unsure: np.ndarray | None
 ) -> Layer:

@@ -9,7 +9,7 @@ from functools import cache
 
 import cv2
 import numpy as np
-from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF, qRgba
 
 import segment
@@ -18,6 +18,7 @@ from ..look import theme
 from ..replay.frames import Frame
 from .images import Pyramid, to_image
 from .layers import Layer, View
+from .numbers import draw_numbers
 from .viewport import Viewport
 
 REACH = QMarginsF(6, 6, 6, 6)
@@ -46,6 +47,8 @@ class Scene:
     view: View = View.OVERLAY
     mask: np.ndarray | None = None
     """Of any size; None while there is no cut."""
+    others: np.ndarray | None = None
+    """The labels of the objects that are shown but not selected, if there are any."""
     layer: Layer | None = None
     frame: Frame | None = None
     """A step of the replay, which takes the view's place."""
@@ -63,6 +66,10 @@ class Scene:
         return self.session.settings.task == "denoise"
 
     @property
+    def selected(self) -> segment.SessionObject:
+        return self.session.objects[self.session.selected]
+
+    @property
     def shown_layer(self) -> Layer | None:
         return self.frame.layer if self.frame else self.layer
 
@@ -76,6 +83,7 @@ class Scene:
             self.frame,
             self.shows_strokes,
             self.dimming,
+            id(self.others),
             work,
             self.mask is None or self.mask.shape,
         )
@@ -106,7 +114,9 @@ class ScenePainter:
 
     def _draw_view(self) -> None:
         scene = self._scene
-        if scene.mask is None:
+        if scene.view is View.OVERLAY and (scene.others is not None or scene.selected.is_hidden):
+            self._draw_objects()
+        elif scene.mask is None:
             self._draw_picture()
         elif scene.view is View.MASK:
             self._draw_codes(self._sample(scene.mask), [_BLACK, _WHITE])
@@ -117,10 +127,28 @@ class ScenePainter:
             self._draw_outline(scene.mask, scene.view)
 
     def _draw_outline(self, mask: np.ndarray, view: View) -> None:
-        width = 2 * round(2 * self._ratio) + 1
-        blurred = cv2.GaussianBlur(self._sample(mask) * np.uint8(255), (width, width), self._ratio)
         (shade, line), opacity = _REGIONS[view], round(255 * self._scene.dimming * (view is View.OVERLAY))
-        self._draw_codes(blurred, _outline_colours((*shade, opacity), line))
+        self._draw_codes(self._blurred(self._sample(mask)), _outline_colours((*shade, opacity), line))
+
+    def _draw_objects(self) -> None:
+        """The others are tinted with their colours. The selected one is clear, and outlined in its own."""
+        scene, shade = self._scene, _REGIONS[View.OVERLAY][0]
+        self._draw_picture()
+        mask = None if scene.mask is None or scene.selected.is_hidden else self._sample(scene.mask)
+        if scene.others is not None:
+            codes, colours = self._sample(scene.others), [each.colour for each in scene.session.objects]
+            background = qRgba(*shade, round(255 * scene.dimming * (mask is not None)))
+            table = [background, *(qRgba(*colour, 125) for colour in colours)]
+            if mask is not None:
+                table[scene.session.selected + 1] = _CLEAR
+                codes = np.where(mask, np.uint8(scene.session.selected + 1), codes)
+            self._draw_codes(codes, table)
+        if mask is not None:
+            self._draw_codes(self._blurred(mask), _outline_colours((*shade, 0), scene.selected.colour))
+
+    def _blurred(self, mask: np.ndarray) -> np.ndarray:
+        width = 2 * round(2 * self._ratio) + 1
+        return cv2.GaussianBlur(mask * np.uint8(255), (width, width), self._ratio)
 
     def _draw_picture(self) -> None:
         if self._scene.session.picture.alpha is not None:
@@ -196,8 +224,21 @@ class ScenePainter:
         for age, chain in reversed(list(enumerate(reversed(frame.chains)))):
             corner, size = self._viewport.origin, self._viewport.frame.size()
             line = QPolygonF([corner + QPointF(x * size.width(), y * size.height()) for x, y in chain])
-            self._draw_chain(line, is_current=age == 0)
+            if frame.messages is None:
+                self._draw_chain(line, is_current=age == 0)
+            else:
+                self._draw_chain_cells(line, size.width() / frame.layer.readings["belief"].shape[1])
+        if frame.messages is not None:
+            draw_numbers(self._painter, self._viewport.frame, frame.layer, frame.messages)
         self._painter.setClipping(False)
+
+    def _draw_chain_cells(self, line: QPolygonF, side: float) -> None:
+        """A frame around each of its pixels, which leaves their numbers clear."""
+        for place in range(line.size()):
+            rgb = theme.SKY if place == 0 else theme.OBJECT if place == line.size() - 1 else (255, 255, 255)
+            for pen in (QPen(QColor("white"), 5), QPen(QColor(*rgb), 2.5)):
+                self._painter.setPen(pen)
+                self._painter.drawRect(QRectF(line.at(place) - QPointF(side, side) / 2, QSizeF(side, side)))
 
     def _draw_chain(self, line: QPolygonF, is_current: bool) -> None:
         painter = self._painter

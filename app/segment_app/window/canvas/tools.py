@@ -140,26 +140,33 @@ class Lasso(Tool):
 
 
 class BoxTool(Tool):
-    """Draws the box, or moves the sides that it is pressed on. A click elsewhere removes the box."""
+    """Draws the box, or moves it or the sides that it is pressed on. A click outside removes it."""
 
     def __init__(self, scene: Scene, viewport: Viewport) -> None:
         super().__init__(scene, viewport)
         self._sides: list[float] = []
         self._held: list[int] = []
+        self._grabbed: QPointF | None = None
 
     def press(self, point: QPointF) -> None:
         self._sides, self._held = list(self.scene.session.box or ()), self._sides_at(point)
-        if not self._held:
+        if not self._held and self._is_inside(point):
+            self._grabbed = point
+        elif not self._held:
             self._sides, self._held = [point.x(), point.y()] * 2, [2, 3]
 
     def move(self, point: QPointF) -> None:
+        if self._grabbed is not None and (box := self.scene.session.box):
+            drag, sizes = (point - self._grabbed).toTuple(), self.viewport.picture.toTuple()
+            shifts = [min(max(round(drag[axis]), -box[axis]), sizes[axis] - box[axis + 2]) for axis in (0, 1)]
+            self._sides = [side + shifts[place % 2] for place, side in enumerate(box)]
         for side in self._held:
             self._sides[side] = point.y() if side % 2 else point.x()
 
     def release(self, point: QPointF) -> None:
         area = self._area()
         left, top, right, bottom = map(round, (area.left(), area.top(), area.right(), area.bottom()))
-        is_click = min(right - left, bottom - top) * self.viewport.scale < _GRIP
+        is_click = self._grabbed is None and min(right - left, bottom - top) * self.viewport.scale < _GRIP
         self.scene.session.set_box(None if is_click else (left, top, right, bottom))
         self._sides = []
 
@@ -169,11 +176,15 @@ class BoxTool(Tool):
             return _Shape.SizeFDiagCursor if sides in ([0, 1], [2, 3]) else _Shape.SizeBDiagCursor
         if sides:
             return _Shape.SizeVerCursor if sides[0] % 2 else _Shape.SizeHorCursor
-        return _Shape.CrossCursor
+        return _Shape.SizeAllCursor if self._is_inside(point) else _Shape.CrossCursor
 
     def draw(self, painter: QPainter, point: QPointF) -> None:
         if self._sides:
             draw_box(painter, on_canvas(self.viewport, self._area()))
+
+    def _is_inside(self, point: QPointF) -> bool:
+        left, top, right, bottom = self.scene.session.box or (0, 0, 0, 0)
+        return left < point.x() < right and top < point.y() < bottom
 
     def _area(self) -> QRectF:
         area = QRectF(QPointF(*self._sides[:2]), QPointF(*self._sides[2:])).normalized()

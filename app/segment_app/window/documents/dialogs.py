@@ -62,6 +62,12 @@ def choose_input(parent: QWidget, title: str, folder: Path, kinds: str) -> Path:
     return _chosen(dialog)
 
 
+def choose_folder(parent: QWidget, title: str, start: Path) -> Path:
+    dialog = QFileDialog(parent, title, str(start))
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    return _chosen(dialog)
+
+
 def choose_output(parent: QWidget, title: str, suggestion: Path, kinds: str) -> Path:
     """The file to write. A name with no ending gets that of the chosen kind."""
     dialog = QFileDialog(parent, title, str(suggestion.parent), kinds)

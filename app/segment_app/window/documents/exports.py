@@ -4,8 +4,9 @@ import os
 import re
 import shlex
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
@@ -13,9 +14,14 @@ from PySide6.QtWidgets import QWidget
 import segment
 from segment import Session
 
+from ...labelling.export import cutout_style, export
+from ...labelling.folder import projects_in
 from ..canvas.images import to_image
+from ..canvas.layers import counted
+from ..replay.film import write_film
+from ..replay.panel import ReplayPanel
 from ..worker import Job
-from .dialogs import choose_output, wait_for
+from .dialogs import Role, ask, choose_folder, choose_output, wait_for
 from .documents import Documents
 
 _Content = Literal["mask", "seeds", "transparent", "opaque"]
@@ -23,8 +29,8 @@ _PNG, _LOSSLESS = "PNG (*.png)", "PNG (*.png);;TIFF (*.tif *.tiff);;WebP (*.webp
 
 
 class Exports:
-    def __init__(self, window: QWidget, documents: Documents) -> None:
-        self._window, self._documents = window, documents
+    def __init__(self, window: QWidget, documents: Documents, replay: ReplayPanel) -> None:
+        self._window, self._documents, self._replay = window, documents, replay
 
     def cutout(self) -> None:
         if document := self._documents.current:
@@ -50,7 +56,54 @@ class Exports:
             )
 
     def animation(self) -> None:
-        self._export("animation", "replay.gif", "GIF (*.gif)", None, _write_animation)
+        def write(path: Path, session: Session, job: Job) -> None:
+            if document and (energy := _exact(session, job).energy):
+                write_film(path, document.scene, method(energy, session.picture, job.check), job.check)
+
+        document, method = self._documents.current, self._replay.method
+        self._export("animation", "replay.gif", "GIF (*.gif)", None, write)
+
+    def objects(self) -> None:
+        if document := self._documents.current:
+            name = document.source.name if document.source else document.name
+            self._export_set("objects", {name: lambda: document.scene.session})
+
+    def folder(self) -> None:
+        if (album := self._documents.album) and self._documents.save():
+            folder, paths = album.folder, projects_in(album.folder.work)
+            self._export_set(
+                "folder",
+                {path.stem: partial(Session.load, path, source=folder.photos / path.stem) for path in paths},
+            )
+
+    @property
+    def _start(self) -> Path:
+        return self._documents.memory.folder("export") or self._documents.folder
+
+    def _export_set(self, what: str, sessions: dict[str, Callable[[], Session]]) -> None:
+        documents = self._documents
+        with documents.attempt(f"export the {what}"):
+            if not sessions:
+                raise ValueError("no photo has any work yet; click on an object first")
+            output = choose_folder(self._window, f"Export {what.capitalize()} To", self._start)
+            choices = {"Cancel": Role.RejectRole, "&Replace": Role.DestructiveRole}
+            detail = "Its coco.json, its list of classes, and any files of the same names will be replaced."
+            if (output / "coco.json").exists() and ask(
+                self._window, f"{output.name} holds an export.", detail, choices
+            ) == Role.RejectRole:
+                return
+            failures = wait_for(
+                self._window, "Exporting…", lambda job: export(sessions, output, progress=job.check)
+            )
+            documents.memory.keep_folder("export", output)
+            documents.announced.emit(
+                f"Exported {counted(len(sessions) - len(failures), 'picture')} to {output}"
+            )
+            if failures:
+                first = next(iter(failures.values())).message
+                raise ValueError(
+                    f"{counted(len(failures), 'picture')} left out ({', '.join(list(failures)[:5])}): {first}"
+                )
 
     def copy(self) -> None:
         if document := self._documents.current:
@@ -73,13 +126,13 @@ class Exports:
         if (document := documents.current) is None:
             return None
         with documents.attempt(f"export the {what}"):
-            suggestion = documents.folder / f"{document.name}-{ending}"
+            suggestion = self._start / f"{document.name}-{ending}"
             path = choose_output(self._window, f"Export {what.capitalize()}", suggestion, kinds)
             segment.files.check_output(path, [document.source, document.project], content=content)
             wait_for(
                 self._window, f"Writing {path.name}…", lambda job: write(path, document.scene.session, job)
             )
-            documents.folder = path.parent
+            documents.memory.keep_folder("export", path.parent)
             documents.announced.emit(f"Wrote {path}")
             return path
         return None
@@ -121,18 +174,13 @@ def _exact(session: Session, job: Job) -> segment.SessionResult:
     return result
 
 
-def _style(session: Session) -> dict[str, Any]:
-    style = {name: getattr(session.settings, name) for name in ("softness", "background", "crop")}
-    return style | {"unsure": session.unsure.copy()}
-
-
 def _cutout_image(session: Session, job: Job) -> QImage:
-    samples = segment.files.cutout(session.picture, _exact(session, job).mask, **_style(session))
+    samples = segment.files.cutout(session.picture, _exact(session, job).mask, **cutout_style(session))
     return to_image(samples, session.picture.icc_profile)
 
 
 def _write_cutout(path: Path, session: Session, job: Job) -> None:
-    segment.files.write_cutout(path, session.picture, _exact(session, job).mask, **_style(session))
+    segment.files.write_cutout(path, session.picture, _exact(session, job).mask, **cutout_style(session))
 
 
 def _write_mask(path: Path, session: Session, job: Job) -> None:
@@ -141,8 +189,3 @@ def _write_mask(path: Path, session: Session, job: Job) -> None:
 
 def _write_seeds(path: Path, session: Session, job: Job) -> None:
     segment.files.write_seeds(path, session.seeds)
-
-
-def _write_animation(path: Path, session: Session, job: Job) -> None:
-    if energy := _exact(session, job).energy:
-        segment.figures.save_animation(energy, path, picture=session.picture.to_rgb8(), progress=job.check)

@@ -9,9 +9,9 @@ import numpy as np
 import segment
 from segment.files import Picture
 
+from ...labelling.folder import SUFFIX
 from ..canvas.images import Pyramid, picture_image
 from ..canvas.scene import Scene
-from .recovery import SUFFIX
 
 
 @dataclass
@@ -20,6 +20,11 @@ class Document:
     name: str
     project: Path | None = None
     warning: str = ""
+    entry: str = ""
+    """Its name in the open folder, if it is from there."""
+    has_own_settings: bool = False
+    """If not, it takes those of the picture before it."""
+    is_lesson: bool = False
 
     @property
     def source(self) -> Path | None:
@@ -29,7 +34,7 @@ class Document:
 
 def from_file(path: Path) -> Document:
     if path.suffix.lower() == SUFFIX or _starts_as_zip(path):
-        return Document(_scene(segment.Session.load(path)), path.stem, project=path)
+        return Document(_scene(segment.Session.load(path)), path.stem, project=path, has_own_settings=True)
     picture, warning = _first_page(path)
     return Document(_scene(_new_session(picture, path)), path.stem, warning=warning)
 
@@ -39,7 +44,24 @@ def from_sample(name: str) -> Document:
     sample = segment.sample(name)
     document = from_file(sample.image_path)
     document.scene.session.set_seeds(sample.seeds)
+    if name == "lesson":  # Each pixel's evidence is then 5 to the pairs' 7, so that chains get long.
+        document.scene.session.configure(flip_rate=0.3775, denoise_smoothness=0.7, connectivity=4)
+        document.is_lesson = document.has_own_settings = True
     return document
+
+
+def from_album(photo: Path, project: Path) -> Document:
+    if project.exists():
+        return Document(
+            _scene(segment.Session.load(project, source=photo)),
+            photo.stem,
+            entry=photo.name,
+            has_own_settings=True,
+        )
+    picture, warning = _first_page(photo)
+    return Document(
+        _scene(segment.Session(picture, source=photo)), photo.stem, warning=warning, entry=photo.name
+    )
 
 
 def from_picture(picture: Picture) -> Document:

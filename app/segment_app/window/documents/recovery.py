@@ -15,9 +15,9 @@ from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer
 
 import segment
 
+from ...labelling.folder import SUFFIX
 from ..worker import Worker
 
-SUFFIX = ".segment"
 _LONGEST_NAME = 60
 
 

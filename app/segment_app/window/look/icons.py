@@ -34,6 +34,7 @@ _SHAPES = {
     "left": '<path d="M15 5l-7 7 7 7"/>',
     "right": '<path d="M9 5l7 7-7 7"/>',
     "up": '<path d="M5 15l7-7 7 7"/>',
+    "done": '<path d="M5 13l4.5 4.5L19 7" stroke="#3fc79f" stroke-width="2.6"/>',
     "close": '<path d="M7 7l10 10M17 7L7 17"/>',
 }
 

@@ -32,6 +32,10 @@ QLabel[kind="title"] {{ font-size: 20pt; }}
 QLabel[kind="heading"] {{ font-weight: bold; }}
 QLabel[kind="quiet"] {{ color: {QUIET}; }}
 QLabel[kind="hint"] {{ background: {STAGE}; color: {QUIET}; padding: 6px 12px 4px 12px; }}
+QLabel[kind="overflow"] {{ background: {CONTROL}; border-radius: 5px; padding: 6px 10px; }}
+QListView {{ background: {STAGE}; border: none; }}
+QListView::item {{ padding: 2px; }}
+QListView::item:selected {{ background: #4d4126; color: {TEXT}; }}
 QFrame[kind="stage"] {{ background: {STAGE}; }}
 QFrame[kind="failure"] {{ background: #6b2f10; }}
 QFrame[kind="notice"] {{ background: #123f5c; }}

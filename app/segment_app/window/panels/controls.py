@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QRectF, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QButtonGroup,
     QFrame,
@@ -33,9 +33,15 @@ def label(text: str = "", kind: str = "") -> QLabel:
     return widget
 
 
+class _Button(QToolButton):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter presses it, as Space does."""
+        self.click() if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) else super().keyPressEvent(event)
+
+
 def button(action: QAction | None = None, kind: str = "") -> QToolButton:
     """A button that leaves the keyboard with the canvas when it is clicked."""
-    widget = QToolButton()
+    widget = _Button()
     widget.setProperty("kind", kind)
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     if action:
@@ -174,15 +180,21 @@ class Legend(QWidget):
             painter.setPen(QColor(theme.QUIET))
             if self.scale is None:
                 painter.drawText(area, Qt.TextFlag.TextWordWrap, self._caption)
-                return
-            painter.drawImage(
-                QRectF(0, area.center().y() - 5, area.width(), 10), to_image(self.scale.ramp[None])
-            )
-            for text, side in zip(self._ends, (_Align.AlignLeft, _Align.AlignRight), strict=True):
-                painter.drawText(area, side | _Align.AlignTop, text)
-            sides = _Align.AlignLeft, _Align.AlignHCenter, _Align.AlignRight
-            for text, side in zip(self.scale.ticks, sides, strict=True):
-                painter.drawText(area, side | _Align.AlignBottom, text)
+            else:
+                draw_scale(painter, area, self.scale, self._ends)
+
+
+def draw_scale(painter: QPainter, area: QRectF, scale: Scale, ends: tuple[str, str]) -> None:
+    """A ramp of colours, with what its ends mean above and its numbers below."""
+    painter.drawImage(
+        QRectF(area.left(), area.center().y() - 5, area.width(), 10), to_image(scale.ramp[None])
+    )
+    for text, side in zip(ends, (_Align.AlignLeft, _Align.AlignRight), strict=True):
+        painter.drawText(area, side | _Align.AlignTop, text)
+    for text, side in zip(
+        scale.ticks, (_Align.AlignLeft, _Align.AlignHCenter, _Align.AlignRight), strict=True
+    ):
+        painter.drawText(area, side | _Align.AlignBottom, text)
 
 
 class Banner(QFrame):

@@ -22,6 +22,7 @@ import segment
 from ..canvas.scene import DIMMING
 from ..shell.commands import Commands
 from .controls import Choice, Dial, Legend, button, choice_button, label
+from .objects import ObjectList
 
 _SMOOTHNESS = (0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6.5, 8, 10)
 _SOFTNESS = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5)
@@ -54,7 +55,7 @@ class Sidebar(QScrollArea):
         self._colour = QColor("#7fbf7f")
         self._background: tuple[int, int, int] | None = None
         self.legend, self.behind, self.crop = Legend(), Choice(_BEHIND), QCheckBox("Crop to the object")
-        self.controls = _setting_controls()
+        self.controls, self.objects = _setting_controls(), ObjectList(commands)
         self.dimming = Dial(
             "Dim", "How strongly the background is dimmed", _DIMMING, _percentage, inline=True
         )
@@ -75,6 +76,7 @@ class Sidebar(QScrollArea):
         self.crop.setChecked(settings.crop)
         self._background = settings.background
         for part in (
+            self.objects,
             self.dimming,
             self.controls["model"],
             self.controls["smoothness"],
@@ -106,6 +108,7 @@ class Sidebar(QScrollArea):
         for widget in (
             *(
                 controls["task"],
+                self.objects,
                 _heading("View"),
                 views,
                 self.legend,

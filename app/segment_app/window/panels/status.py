@@ -24,8 +24,13 @@ class Status(QStatusBar):
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MILLISECONDS)
         self._patience.timeout.connect(lambda: self._show_spinner(True))
         self._news = QTimer(self, singleShot=True, interval=_NEWS_MILLISECONDS)
-        self._news.timeout.connect(lambda: self.note.setText(self._standing))
-        self.logged.connect(self.announce)
+        self._news.timeout.connect(self._end_news)
+        self.logged.connect(self._tell_once)
+        self._told: set[str] = set()
+        self.overflow = label(kind="overflow")
+        """Shows for a while, above the bar, all of what is too long for it."""
+        self.overflow.setWordWrap(True)
+        self.overflow.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.addWidget(self.note, 1)
         for widget in (self.reading, self._spinner, self._stop, self.zoom):
             self.addPermanentWidget(widget)
@@ -39,21 +44,40 @@ class Status(QStatusBar):
         """Say what stays true of the result. When it changes, it replaces any news."""
         if text != self._standing:
             self._standing = text
-            self.note.setText(text)
-            self.note.setToolTip(text)
+            self.announce(text)
 
     def announce(self, text: str) -> None:
         """Say for a while what has just happened."""
         self.note.setText(text)
+        self.note.setToolTip(text)
         self._news.start()
+        self.overflow.setParent(self.window())
+        self.overflow.setText(text)
+        width = self.width() * 3 // 5
+        height = self.overflow.heightForWidth(width)
+        self.overflow.setGeometry(8, self.y() - height - 4, width, height)
+        self.overflow.setVisible(self.fontMetrics().horizontalAdvance(text) > min(width, self.note.width()))
 
     def set_busy(self, is_busy: bool) -> None:
         """Show that work is going on, unless it is over too soon to matter."""
         if not is_busy:
             self._patience.stop()
             self._show_spinner(False)
+            if self.note.text() in self._told:
+                self._end_news()
         elif self._spinner.isHidden() and not self._patience.isActive():
             self._patience.start()
+
+    def _tell_once(self, notice: str) -> None:
+        """A notice of the library's is about the work in hand, and goes when that is done."""
+        if notice not in self._told:
+            self._told.add(notice)
+            self.announce(notice)
+
+    def _end_news(self) -> None:
+        self.note.setText(self._standing)
+        self.note.setToolTip(self._standing)
+        self.overflow.hide()
 
     def _show_spinner(self, is_shown: bool) -> None:
         self._spinner.setVisible(is_shown)

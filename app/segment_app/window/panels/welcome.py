@@ -9,7 +9,7 @@ import segment
 from ..shell.commands import Commands
 from .controls import button, label
 
-_THUMBNAIL = QSize(168, 126)
+_THUMBNAIL = QSize(116, 87)
 _CENTRE = Qt.AlignmentFlag.AlignHCenter
 
 
@@ -21,6 +21,9 @@ class Welcome(QFrame):
         opener = button(kind="main")
         opener.setText("Open a picture…")
         opener.clicked.connect(commands.open.trigger)
+        folder = button(kind="choice")
+        folder.setText("  Open a folder of photos…  ")
+        folder.clicked.connect(commands.open_folder.trigger)
         cards, layout = QHBoxLayout(), QVBoxLayout(self)
         cards.setAlignment(_CENTRE)
         for card in self.cards.values():
@@ -30,8 +33,9 @@ class Welcome(QFrame):
         layout.addWidget(label("Click on an object to cut it out", "title"), 0, _CENTRE)
         layout.addSpacing(8)
         layout.addWidget(opener, 0, _CENTRE)
+        layout.addWidget(folder, 0, _CENTRE)
         layout.addWidget(label("or drop one here, or paste it", "quiet"), 0, _CENTRE)
-        layout.addSpacing(32)
+        layout.addSpacing(12)
         layout.addWidget(label("Or try a sample", "heading"), 0, _CENTRE)
         layout.addLayout(cards)
         layout.addStretch(3)
@@ -40,12 +44,16 @@ class Welcome(QFrame):
 def _card(name: str, action: QAction) -> QToolButton:
     sample, size = segment.sample(name), _THUMBNAIL * 2
     pixmap = QPixmap(sample.image_path).scaled(
-        size, Qt.AspectRatioMode.KeepAspectRatioByExpanding, Qt.TransformationMode.SmoothTransformation
+        size,
+        Qt.AspectRatioMode.KeepAspectRatioByExpanding,
+        Qt.TransformationMode.FastTransformation
+        if name == "lesson"
+        else Qt.TransformationMode.SmoothTransformation,
     )
     card = button(kind="card")
     card.setIcon(QIcon(pixmap.copy((pixmap.width() - size.width()) // 2, 0, size.width(), size.height())))
     card.setIconSize(_THUMBNAIL)
-    card.setText(action.text() if sample.seeds is not None else f"{action.text()} (denoise)")
+    card.setText(action.text() + {"horse": " (denoise)", "lesson": " (APMP)"}.get(name, ""))
     card.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
     card.clicked.connect(action.trigger)
     return card

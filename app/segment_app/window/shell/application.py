@@ -18,7 +18,7 @@ from ..worker import Job, Worker, join_all
 from .main_window import MainWindow
 
 
-def run(path: Path | None) -> int:
+def run(path: Path | None, work: Path | None) -> int:
     """Run until the window is closed, and return the exit status."""
     for variable in ("QT_QPA_PLATFORM_PLUGIN_PATH", "QT_QPA_FONTDIR"):
         if "cv2" in Path(os.environ.get(variable, "")).parts:  # opencv-python points them at its own Qt.
@@ -31,16 +31,16 @@ def run(path: Path | None) -> int:
     sys.setswitchinterval(0.001)  # The compiler is Python code; this keeps the brush smooth beside it.
     window = MainWindow(default_folder())
     window.show()
-    QTimer.singleShot(0, lambda: _begin(window, path))
+    QTimer.singleShot(0, lambda: _begin(window, path, work))
     status = application.exec()
     if not join_all(seconds=1):
         os._exit(status)  # A compile cannot be interrupted, and would crash in a dying interpreter.
     return status
 
 
-def _begin(window: MainWindow, path: Path | None) -> None:
+def _begin(window: MainWindow, path: Path | None, work: Path | None) -> None:
     Worker(window.report).submit(_warm_up)
-    window.start(path)
+    window.start(path, work)
 
 
 def _warm_up(job: Job) -> None:

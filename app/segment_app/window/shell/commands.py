@@ -1,8 +1,8 @@
 """Every command with its words, keys and icon, and the menus and toolbar that hold them."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QWidget
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 import segment
 
@@ -20,6 +20,18 @@ class Commands:
     def __init__(self, window: QMainWindow) -> None:
         self._window, new = window, self._new
         self.open = new("&Open…", "Open a picture or a project", _Key.Open, symbol="open")
+        self.open_folder = new("Open &Folder…", "Work through a folder of photos", "Ctrl+Shift+O")
+        self.next = new(
+            "&Next Photo", "Save this photo's work, and open the next", "N", "PgDown", symbol="right"
+        )
+        self.previous = new(
+            "Pre&vious Photo",
+            "Save this photo's work, and open the one before",
+            "Shift+N",
+            "PgUp",
+            symbol="left",
+        )
+        self.recent = QMenu("Open &Recent", window)
         self.samples = {name: new(name.capitalize(), "Open this sample") for name in offered_samples()}
         self.save = new("&Save Project", "Save the picture, marks and mask", _Key.Save, symbol="save")
         self.save_as = new("Save Project &As…", "Save under another name", "Ctrl+Shift+S")
@@ -28,7 +40,10 @@ class Commands:
         self.export_cutout = new("Export &Cut-out…", "Write the object alone", "Ctrl+E")
         self.export_mask = new("Export &Mask…", "Write the mask in black and white", "Ctrl+Shift+E")
         self.export_seeds = new("Export See&ds…", "Write the strokes, for `segment cut --seeds`")
-        self.export_animation = new("Export A&nimation…", "Write APMP's replay as a GIF")
+        kinds = "as cut-outs, label images, COCO JSON and YOLO polygons"
+        self.export_objects = new("Export O&bjects…", f"Write this picture's objects {kinds}")
+        self.export_folder = new("Export Fo&lder…", f"Write the objects of every photo that is done {kinds}")
+        self.export_animation = new("Export An&imation…", "Write the replay that is shown as a GIF")
         self.export_animation.setIconText("Export…")
         self.quit = new("&Quit", "Close the window", "Ctrl+Q", _Key.Close)
 
@@ -43,6 +58,21 @@ class Commands:
         self.subject.setIconText("Subject")
         self.fill_holes = new("Fill &Holes", "Add all that the object encloses", "O")
         self.recompute = new("Reco&mpute", "Cut afresh from all the marks", "Shift+F5")
+
+        self.add_object = new("&Add Object", "Start on another object in this picture", "Ctrl+N", "Ins")
+        self.next_object = new("&Next Object", "Work on the next object in the list", "Ctrl+Down")
+        self.rename_object = new("&Rename", "Name the object; in exports, “sheep 2” is a sheep", "F2")
+        self.colour_object = new("&Colour…", "Choose the object's colour")
+        self.hide_object = new("&Hide or Show", "Hide the object, or show it again", "Ctrl+Shift+H")
+        self.delete_object = new("&Delete", "Delete the object, which undo brings back", "Ctrl+Del")
+        self.for_objects = [
+            self.add_object,
+            self.next_object,
+            self.rename_object,
+            self.colour_object,
+            self.hide_object,
+            self.delete_object,
+        ]
 
         self.tools = {
             "object": new("&Object", "Paint what to keep", "F", symbol="object"),
@@ -94,9 +124,12 @@ class Commands:
         exports = [self.export_cutout, self.export_mask, self.export_seeds, self.export_animation]
         menus = {
             "&File": [
-                [self.open, samples.menuAction(), self.import_seeds, self.open_mask],
+                [self.open, self.open_folder, self.recent.menuAction(), samples.menuAction()],
+                [self.import_seeds, self.open_mask],
+                [self.next, self.previous],
                 [self.save, self.save_as],
                 exports,
+                [self.export_objects, self.export_folder],
                 [self.quit],
             ],
             "&Edit": [
@@ -105,6 +138,7 @@ class Commands:
                 [self.copy, self.paste],
                 [self.stop, self.solve],
             ],
+            "&Objects": [self.for_objects[:2], self.for_objects[2:]],
             "&Tools": [list(self.tools.values()), [self.swap, self.larger, self.smaller]],
             "&View": [
                 list(self.views.values()),
@@ -121,21 +155,21 @@ class Commands:
                 menu.addActions(group)
 
     def make_toolbar(self, brush_size: QWidget) -> QToolBar:
-        bar = QToolBar("Tools", movable=False)
+        bar = _Toolbar("Tools", movable=False)
         bar.setIconSize(QSize(20, 20))
         bar.toggleViewAction().setVisible(False)
         bar.addActions([self.open, self.save])
         bar.addSeparator()
-        _add_with_text(bar, self.subject)
+        bar.add_with_text(self.subject)
         for name, action in self.tools.items():
-            _add_with_text(bar, action) if name in ("object", "background") else bar.addAction(action)
+            bar.add_with_text(action) if name in ("object", "background") else bar.addAction(action)
         bar.addWidget(brush_size)
         bar.addSeparator()
         bar.addActions([self.undo, self.redo, self.clear, self.fit])
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         bar.addWidget(gap)
-        _add_with_text(bar, self.replay)
+        bar.add_with_text(self.replay)
         return bar
 
     def _make_checkable(self) -> None:
@@ -165,8 +199,27 @@ def offered_samples() -> list[str]:
     return [name for name in segment.sample_names() if not name.endswith("-clean")]
 
 
-def _add_with_text(bar: QToolBar, action: QAction) -> None:
-    widget = button(action)
-    widget.setIconSize(bar.iconSize())
-    widget.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    bar.addWidget(widget)
+class _Toolbar(QToolBar):
+    """Its buttons give up their words where the window is too narrow for them."""
+
+    def __init__(self, title: str, *, movable: bool) -> None:
+        super().__init__(title, movable=movable)
+        self._worded: list[QToolButton] = []
+        self._full_width = 0
+
+    def add_with_text(self, action: QAction) -> None:
+        self._worded.append(widget := button(action))
+        widget.setIconSize(self.iconSize())
+        widget.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.addWidget(widget)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._full_width = max(self._full_width, self.sizeHint().width())
+        style = Qt.ToolButtonStyle
+        for widget in self._worded:
+            widget.setToolButtonStyle(
+                style.ToolButtonTextBesideIcon
+                if self.width() >= self._full_width
+                else style.ToolButtonIconOnly
+            )
+        super().resizeEvent(event)

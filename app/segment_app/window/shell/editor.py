@@ -11,6 +11,7 @@ from ..canvas.canvas import Canvas
 from ..canvas.layers import View
 from ..canvas.scene import Scene
 from ..panels.controls import Dial, Line
+from ..panels.photos import PhotoList
 from ..panels.sidebar import Sidebar
 from ..panels.status import Status
 from ..replay.frames import Frame
@@ -35,6 +36,8 @@ class Editor(QWidget):
         super().__init__()
         self._commands, self._status = commands, status
         self.canvas, self.sidebar, self.replay = Canvas(), Sidebar(commands), ReplayPanel(commands)
+        self.photos = PhotoList(commands)
+        self._has_chosen_size = False
         self.hint, self.follower = Line("hint"), Follower(self)
         tip = "The brush's width, in the picture's pixels  ([ and ])"
         self.brush_size = Dial("Size", tip, _BRUSH_SIZES, "{} px".format, inline=True)
@@ -53,13 +56,15 @@ class Editor(QWidget):
         scene.dimming = self.canvas.scene.dimming if self.canvas.scene else scene.dimming
         self.sidebar.end_slide()
         self.canvas.show_scene(scene)
-        size = min(
-            _BRUSH_SIZES, key=lambda size: abs(size * _BRUSHES_ACROSS - max(scene.session.seeds.shape))
-        )
-        self.brush_size.show_value(size)
-        self.canvas.set_brush_size(size)
-        for action in (self._commands.tools["object"], self._commands.strokes):
-            action.setChecked(True)
+        if not self._has_chosen_size:
+            size = min(
+                _BRUSH_SIZES, key=lambda size: abs(size * _BRUSHES_ACROSS - max(scene.session.seeds.shape))
+            )
+            self.brush_size.show_value(size)
+            self.canvas.set_brush_size(size)
+        if self._tool not in ("object", "box") and scene.session.settings.task == "cut":
+            self._commands.tools["object"].setChecked(True)  # The others need a mask to work on.
+        self._commands.strokes.setChecked(True)
         self._start_task(scene)
         self.canvas.setFocus()
 
@@ -67,13 +72,18 @@ class Editor(QWidget):
         """Make a change to the session, and bring the mask and the settings on show up to date."""
         self.canvas.end_drag()
         if scene := self.canvas.scene:
-            task = scene.session.settings.task
+            task, selected = scene.session.settings.task, scene.selected
             change(scene)
+            if scene.selected.colour != selected.colour:  # The mask on show is another object's.
+                scene.mask = scene.layer = None
+            scene.has_unsure = scene.has_unsure or bool(scene.session.unsure.any())
+            self.follower.find_others()
             self.sidebar.show_settings(scene.session.settings)
             if scene.session.settings.task != task:
                 self._start_task(scene)
             self.replay.unload()
             self._end_edit()
+            self._refresh()
 
     def shut_down(self) -> None:
         self.follower.close()
@@ -86,6 +96,7 @@ class Editor(QWidget):
         column.addWidget(self.hint)
         column.addWidget(self.canvas, 1)
         column.addWidget(self.replay)
+        row.addWidget(self.photos)
         row.addLayout(column, 1)
         row.addWidget(self.sidebar)
         row.setContentsMargins(0, 0, 0, 0)
@@ -96,7 +107,8 @@ class Editor(QWidget):
         self.canvas.painted.connect(self.follower.follow)
         self.canvas.edit_ended.connect(self._end_drag)
         self.canvas.looked.connect(self._show_readings)
-        self.brush_size.chosen.connect(self.canvas.set_brush_size)
+        self.brush_size.chosen.connect(self._choose_size)
+        self.replay.stepped.connect(self._reveal_chain)
         self.sidebar.configured.connect(self._configure)
         self.sidebar.dimming.chosen.connect(self._dim)
         self.follower.changed.connect(self._refresh)
@@ -142,6 +154,14 @@ class Editor(QWidget):
         if self.canvas.scene and self._tool == "hair":
             self.canvas.scene.has_unsure = True
         self._refresh()
+
+    def _choose_size(self, size: float) -> None:
+        self._has_chosen_size = True
+        self.canvas.set_brush_size(size)
+
+    def _reveal_chain(self, frame: Frame) -> None:
+        if frame.chains:
+            self.canvas.reveal(frame.chains[-1], frame.layer.readings["belief"].shape[1])
 
     def _start_task(self, scene: Scene) -> None:
         self._commands.replay.setChecked(False)
@@ -216,13 +236,14 @@ class Editor(QWidget):
         self._enable_commands(scene)
         if scene is None:
             return
+        self.sidebar.objects.show_objects(scene.session)
         scene.shows_strokes = self._commands.strokes.isChecked()
         self.hint.setText(words.hint(scene, self._tool))
         scale = scene.shown_layer.scale if scene.shown_layer else None
         self.sidebar.legend.explain(scale, words.scale_ends(scene), words.caption(scene))
         self._status.set_busy(self.is_busy and not scene.is_drawing)
         if follower.result:
-            self._status.set_note(" ".join(follower.result.notes))
+            self._status.set_note(words.for_window(" ".join(follower.result.notes)))
         else:
             is_coming = follower.is_busy or scene.is_drawing
             self._status.set_note("" if is_coming else "The mask is out of date. Press F5 to solve again.")
@@ -251,7 +272,8 @@ class Editor(QWidget):
             ([*commands.tools.values(), commands.swap, commands.larger, commands.smaller], is_cutting),
             ([commands.clear, commands.strokes, commands.import_seeds, commands.export_seeds], is_cutting),
             ([commands.export_mask, commands.export_animation], has_mask),
-            ([commands.subject, commands.recompute, commands.open_mask], is_cutting),
+            ([commands.subject, commands.recompute, commands.open_mask, commands.export_objects], is_cutting),
+            (commands.for_objects, is_cutting),
             ([commands.export_cutout, commands.copy, commands.fill_holes], has_mask and is_cutting),
             ([commands.undo], can_undo),
             ([commands.redo], scene is not None and scene.session.can_redo),

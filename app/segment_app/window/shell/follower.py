@@ -1,14 +1,16 @@
 """Keeps a scene's mask and layer up with its session, off the interface thread."""
 
+import copy
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 import segment
 
 from ..canvas.layers import Layer, View, make_layer
 from ..canvas.scene import Scene
-from ..worker import Worker
+from ..worker import Job, Worker
 
 _SLOW_ABOVE_PIXELS = 1_000_000
 _REST_MILLISECONDS = 300
@@ -27,8 +29,8 @@ class Follower(QObject):
         self.result: segment.SessionResult | None = None
         """The exact result, or None while the mask on show is a preview or out of date."""
         self._scene: Scene | None = None
-        self._workers = [Worker(self.failed.emit, self.changed.emit) for _ in range(3)]
-        self._previews, self._solves, self._layers = self._workers
+        self._workers = [Worker(self.failed.emit, self.changed.emit) for _ in range(4)]
+        self._previews, self._solves, self._layers, self._others = self._workers
         self._pause = QTimer(self, singleShot=True, interval=_REST_MILLISECONDS)
         self._pause.timeout.connect(self._solve)
 
@@ -41,6 +43,7 @@ class Follower(QObject):
         self.stop()
         self._scene, scene.mask, scene.layer = scene, None, None
         self.settle()
+        self.find_others()
 
     def follow(self) -> None:
         """Show a preview of a brush or a slider that is still moving, and settle if it rests."""
@@ -57,6 +60,18 @@ class Follower(QObject):
         is_slow = self._scene is not None and self._scene.session.seeds.size > _SLOW_ABOVE_PIXELS
         self.follow() if is_slow else self._outdate()
         self._solve()
+
+    def find_others(self) -> None:
+        """Bring the objects that are not selected up to date. No drag can change them."""
+        if scene := self._scene:
+            session = copy.copy(scene.session)
+            if len(session.objects) == 1:
+                self._others.cancel()
+                scene.others = None
+            else:
+                self._others.submit(
+                    lambda job: job.post(self._show_others, scene, _labels_of_others(session, job))
+                )
 
     def redraw(self) -> None:
         """Make the layer of the scene's view. While there is no exact result, the next one will."""
@@ -103,3 +118,14 @@ class Follower(QObject):
     def _show_layer(self, scene: Scene, layer: Layer | None) -> None:
         scene.layer = layer
         self.changed.emit()
+
+    def _show_others(self, scene: Scene, labels: np.ndarray) -> None:
+        scene.others = labels
+        self.changed.emit()
+
+
+def _labels_of_others(session: segment.Session, job: Job) -> np.ndarray:
+    """It uses the session up."""
+    shown = [0, *(0 if each.is_hidden else place + 1 for place, each in enumerate(session.objects))]
+    session.clear()
+    return np.array(shown, np.uint8)[session.labels(progress=job.check)]

@@ -23,6 +23,7 @@ from ..panels.welcome import Welcome
 from . import words
 from .commands import Commands
 from .editor import Editor
+from .objects import connect_objects
 
 _LARGEST_AT_FIRST = QSize(1440, 920)
 
@@ -42,19 +43,20 @@ class MainWindow(QMainWindow):
         self._connect()
         self._show_title()
 
-    def start(self, path: Path | None) -> None:
+    def start(self, path: Path | None, work: Path | None = None) -> None:
         """Offer back the work of a killed window, or else open `path`."""
         if not self._run(self.documents.offer_recovery) and path:
-            self._run(partial(self.documents.open, path), keep_banner=True)
+            self._run(partial(self.documents.open, path, work), keep_banner=True)
 
     def report(self, error: Exception, aim: str = "solve") -> None:
         """Show what could not be done, and why."""
-        self.banner.say(f"Could not {aim}: {explain(error).message}", is_failure=True)
+        self.banner.say(f"Could not {aim}: {words.for_window(explain(error).message)}", is_failure=True)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(bool(self._run(self.documents.let_go)))
         if event.isAccepted():
             self.editor.shut_down()
+            self.documents.shut_down()
             logging.getLogger("segment").removeHandler(self._log)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -85,9 +87,18 @@ class MainWindow(QMainWindow):
         self.resize((self.screen().availableSize() * 0.92).boundedTo(_LARGEST_AT_FIRST))
 
     def _connect(self) -> None:
-        commands, documents, exports = self.commands, self.documents, Exports(self, self.documents)
+        commands, documents, exports = (
+            self.commands,
+            self.documents,
+            Exports(self, self.documents, self.editor.replay),
+        )
         handlers: dict[QAction, Callable[[], object]] = {
             commands.open: documents.choose_and_open,
+            commands.open_folder: documents.choose_and_open_folder,
+            commands.next: partial(documents.step, 1),
+            commands.previous: partial(documents.step, -1),
+            commands.export_objects: exports.objects,
+            commands.export_folder: exports.folder,
             commands.paste: lambda: documents.open_offered(offered(QGuiApplication.clipboard().mimeData())),
             commands.save: documents.save,
             commands.save_as: partial(documents.save, choose_name=True),
@@ -105,6 +116,9 @@ class MainWindow(QMainWindow):
         }
         for action, handler in handlers.items():
             action.triggered.connect(lambda _=False, handler=handler: self._run(handler))
+        connect_objects(self.editor, commands, self.report)
+        commands.recent.aboutToShow.connect(self._list_recent)
+        self.editor.photos.chosen.connect(lambda place: self._run(partial(documents.go_to, place)))
         commands.quit.triggered.connect(self.close)
         documents.opened.connect(self._show_document)
         documents.changed.connect(self._show_title)
@@ -131,13 +145,28 @@ class MainWindow(QMainWindow):
         self._toolbar.show()
         self._pages.setCurrentWidget(self.editor)
         self.editor.show_scene(document.scene)
+        if document.is_lesson:
+            self.commands.replay.setChecked(True)
         if document.warning:
             self.banner.say(document.warning)
 
     def _show_title(self) -> None:
         document = self.documents.current
         self.setWindowTitle(f"{document.name}[*] \N{EM DASH} Segment" if document else "Segment[*]")
+        album = self.documents.album
         self.setWindowModified(self.documents.is_modified)
+        self.editor.photos.show_folder(album.folder if album else None, document.entry if document else "")
+        for action in (self.commands.next, self.commands.previous, self.commands.export_folder):
+            action.setEnabled(album is not None)
+
+    def _list_recent(self) -> None:
+        menu = self.commands.recent
+        menu.clear()
+        for path, work in self.documents.memory.recent:
+            opening = partial(self.documents.open, path, work)
+            menu.addAction(str(path).replace("&", "&&"), partial(self._run, opening))
+        if menu.isEmpty():
+            menu.addAction("Nothing yet").setEnabled(False)
 
     def _import_seeds(self) -> None:
         self._take_in("Import Seeds", "import the seeds", segment.files.read_seeds, segment.Session.set_seeds)

@@ -1,6 +1,7 @@
 """What the window says: the hint, the numbers under the pointer, and the help."""
 
 import math
+import re
 
 from PySide6.QtCore import QPointF
 
@@ -12,6 +13,8 @@ HELP = """<table cellspacing="6">
 <tr><td><b>Right button</b></td><td>Paint background</td></tr>
 <tr><td><b>T, L, H</b></td><td>Touch Up, Lasso, Refine Edge; the right button does the opposite</td></tr>
 <tr><td><b>A, O</b></td><td>Select the subject; fill holes</td></tr>
+<tr><td><b>Ctrl+N, F2</b></td><td>Add an object; rename it</td></tr>
+<tr><td><b>N, Shift+N</b></td><td>In a folder: the next photo, the one before</td></tr>
 <tr><td><b>[ and ]</b></td><td>Brush size</td></tr>
 <tr><td><b>Wheel, pinch</b></td><td>Zoom at the pointer; 0 shows the whole picture</td></tr>
 <tr><td><b>Middle button</b></td><td>Pan; so does dragging with Space held</td></tr>
@@ -40,8 +43,33 @@ _VIEW_HINTS = {
 }
 
 
+_REMEDIES = {  # What the library advises a script or a command, and what serves here.
+    r"say which is which with --object-colour.*": "paint the object's strokes green and the "
+    "background's red, "
+    "and use Import Seeds again",
+    r"give a colour to fill the background with --fill.*": "choose White or Colour… under Background",
+    r"choose one from 1 to \d+ with --page.*": "save the one that you want as a file of its own",
+    r", or load it with tifffile.*": "",
+    r",? for (example|instance) with numpy\..*": ", in the program that made the picture",
+    r"use the 'full' model": "choose Full under Solver",
+    r"; for a mask from cv2\.grabCut[^.]*": "",
+    r" \([\d.]+% of the pixels\)| The exact option solves the whole grid\.": "",
+    r"cut it instead": "choose Cut out instead",
+    r"lower the smoothness": "lower Smoothness",
+}
+
+
+def for_window(message: str) -> str:
+    """An error or a note, with each remedy naming the window's own control."""
+    for advice, control in _REMEDIES.items():
+        message = re.sub(advice, control, message)
+    return message
+
+
 def hint(scene: Scene, tool: str) -> str:
     """One line on what to do next."""
+    if scene.frame and scene.frame.messages is not None:
+        return "Press . for the next step, and , for the one before."
     if scene.frame:
         return "Point at a pixel to read its numbers, and zoom in to follow a chain."
     if scene.view in _VIEW_HINTS and scene.mask is not None:
@@ -58,7 +86,7 @@ def hint(scene: Scene, tool: str) -> str:
     if tool == "box":
         if scene.session.box is None:
             return "Drag a box around the whole object."
-        return "Drag a side to move it, or click to remove the box. Touch up with the brushes."
+        return "Drag the box or a side to move it, or click outside to remove it."
     if scene.mask is None and not scene.is_drawing:
         return "Click or paint on the object that you want to keep, or press Subject."
     return "Click missing parts, and right-click parts to remove. Export when it looks right."

@@ -1,0 +1,40 @@
+"""What the window remembers from one run to the next."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+
+_MOST_RECENT = 10
+
+
+class Memory:
+    def __init__(self) -> None:
+        self._settings = QSettings("apmp-segment", "window")
+
+    def folder(self, purpose: str) -> Path | None:
+        """The last one used for "open" or for "export", if it is still there."""
+        name = str(self._settings.value(f"folders/{purpose}", ""))
+        return Path(name) if name and Path(name).is_dir() else None
+
+    def keep_folder(self, purpose: str, folder: Path) -> None:
+        self._settings.setValue(f"folders/{purpose}", str(folder))
+
+    @property
+    def recent(self) -> list[tuple[Path, Path | None]]:
+        """Files and folders, the newest first; a folder with the place of its work."""
+        found = []
+        for place in range(self._settings.beginReadArray("recent")):
+            self._settings.setArrayIndex(place)
+            path, work = (str(self._settings.value(key, "")) for key in ("path", "work"))
+            found.append((Path(path), Path(work) if work else None))
+        self._settings.endArray()
+        return found
+
+    def keep_recent(self, path: Path, work: Path | None = None) -> None:
+        entries = [(path, work), *(each for each in self.recent if each[0] != path)][:_MOST_RECENT]
+        self._settings.beginWriteArray("recent")
+        for place, entry in enumerate(entries):
+            self._settings.setArrayIndex(place)
+            for key, value in zip(("path", "work"), entry, strict=True):
+                self._settings.setValue(key, str(value or ""))
+        self._settings.endArray()

@@ -1,0 +1,1 @@
+"""The formats of detection and segmentation sets: COCO and YOLO."""
