@@ -1,5 +1,6 @@
 """Try an installed copy as a new user would. Run it from an empty folder, with that copy's Python."""
 
+import importlib.util
 import os
 import subprocess
 import sys
@@ -31,9 +32,7 @@ without_qt("cut", "coffee.jpg", "--seeds", "coffee-seeds.png", "-o", "mask.png",
 assert 0.4 < read("mask.png").mean() < 0.6
 without_qt("cut", "astronaut.jpg", "--click", "200,330", "-o", "clicked.png")
 assert read("clicked.png")[[130, 400, 40], [225, 200, 440]].tolist() == [True, True, False]
-assert "torch" not in subprocess.check_output([sys.executable, "-m", "pip", "freeze"], text=True).replace(
-    "pytorch-model", ""
-).replace("pytorch_model", "")
+assert importlib.util.find_spec("torch") is None
 without_qt("denoise", "horse.png", "-o", "clean.png")
 assert (read("clean.png") != read("horse-clean.png")).mean() < 0.005
 

@@ -14,6 +14,7 @@ from segment.files.disk import atomic_write
 from segment.image.learned.network import FEATURES, SIDE, encode
 
 from . import views
+from .pieces import pieces_of
 from .sets import Array, Photo
 
 LEVELS = 24
@@ -22,8 +23,9 @@ SHAPES = {name: (*[SIDE // int(name.removeprefix("stride"))] * 2, depth) for nam
 _ENDS = np.cumsum([np.prod(shape) for shape in SHAPES.values()])
 _SHARD = 250
 _RECIPE = [
-    ("DUTS-TR", views.whole, 1),
+    ("DUTS-TR", views.whole, 0.8),
     ("DUTS-TR", views.close, 1),
+    ("DUTS-TR", views.twins, 0.2),
     ("COCO_MVal", views.whole, 1),
     ("COCO_MVal", views.close, 4),
     ("COCO128", views.whole, 6),
@@ -40,10 +42,11 @@ class Store:
 
     def __init__(self, folder: Path, sets: dict[str, list[Photo]], seed: int) -> None:
         kept = {name: [photo for photo in photos if not photo.is_held_out] for name, photos in sets.items()}
+        random = np.random.default_rng(seed)
         orders = [
-            (kept[name][index % len(kept[name])], kind)
+            (kept[name][index], kind)
             for name, kind, times in _RECIPE
-            for index in range(round(times * len(kept[name])))
+            for index in np.resize(random.permutation(len(kept[name])), round(times * len(kept[name])))
         ]
         self.statistics = _statistics(kept["DUTS-TR"][::100])
         """The mean and the deviation of each feature's channels."""
@@ -70,10 +73,11 @@ class Store:
             for parts, shape in zip(zip(*rows, strict=True), SHAPES.values(), strict=True)
         ]
 
-    def truth(self, index: int) -> tuple[Array, bool]:
-        """A view's labels, and whether they are its subject."""
-        png, has_subject = self._truths[index]
-        return np.asarray(cv2.imdecode(png, cv2.IMREAD_GRAYSCALE)), has_subject
+    def truth(self, index: int) -> tuple[Array, Array, bool]:
+        """A view's labels, its pieces, and whether the labels are its subject."""
+        *encoded, has_subject = self._truths[index]
+        labels, pieces = (np.asarray(cv2.imdecode(png, cv2.IMREAD_GRAYSCALE)) for png in encoded)
+        return labels, pieces, has_subject
 
 
 def _statistics(photos: list[Photo]) -> dict[str, tuple[Array, Array]]:
@@ -103,7 +107,8 @@ def _make_shard(
             for name, (mean, deviation) in statistics.items()
         ]
         rows.append(np.rint(np.concatenate(parts)).clip(-127, 127).astype(np.int8))
-        truths.append((cv2.imencode(".png", view.labels)[1], view.has_subject))
+        encoded = [cv2.imencode(".png", each)[1] for each in (view.labels, pieces_of(view, random))]
+        truths.append((*encoded, view.has_subject))
     path.with_suffix(".truth").write_bytes(pickle.dumps(truths))
     with atomic_write(path) as file:
         np.save(file, rows)

@@ -12,6 +12,8 @@ from .sets import Array
 
 _SMALLEST = 10
 """An object with fewer cells is not asked for."""
+_ALTERED = 0.2
+"""The chance of trying to ask for less or more than an object."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Task:
         return mark_maps(self.inside, self.outside, self.frame, self.prior)
 
 
-def begin(view: int, labels: Array, has_subject: bool, random: Generator) -> Task | None:
+def begin(view: int, labels: Array, pieces: Array, has_subject: bool, random: Generator) -> Task | None:
     """First marks of a random kind; or None if the view has nothing to ask for."""
     nothing = np.zeros((CELLS, CELLS), bool)
     if has_subject and random.random() < 0.12:
@@ -47,6 +49,8 @@ def begin(view: int, labels: Array, has_subject: bool, random: Generator) -> Tas
         return None
     task = Task(view, _shrunk(np.any(chosen, 0), 2 * CELLS), nothing, nothing)
     mask, others = np.any(parts, 0), labels[2::4, 2::4] > 0
+    if count == 1 and random.random() < _ALTERED and (altered := _altered(task, pieces, random)):
+        return altered
     kind = random.choice(["clicks", "strokes", "box", "prior", "trimap"], p=[0.44, 0.29, 0.2, 0.05, 0.02])
     if kind == "box":
         return replace(task, frame=_box(task.wanted, random))
@@ -66,10 +70,37 @@ def begin(view: int, labels: Array, has_subject: bool, random: Generator) -> Tas
     away, outside = _depth(~mask, False), nothing.copy()
     for _ in range(more[1] + (kind == "strokes") * random.choice([0, 1, 2, 3, 3, 3])):
         near = (away > 1.5) & (away < random.uniform(8, 50))
-        outside |= mark(near & others if random.random() < 0.3 and (near & others).any() else near, random, 1)
+        outside |= mark(
+            near & others if random.random() < 0.45 and (near & others).any() else near, random, 1
+        )
     if kind == "strokes" and random.random() < 0.12:
         outside |= (np.abs(away - random.uniform(3, 12)) < 0.7) & (_noise(4, random) > -0.6)
     return replace(task, inside=inside, outside=outside)
+
+
+def _altered(task: Task, pieces: Array, random: Generator) -> Task | None:
+    """The object without one of its pieces, or with a piece beside it, and a mark on that piece."""
+    whole, is_less = task.wanted > 0.5, random.random() < 0.7
+    side = whole if is_less else ~whole
+    beside = cv2.dilate(whole.view(np.uint8), np.ones((5, 5), np.uint8)).view(bool)
+    shares = np.bincount(pieces[side], minlength=256) / whole.sum()
+    fitting = [each for each in np.unique(pieces[beside & side]) if each and 0.07 < shares[each] < 0.65]
+    if not fitting:
+        return None
+    piece = side & (pieces == random.choice(fitting))
+    wanted = np.where(piece, np.float32(not is_less), task.wanted)
+    marked, rest = (_shrunk(each) > 0.7 for each in (piece, whole & ~piece))
+    if min(_depth(marked).max(), _depth(rest).max()) < 2.5:
+        return None
+    mark = _click if random.random() < 0.6 else _stroke
+    inside, new = mark(rest, random), mark(marked, random)
+    return replace(
+        task,
+        wanted=wanted,
+        inside=inside if is_less else inside | new,
+        outside=new if is_less else task.outside,
+        prior=(_shrunk(whole) > 0.5).astype(np.float32) if random.random() < 0.4 else None,
+    )
 
 
 def correct(task: Task, belief: Array, random: Generator) -> Task | None:

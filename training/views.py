@@ -48,6 +48,30 @@ def close(photo: Photo, donors: Sequence[Photo], random: Generator) -> View:
     return _varied(view._replace(has_subject=is_all), random)
 
 
+def twins(photo: Photo, donors: Sequence[Photo], random: Generator) -> View:
+    """An object beside its own reflection. Unlike a pasted copy, neither has an edge that gives it away."""
+    pixels, labels = photo.load()
+    if random.random() < 0.5:
+        pixels, labels = cv2.flip(pixels, 1), cv2.flip(labels, 1)
+    left, _, width, _ = cv2.boundingRect((labels > 0).view(np.uint8))
+    seam = int(np.clip(left + width * random.uniform(0.85, 1.15), 8, labels.shape[1]))
+    start = int(np.clip(left - width * random.uniform(0.05, 0.6), 0, seam - 8))
+    pixels, labels = pixels[:, start:seam], labels[:, start:seam]
+    # The reflection is squeezed and slanted, so that symmetry is no clue.
+    squeeze, slant = random.uniform(0.7, 1.15), random.uniform(-0.3, 0.3)
+    placing = np.array([[-1 / squeeze, 0, seam - start - 1], [slant, 1, 0]])
+    size = max(1, int((seam - start) * squeeze * random.uniform(0.6, 1))), len(labels)
+    mirrored, others = (
+        cv2.warpAffine(each, placing, size, None, kind | cv2.WARP_INVERSE_MAP, cv2.BORDER_REFLECT)
+        for each, kind in ((pixels, cv2.INTER_LINEAR), (labels, cv2.INTER_NEAREST))
+    )
+    pixels, labels = (
+        np.hstack([pixels, mirrored]),
+        np.hstack([labels, (others + labels.max()) * (others > 0)]),
+    )
+    return _varied(_crop(pixels, labels, np.zeros(2), np.array(labels.shape[::-1])), random)
+
+
 def collage(photo: Photo, donors: Sequence[Photo], random: Generator) -> View:
     """No photo at all: masks as stencils on bands, each filled with a flat colour or a scrap of a photo.
 

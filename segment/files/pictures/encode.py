@@ -88,7 +88,8 @@ def write_picture(path: PathLike, picture: Picture) -> None:
 def write_bits(path: PathLike, mask: np.ndarray, dpi: tuple[float, float] | None) -> None:
     options = _PILLOW_OPTIONS.get(Path(path).suffix.lower(), {"format": "TIFF", "compression": "group4"})
     encoded = io.BytesIO()
-    Image.fromarray(mask).save(encoded, **options | ({"dpi": dpi} if dpi else {}))
+    settings: dict[str, Any] = options | ({"dpi": dpi} if dpi else {})
+    Image.fromarray(mask).save(encoded, **settings)
     write_bytes(path, encoded.getvalue())
 
 

@@ -1,6 +1,6 @@
 """An energy in canonical form, where a pair costs nothing if its labels agree."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def canonical(graph: Energy) -> Canonical:
     No step makes an entry negative or larger, so floats keep their relative accuracy.
     """
     exact = graph.unary.dtype.kind == graph.pairwise.dtype.kind == "i"
-    dtype: type = np.int64 if exact else np.float64
+    dtype: np.dtype[Any] = np.dtype(np.int64 if exact else np.float64)
     edges, unary, dropped = graph.edges.astype(np.int32), graph.unary.astype(dtype), None
     constants = np.zeros(len(unary), dtype) if exact else np.minimum(unary[:, 0], unary[:, 1])
     if not exact:

@@ -19,6 +19,9 @@ MOST_MESSAGE_BYTES = 2**30
 _MOST_TO_SKIP = 0.25
 """Where more than this share of the variables has changed, a plain pass over all of them is quicker."""
 
+_Arguments = tuple[Any, Any, Any, Any, Any]
+"""What every kernel of a move takes first."""
+
 
 class Expander:
     """Makes moves from `labels`, which it changes in place."""
@@ -68,7 +71,7 @@ class Expander:
         self._workers.end_stage()
         return changed > 0
 
-    def _move_everywhere(self, arguments: tuple[Any, ...]) -> tuple[int, int]:
+    def _move_everywhere(self, arguments: _Arguments) -> tuple[int, int]:
         def shared(step: Callable[..., Any]) -> list[int]:
             shares = self._workers.shares(len(self._duals.labels))
             return self._workers.map(lambda part: step(*arguments, part.start, part.stop), shares)
@@ -79,7 +82,7 @@ class Expander:
         widest = max(shared(moves.store_edges))
         return sum(shared(moves.store_variables)), widest
 
-    def _move_near(self, changed: Array, arguments: Any) -> tuple[int, int]:
+    def _move_near(self, changed: Array, arguments: _Arguments) -> tuple[int, int]:
         network, worker, lists = self._network, self._network.worker(), self._lists
         moves.look(*arguments, lists, changed)
         while moves.widen(*arguments, lists, worker.cursor):
