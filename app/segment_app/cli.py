@@ -1,6 +1,7 @@
 """The `segment` command. Nothing imported here loads NumPy, so that help is instant."""
 
 import functools
+import gc
 import io
 import sys
 from collections.abc import Callable, Sequence
@@ -8,9 +9,12 @@ from typing import Annotated, Any
 
 import typer
 
-from .commands import batch, cut, denoise, export, partition, samples, solve, trace, window
+from .commands import batch, compile, cut, denoise, export, partition, samples, solve, trace, window
 from .commands.groups import spread
 from .reporting import FAILED, announcing_compilation, explain, tell
+
+_BRIEF = {"cut", "denoise", "partition", "solve"}
+"""These end after one job. Searching the libraries for garbage would take a fifth of their time."""
 
 app = typer.Typer(
     name="segment",
@@ -26,11 +30,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 0 done, 2 bad input, 1 anything else."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # The terminal may lack a file name's script.
+    if is_brief := arguments is None and not _BRIEF.isdisjoint(sys.argv[1:2]):
+        gc.set_threshold(200_000)
     try:
         with announcing_compilation():
             app(args=arguments, prog_name="segment")
     except SystemExit as ending:
         return int(ending.code or 0)
+    finally:
+        if is_brief:
+            gc.freeze()
     return 0
 
 
@@ -87,5 +96,6 @@ for _command in (
     solve.solve,
     trace.trace,
     samples.samples,
+    compile.compile,
 ):
     app.command()(_explaining_failures(spread(_command)))

@@ -2,10 +2,12 @@
 
 import codecs
 import io
+import itertools
 import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
 from .disk import PathLike, open_input
 
@@ -31,8 +33,30 @@ class LineError(ValueError):
         super().__init__(f"line {number}: {message}")
 
 
+class Lines:
+    """A file's lines, numbered from 1. A reader in a hurry may take the rest of them in blocks."""
+
+    def __init__(self, text: TextIO) -> None:
+        self._text, self._numbers = text, itertools.count(1)
+        self._lines = zip(self._numbers, map(_cleaned, text), strict=False)
+
+    def __iter__(self) -> NumberedLines:
+        return self._lines
+
+    def blocks(self, size: int) -> Iterator[tuple[int, str]]:
+        """Whole lines, as they were decoded, with the number of the first. `split_block` parts them."""
+        number = next(self._numbers)
+        while block := self._text.read(size) + self._text.readline():
+            yield number, block
+            number += block.count("\n")
+
+
+def split_block(number: int, block: str) -> NumberedLines:
+    return enumerate(map(_cleaned, block.split("\n")), number)
+
+
 @contextmanager
-def open_lines(path: PathLike, *, most_bytes: int) -> Iterator[NumberedLines]:
+def open_lines(path: PathLike, *, most_bytes: int) -> Iterator[Lines]:
     """Yield the file's lines, numbered from 1. A ValueError from the block gains the file's name."""
     with open_input(path) as file:
         size = os.fstat(file.fileno()).st_size
@@ -42,7 +66,7 @@ def open_lines(path: PathLike, *, most_bytes: int) -> Iterator[NumberedLines]:
         errors = "surrogateescape" if encoding == "utf-8" else "replace"
         with io.TextIOWrapper(file, encoding=encoding, errors=errors) as text:
             try:
-                yield enumerate(map(_cleaned, text), start=1)
+                yield Lines(text)
             except ValueError as error:
                 separator = "," if isinstance(error, LineError) else ":"
                 raise ValueError(f"{path}{separator} {error}") from error

@@ -5,7 +5,7 @@ from typing import Any
 
 import cv2
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from ..runtime.arrays import Array
 
@@ -30,7 +30,7 @@ def blur(values: Array, sigma: float, axes: int) -> Array:
     """Blur float32 values along their first `axes` axes; any other axis holds up to three channels."""
     if axes == 2:
         return cv2.GaussianBlur(values, (0, 0), sigma, borderType=cv2.BORDER_REPLICATE)
-    return ndimage.gaussian_filter(values, sigma, mode="nearest", axes=tuple(range(axes)))
+    return scipy.ndimage.gaussian_filter(values, sigma, mode="nearest", axes=tuple(range(axes)))
 
 
 def shrink(values: Array, shape: Shape) -> Array:
@@ -52,7 +52,7 @@ def enlarge(values: Array, shape: Shape) -> Array:
     values = values.astype(np.float32, copy=False)
     if len(shape) == 2:
         return cv2.resize(values, shape[::-1], interpolation=cv2.INTER_LINEAR)
-    return ndimage.zoom(values, np.divide(shape, values.shape), order=1, mode="nearest", grid_mode=True)
+    return scipy.ndimage.zoom(values, np.divide(shape, values.shape), order=1, mode="nearest", grid_mode=True)
 
 
 def resized_mask(mask: Array, shape: Shape) -> Array:
@@ -68,17 +68,25 @@ def distance_to(sources: Array) -> Array:
     if sources.ndim == 2:
         return cv2.distanceTransform((~sources).view(np.uint8), cv2.DIST_L2, 5)
     return (
-        ndimage.distance_transform_edt(~sources).astype(np.float32)
+        scipy.ndimage.distance_transform_edt(~sources).astype(np.float32)
         if sources.any()
         else np.full(sources.shape, 1e30, np.float32)
     )
+
+
+def extent(mask: Array) -> tuple[slice, ...]:
+    """The least window that holds all of a mask; or (), if it is empty."""
+    if mask.ndim > 2:
+        return next(iter(scipy.ndimage.find_objects(mask.view(np.uint8))), ())
+    left, top, width, height = cv2.boundingRect(mask.view(np.uint8))
+    return np.s_[top : top + height, left : left + width] if width else ()
 
 
 def parts(mask: Array) -> Array:
     """Number the connected parts of a mask from 1, counting a shared corner as contact."""
     if mask.ndim == 2:
         return cv2.connectedComponents(mask.view(np.uint8))[1]
-    return ndimage.label(mask, np.ones((3,) * mask.ndim))[0]
+    return scipy.ndimage.label(mask, np.ones((3,) * mask.ndim))[0]
 
 
 def parts_touching(mask: Array, others: Array) -> Array:

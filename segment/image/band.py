@@ -2,7 +2,7 @@
 
 import cv2
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from ..runtime.arrays import Array
 from ..solver.energies.graph import Energy
@@ -43,7 +43,7 @@ class Band:
         """The band's part of a smaller map's enlargement."""
         axes = zip((self.rows, self.columns), values.shape, self.free.shape, strict=True)
         places = [(index + 0.5) * small / large - 0.5 for index, small, large in axes]
-        return ndimage.map_coordinates(values, places, order=1, mode="nearest")
+        return scipy.ndimage.map_coordinates(values, places, order=1, mode="nearest")
 
     def energy(self, features: Array, evidence: Array, strength: float, connectivity: int) -> Energy:
         """From the band's features and evidence."""

@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from scipy import ndimage
 
 from ..runtime.arrays import Array
-from .arrays import distance_to, parts_touching
+from .arrays import distance_to, extent, parts_touching
 from .marks import BACKGROUND, OBJECT, Marks
 
 _RELUCTANCE = 3.0
@@ -59,7 +58,7 @@ class Change:
             (labels & ~self.mask, self.adding, BACKGROUND),
             (self.mask & ~labels, self.removing, OBJECT),
         ):
-            for window in ndimage.find_objects(changed.view(np.uint8)):
+            if window := extent(changed):
                 strays = changed[window] & ~parts_touching(changed[window], sources[window])
                 seeds[window][strays] = label
                 found |= bool(strays.any())

@@ -40,12 +40,15 @@ class Cache:
         with contextlib.suppress(Exception):
             from numba.core.compiler import CompileResult
 
-            context.refresh()
             name = self._name(signature, context)
             for folder in _folders(self._function):
                 with contextlib.suppress(OSError):
                     content = (folder / name).read_bytes()
                     if content[:_SEAL] == _seal(name, content[_SEAL:]):
+                        if (
+                            b"NRT_" in content
+                        ):  # Readying numba's runtime is slow, and kernels seldom call it.
+                            context.refresh()
                         return CompileResult._rebuild(context, *pickle.loads(content[_SEAL:]))
         _log.info("Compiling for this machine; this happens once, and takes some seconds.")
         return None

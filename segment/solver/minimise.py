@@ -4,13 +4,16 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from ..runtime.workers import Workers
+from .compiled import small
 from .compiled.layout import lay_out
 from .compiled.run import FastRun, run_fast
 from .energies.canonical import canonical
 from .energies.costs import Number
 from .energies.either import AnyEnergy, Fingerprint, is_exact
-from .energies.graph import Energy
+from .energies.graph import Energy, check_graph
 from .energies.stand_ins import agreeing, finite, leaning
 from .literal.schedules import Schedule, ScheduledRun, run_scheduled
 
@@ -21,15 +24,32 @@ _MOST_LEANINGS = 8
 
 
 class Optimum(NamedTuple):
-    run: Run
+    run: Run | small.Answer
     solved: AnyEnergy
     """The energy, or its stand-in."""
     given: Fingerprint
     """Of the energy, when it was solved."""
-    pairs: bytes
+    pairs: object
     """The fingerprint of the pairs that the run holds messages for."""
     value: Number
     lower_bound: Number
+
+
+def minimise_small(energy: AnyEnergy) -> Optimum | None:
+    """Check and solve a small graph, keeping no messages. None for any other energy."""
+    if (
+        not isinstance(energy, Energy)
+        or not isinstance(energy.edges, np.ndarray)
+        or energy.edges.size > 2 * small.MOST_ENTRIES
+    ):
+        return None
+    check_graph(energy)
+    if len(energy.unary) + len(energy.edges) > small.MOST_ENTRIES or not (
+        answer := small.solve_small(energy)
+    ):
+        return None
+    given = Fingerprint.of(energy)
+    return Optimum(answer, energy, given, given.pairs, answer.value, answer.lower_bound)
 
 
 def minimise(
@@ -39,7 +59,7 @@ def minimise(
     solved, heaviest = finite(energy)
     given = Fingerprint.of(energy)
 
-    def run_on(stand_in: AnyEnergy) -> tuple[Run, bytes]:
+    def run_on(stand_in: AnyEnergy) -> tuple[Run, object]:
         nonlocal previous
         pairs = (given if stand_in is energy else Fingerprint.of(stand_in)).pairs
         if schedule != "fast":
@@ -66,8 +86,8 @@ def minimise(
 
 
 def _close_gap(
-    graph: Energy, run: Run, pairs: bytes, run_on: Callable[[AnyEnergy], tuple[Run, bytes]]
-) -> tuple[Energy, Run, bytes, float]:
+    graph: Energy, run: Run, pairs: object, run_on: Callable[[AnyEnergy], tuple[Run, object]]
+) -> tuple[Energy, Run, object, float]:
     """A pair that is submodular but for rounding was solved as a little cheaper than it is.
 
     If the labels use the entry that was lowered, lower the other one instead, and solve again.

@@ -1,7 +1,7 @@
 """The result of a solve."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 from ..runtime.arrays import Array
 from ..runtime.lock import Guarded, locked
 from ..runtime.workers import Progress, Workers
+from .compiled.small import Answer
 from .energies.costs import Number
 from .energies.either import AnyEnergy, Fingerprint, arrange, beliefs_from, twin
-from .minimise import Optimum, Run, minimise
+from .minimise import Optimum, Run, minimise, minimise_small
 
 
 class Solution(Guarded):
@@ -94,7 +95,8 @@ class Solution(Guarded):
         problem = twin(self._origin)
         problem.unary = np.asarray(unary)
         with Workers(threads, self.labels.size, progress) as workers:
-            return Solution(self._origin, problem, minimise(problem, "fast", workers, self._hand_over()))
+            optimum = minimise_small(problem) or minimise(problem, "fast", workers, self._hand_over())
+        return Solution(self._origin, problem, optimum)
 
     @locked
     def _hand_over(self) -> Optimum | None:
@@ -121,10 +123,10 @@ class Solution(Guarded):
 
     def _finished_run(self) -> Run:
         self._require_unchanged()
-        if self._optimum is None:
+        if self._optimum is None or isinstance(self._optimum.run, Answer):
             with Workers(1, 0) as workers:
                 self._optimum = minimise(self._problem, "fast", workers)
-        return self._optimum.run
+        return cast(Run, self._optimum.run)
 
 
 def problem_of(solution: Solution) -> AnyEnergy:

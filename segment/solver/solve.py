@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..runtime.workers import Progress, Workers
+from ..runtime.workers import Progress, Workers, check_threads
 from .energies.either import AnyEnergy, require_energy, twin
 from .literal.schedules import Schedule
-from .minimise import minimise
+from .minimise import minimise, minimise_small
 from .solution import Solution
 
 
@@ -35,6 +35,8 @@ def solve(
             An exception that it raises cancels the solve.
     """
     require_energy(energy)
+    problem = twin(energy)
+    if schedule == "fast" and check_threads(threads) and (optimum := minimise_small(problem)):
+        return Solution(energy, problem, optimum)
     with Workers(threads, math.prod(np.shape(energy.unary)[:-1]) * (schedule == "fast"), progress) as workers:
-        problem = twin(energy)
         return Solution(energy, problem, minimise(problem, schedule, workers))

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from ..image.arrays import Shape, enlarge, fitted, parts_touching, shrink
 from ..image.colour import cues, weights
@@ -86,7 +85,9 @@ def _learned_sketch(
     if is_flat(source.features(source.quick), rough > 0):
         if not replace(marks, subject=False).points_to_object:
             marks = (
-                told if told.prior is not None else replace(marks, prior=expit(reading.on(source.working)))
+                told
+                if told.prior is not None
+                else replace(marks, prior=learned.chance(reading.on(source.working)))
             )
         sketch = full_sketch(
             source.features(source.working), marks, source.space, options.smoothness, options.progress

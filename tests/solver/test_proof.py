@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 import segment
 from energies import FOUR, labellings, potts, random_graph, random_grid, rngs
 
+pytestmark = pytest.mark.usefixtures("with_and_without_shortcut")
+
 FIELDS = ("labels", "energy", "lower_bound", "phase1_messages", "messages", "beliefs")
 SCHEDULES = st.sampled_from(["fast", "fast", "shortest"])
 

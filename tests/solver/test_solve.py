@@ -11,6 +11,7 @@ from energies import EIGHT, FOUR, brute_force, potts, pymaxflow_minimum, random_
 from segment.runtime import workers
 from segment.solver.compiled import phase1
 
+pytestmark = pytest.mark.usefixtures("without_shortcut")
 ODD = [(0, 1), (0, -1), (2, -1), (-1, 0), (1, 3), (0, 40)]
 
 

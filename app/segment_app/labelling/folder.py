@@ -1,5 +1,7 @@
 """A folder of photos, and the folder that keeps a project for each without copying it."""
 
+from __future__ import annotations
+
 import itertools
 from pathlib import Path
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from ...image.marks import checked_regions
 from ...runtime.arrays import Array
@@ -40,7 +40,7 @@ def _polygon(mask: Array) -> Array:
     outlines = cv2.findContours(mask.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
     whole, *others = sorted((each[:, 0] for each in outlines), key=len, reverse=True)
     for outline in others:
-        distances, nearest = KDTree(whole).query(outline)
+        distances, nearest = scipy.spatial.KDTree(whole).query(outline)
         there = int(distances.argmin())
         here = nearest[there]
         whole = np.vstack([whole[: here + 1], outline[there:], outline[: there + 1], whole[here:]])

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from ...image.masks import without_idle_channels
 from ...image.paints import NEUTRALS, RGB, Colour, colour_family, describe_colour, parse_colour
@@ -250,8 +250,8 @@ def _as_trimap(colours: np.ndarray, tolerance: int, share: float) -> np.ndarray 
 
 def _parts_them(grey: np.ndarray, black: np.ndarray, white: np.ndarray) -> bool:
     """Whether a band of grey lies between black and white, as a stroke in a third shade would not."""
-    around = ndimage.binary_dilation(white, iterations=2) & ~white
-    is_band = ndimage.binary_erosion(grey).sum() > 0.2 * grey.sum()
+    around = scipy.ndimage.binary_dilation(white, iterations=2) & ~white
+    is_band = scipy.ndimage.binary_erosion(grey).sum() > 0.2 * grey.sum()
     return bool(black.any() and around.any() and is_band and grey[around].mean() > 0.5)
 
 

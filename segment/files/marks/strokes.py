@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from ...image.paints import NEUTRALS, RGB, colour_family
 from ...image.picture import Picture, convert_depth
@@ -166,7 +166,9 @@ def _commonest(colours: np.ndarray) -> np.ndarray:
     bins = (values >> 4).astype(np.int32) @ np.array([256, 16, 1], np.int32)
     counts = np.bincount(bins, minlength=16**3).reshape(16, 16, 16)
     # Noise spreads one colour over neighbouring bins, so they count together.
-    crowds = (counts + ndimage.convolve(counts, np.ones((3, 3, 3), int), mode="constant")) * (counts > 0)
+    crowds = (counts + scipy.ndimage.convolve(counts, np.ones((3, 3, 3), int), mode="constant")) * (
+        counts > 0
+    )
     members = values[bins == crowds.argmax()]
     return members[np.abs(members - np.median(members, axis=0)).sum(axis=1).argmin()]
 

@@ -6,16 +6,17 @@ so no infinite cost is needed to hold those two in place, and whole capacities s
 """
 
 from array import array
-from collections.abc import Iterator
 from decimal import Decimal
 
 import numpy as np
 
 from ...solver.energies.graph import Energy
-from ..text import LineError, NumberedLines, quoted
+from ..text import LineError, Lines, quoted, split_block
+from .arcs import plain_arcs
 from .numbers import MOST_FACTORS, MOST_VARIABLES, check_decimal, whole_number
 
 _MOST_TOTAL_CAPACITY = 2**59
+_BLOCK = 2**17
 
 
 class _Network:
@@ -55,6 +56,30 @@ class _Network:
             self.capacities = array("d", self.capacities)
         self.capacities.append(capacity)
 
+    def add_block(self, block: str) -> bool:
+        """Take many lines at once, if they are plain arcs that can cause no error. Say whether they were."""
+        arcs = plain_arcs(block, self.node_count) if self.arc_count > _BLOCK // 8 else None
+        if arcs is None or len(self.capacities) + len(arcs.ends) > self.arc_count:
+            return False
+        if self.total + arcs.capacities.sum(dtype=float) > _MOST_TOTAL_CAPACITY / 2:
+            return False
+        self.total += arcs.capacities.sum().item()
+        if arcs.capacities.dtype.kind == "f" and self.capacities.typecode == "q":
+            self.capacities = array("d", self.capacities)
+        self.ends.frombytes(arcs.ends.tobytes())
+        self.capacities.frombytes(arcs.capacities.astype(self.capacities.typecode).tobytes())
+        return True
+
+    def add_line(self, line: int, words: list[str]) -> None:
+        if not words or words[0][0] in "cC#":
+            return
+        if words[0] in ("a", "A"):
+            self.add_arc(line, words)
+        elif words[0] in ("n", "N"):
+            self.add_terminal(line, words)
+        else:
+            raise LineError(line, f"expected a line that starts with a, n or c but found {quoted(words[0])}")
+
     def check_complete(self) -> None:
         for kind, name in (("s", "source"), ("t", "sink")):
             if kind not in self.terminals:
@@ -69,26 +94,15 @@ class _Network:
         return whole_number(word, line, "the node", 1, self.node_count) - 1
 
 
-def parse_dimacs(lines: NumberedLines) -> Energy:
-    """Read the lines of a DIMACS max-flow file, of which at least one is not a comment."""
-    statements = _statements(lines)
-    network = _Network(*next(statements))
-    for line, words in statements:
-        if words[0] in ("a", "A"):
-            network.add_arc(line, words)
-        elif words[0] in ("n", "N"):
-            network.add_terminal(line, words)
-        else:
-            raise LineError(line, f"expected a line that starts with a, n or c but found {quoted(words[0])}")
+def parse_dimacs(first_line: int, first_text: str, rest: Lines) -> Energy:
+    """Read a DIMACS max-flow file, from its first line that is not a comment."""
+    network = _Network(first_line, first_text.split())
+    for number, block in rest.blocks(_BLOCK):
+        if not network.add_block(block):
+            for line, text in split_block(number, block):
+                network.add_line(line, text.split())
     network.check_complete()
     return _energy(network)
-
-
-def _statements(lines: NumberedLines) -> Iterator[tuple[int, list[str]]]:
-    for line, text in lines:
-        words = text.split()
-        if words and words[0][0] not in "cC#":
-            yield line, words
 
 
 def _capacity(word: str, line: int) -> int | float:
@@ -117,4 +131,4 @@ def _energy(network: _Network) -> Energy:
 
     pairwise = np.zeros((np.count_nonzero(inner), 2, 2), capacities.dtype)
     pairwise[:, 1, 0] = capacities[inner]
-    return Energy(unary, edges[inner], pairwise)
+    return Energy(unary, edges.compress(inner, 0), pairwise)

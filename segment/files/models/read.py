@@ -34,11 +34,10 @@ def read_model(path: PathLike, *, any_labels: bool = False) -> Energy | dict[str
             word = next(iter(text.split(maxsplit=1)), "#")
             if word[0] in "cC#":
                 continue
-            rest = chain([(line, text)], lines)
             if word.upper() in ("MARKOV", "BAYES"):
-                return parse_uai(rest, any_labels)
+                return parse_uai(chain([(line, text)], lines), any_labels)
             if word.lower() in ("p", "n", "a"):
-                return parse_dimacs(rest)
+                return parse_dimacs(line, text, lines)
             raise LineError(
                 line, f"expected 'MARKOV' (UAI) or 'p max NODES ARCS' (DIMACS) but found {quoted(word)}"
             )

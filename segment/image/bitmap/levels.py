@@ -1,7 +1,7 @@
 """The grey levels of ink and paper."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from .grey import strips
 
@@ -67,7 +67,9 @@ def _run_means(tiles: np.ndarray) -> np.ndarray:
     across[2] = slanting.diagonal()
     kernels = across, across.T, slanting, slanting[::-1]
     beyond = float(np.median(tiles))
-    means = [ndimage.correlate(tiles, each[None], mode="constant", cval=beyond).ravel() for each in kernels]
+    means = [
+        scipy.ndimage.correlate(tiles, each[None], mode="constant", cval=beyond).ravel() for each in kernels
+    ]
     return np.stack([np.min(means, 0), np.max(means, 0)])
 
 

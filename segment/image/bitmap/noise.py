@@ -7,7 +7,7 @@ independent from pixel to pixel: a Gaussian spread, and a chance of being flippe
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, special
+import scipy
 
 from .energy import UNITS
 from .grey import strips
@@ -72,7 +72,9 @@ def fit_noise(flat: np.ndarray, flip_rate: float | None) -> Noise:
     rates = np.r_[0, np.geomspace(1e-4, 0.49, 200)] if flip_rate is None else np.array([flip_rate])
     slopes = np.geomspace(64, 0.25, 80)
     floor = np.maximum(rates, _LEAST_RATE)[:, None, None]
-    chance = floor + (1 - 2 * floor) * special.expit(-slopes[:, None] * (np.arange(len(right)) + 0.5) / 32)
+    chance = floor + (1 - 2 * floor) * scipy.special.expit(
+        -slopes[:, None] * (np.arange(len(right)) + 0.5) / 32
+    )
     likelihood = np.log(chance) @ wrong + np.log1p(-chance) @ right
     rate, slope = np.unravel_index(likelihood.argmax(), likelihood.shape)
     return Noise(float(rates[rate]), float(slopes[slope]))
@@ -81,7 +83,7 @@ def fit_noise(flat: np.ndarray, flip_rate: float | None) -> Noise:
 def _neighbour_sums(votes: np.ndarray, radius: int) -> np.ndarray:
     sums = votes
     for axis in (1, 2):
-        sums = ndimage.correlate1d(sums, np.ones(2 * radius + 1), axis, mode="constant")
+        sums = scipy.ndimage.correlate1d(sums, np.ones(2 * radius + 1), axis, mode="constant")
     return sums - votes
 
 

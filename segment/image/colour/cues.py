@@ -11,7 +11,7 @@ A cue is computed only if a table in `weights` names it.
 from collections.abc import Callable, Mapping
 
 import numpy as np
-from scipy.special import expit, logit
+import scipy
 
 from ...runtime.arrays import Array
 from ..arrays import parts
@@ -40,7 +40,7 @@ def from_scribbles(scene: Scene) -> Cues:
     return {
         "colour": lambda: scene.blur(colour, 3),
         "background colour": lambda: np.log(scene.palette.affinity(outside) + 0.05),
-        "crossings": lambda: _nearer(scene.crossings(expit(colour)), inside, outside),
+        "crossings": lambda: _nearer(scene.crossings(scipy.special.expit(colour)), inside, outside),
         "edges": lambda: _nearer(scene.edges, inside, outside),
         "contours": lambda: _nearer(scene.contours, inside, outside),
         "hues": lambda: _nearer(scene.hues, inside, outside | border),
@@ -61,9 +61,9 @@ def from_box(scene: Scene) -> Cues:
     return {
         "colour": lambda: scene.blur(colour, 3),
         "inside colour": lambda: np.log(scene.palette.affinity(~marks.background) + 0.05),
-        "crossings": lambda: _depth(scene.crossings(expit(colour)), outside),
+        "crossings": lambda: _depth(scene.crossings(scipy.special.expit(colour)), outside),
         "edges": lambda: _depth(scene.edges, outside),
-        "thickness": lambda: np.log(geodesic(outside, scene.toll(expit(colour))) + 1),
+        "thickness": lambda: np.log(geodesic(outside, scene.toll(scipy.special.expit(colour))) + 1),
         "strokes": lambda: _strokes(scene),
     }
 
@@ -81,7 +81,7 @@ def from_prior(scene: Scene) -> Cues:
         "prior": lambda: log_odds(prior),
         "broad prior": lambda: log_odds(broad),
         "colour": lambda: colour,
-        "crossings": lambda: _nearer(scene.crossings(expit(colour)), inside, outside),
+        "crossings": lambda: _nearer(scene.crossings(scipy.special.expit(colour)), inside, outside),
         "edges": lambda: _nearer(scene.edges, inside, outside),
         "strokes": lambda: _strokes(scene),
     }
@@ -89,17 +89,17 @@ def from_prior(scene: Scene) -> Cues:
 
 def from_mask(scene: Scene, evidence: Array, mask: Array) -> Cues:
     """A better guess, from colours learnt on the last evidence and the mask that it gave."""
-    belief = expit(evidence)
+    belief = scipy.special.expit(evidence)
     colour = scene.palette.evidence(belief * (0.3 + 0.7 * mask), (1 - belief) * (1 - 0.7 * mask))
     beyond, core = scene.distance(mask), _core(scene, evidence, mask)
-    background_toll = scene.toll(np.maximum(0.5 - expit(colour), 0.005))
+    background_toll = scene.toll(np.maximum(0.5 - scipy.special.expit(colour), 0.005))
     return {
         "before": lambda: evidence,
         "colour": lambda: colour,
         "background colour": lambda: np.log(scene.palette.affinity(beyond > 6) + 0.02),
         "detour": lambda: np.log(geodesic(mask, background_toll) + 0.1),
         "core detour": lambda: np.log(geodesic(core, background_toll) + 0.3),
-        "crossings": lambda: _nearer(scene.crossings(expit(colour)), core, scene.outside),
+        "crossings": lambda: _nearer(scene.crossings(scipy.special.expit(colour)), core, scene.outside),
         "beyond": lambda: np.log1p(beyond),
         "depth": lambda: _depth(scene.hues, scene.outside),
         "gaps": lambda: _gaps(scene, evidence),
@@ -109,7 +109,7 @@ def from_mask(scene: Scene, evidence: Array, mask: Array) -> Cues:
 
 
 def log_odds(probability: Array) -> Array:
-    return logit(probability.clip(0.03, 0.97))
+    return scipy.special.logit(probability.clip(0.03, 0.97))
 
 
 def _share(region: Array) -> Array:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
-from scipy import ndimage
 
 from ...runtime.arrays import Array
 from ..space import ColourSpace
@@ -82,7 +82,14 @@ class Palette:
     def _density(self, region: Array) -> Array:
         counts = np.bincount(self._index.ravel(), region.ravel(), np.prod(self._shape))
         shares = (counts / (counts.sum() + 1e-12)).astype(np.float32).reshape(self._shape)
-        narrow, wide = (
-            ndimage.gaussian_filter(shares, s, mode="constant", truncate=3) for s in (_NARROW, _WIDE)
-        )
-        return (1 - _WIDE_SHARE) * narrow + _WIDE_SHARE * wide
+        return (1 - _WIDE_SHARE) * _spread(shares, _NARROW) + _WIDE_SHARE * _spread(shares, _WIDE)
+
+
+def _spread(table: Array, sigma: float) -> Array:
+    """A Gaussian along each axis, with nothing beyond the table. SciPy's takes long to load."""
+    taps = cv2.getGaussianKernel(2 * int(3 * sigma + 0.5) + 1, sigma)
+    for _ in range(3):
+        rows = table.reshape(len(table), -1).astype(np.float64)
+        rows = cv2.sepFilter2D(rows, -1, np.ones(1), taps, borderType=cv2.BORDER_CONSTANT)
+        table = np.moveaxis(rows.astype(np.float32).reshape(table.shape), 0, -1)
+    return np.ascontiguousarray(table)

@@ -8,9 +8,7 @@ gaps between hairs which the first cannot reach, and lets the solve end in few s
 
 import cv2
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import cg
-from scipy.spatial import KDTree
+import scipy
 
 from ...runtime.arrays import Array
 from ...runtime.kernels import inlined, kernel
@@ -42,9 +40,11 @@ def matte(pixels: Array, mask: Array, unsure: Array) -> Array:
         return alpha
     system, pulls = _smoothness(pixels, mask, unsure)
     guess, trust = _from_samples(pixels, mask, unsure)
-    system = system + sparse.diags_array(trust)
-    scaling = sparse.diags_array(1 / system.diagonal())
-    solved, _ = cg(system, pulls + trust * guess, guess, rtol=1e-5, maxiter=_STEPS, M=scaling)
+    system = system + scipy.sparse.diags_array(trust)
+    scaling = scipy.sparse.diags_array(1 / system.diagonal())
+    solved, _ = scipy.sparse.linalg.cg(
+        system, pulls + trust * guess, guess, rtol=1e-5, maxiter=_STEPS, M=scaling
+    )
     alpha[unsure] = (0.5 + _CONTRAST * (solved - 0.5)).clip(0, 1)
     return alpha
 
@@ -60,7 +60,11 @@ def _from_samples(pixels: Array, mask: Array, unsure: Array) -> tuple[Array, Arr
         near = side & (reach <= reach[side].min() + _SAMPLE_REACH)
         known = described(near, 3 if np.count_nonzero(near) > 3000 else 1)
         ranks = range(1, min(_SAMPLES, len(known)) + 1)
-        found.append(known[KDTree(known, balanced_tree=False).query(wanted, ranks, eps=1.0)[1], :3].mean(1))
+        found.append(
+            known[scipy.spatial.KDTree(known, balanced_tree=False).query(wanted, ranks, eps=1.0)[1], :3].mean(
+                1
+            )
+        )
     span, offset = found[0] - found[1], wanted[:, :3] - found[1]
     contrast = (span**2).sum(1)
     mixed = ((offset * span).sum(1) / (contrast + 1e-9)).clip(0, 1)
@@ -70,7 +74,7 @@ def _from_samples(pixels: Array, mask: Array, unsure: Array) -> tuple[Array, Arr
     return guess, 1e-6 + _TRUST * contrast / (1 + missed / _UNEXPLAINED**2)
 
 
-def _smoothness(pixels: Array, mask: Array, unsure: Array) -> tuple[sparse.csr_array, Array]:
+def _smoothness(pixels: Array, mask: Array, unsure: Array) -> tuple["scipy.sparse.csr_array", Array]:
     """Levin's Laplacian among the unsure pixels, and how the sure ones pull on each."""
     count, numbers = np.count_nonzero(unsure), np.full(unsure.shape, -1, np.int32)
     numbers[unsure] = np.arange(count)
@@ -80,7 +84,7 @@ def _smoothness(pixels: Array, mask: Array, unsure: Array) -> tuple[sparse.csr_a
     )
     _add_windows(pixels, mask, numbers, corners, _RIDGE, np.zeros((12, 3)), stencils, neighbours, pulls)
     starts = np.arange(0, stencils.size + 1, 25, dtype=np.int32)
-    return sparse.csr_array((stencils.ravel(), neighbours.ravel(), starts), shape=(count, count)), pulls
+    return scipy.sparse.csr_array((stencils.ravel(), neighbours.ravel(), starts), shape=(count, count)), pulls
 
 
 @inlined

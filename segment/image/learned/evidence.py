@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit
 
 from ...runtime.arrays import Array
 from ..arrays import Shape, distance_to, enlarge
@@ -22,8 +21,12 @@ def reading_of(source: Source, marks: Marks, threads: int) -> Reading:
     """With marks on the working grid. Beside other marks, the main subject serves as their prior."""
     if marks.subject and marks.prior is None and marks.box is None and marks.seeds.any():
         subject = read(source, Marks(np.zeros_like(marks.seeds)), threads).on(source.working)
-        marks = replace(marks, prior=expit(subject))
+        marks = replace(marks, prior=chance(subject))
     return read(source, marks, threads)
+
+
+def chance(logits: Array) -> Array:
+    return 0.5 + 0.5 * np.tanh(logits / 2)
 
 
 def held(logits: Array) -> Array:
@@ -32,7 +35,7 @@ def held(logits: Array) -> Array:
 
 def learn_colours(source: Source, logits: Array, marks: Marks) -> ColourModel:
     """The object's colours, from the network's log odds and marks on the quick grid."""
-    belief = np.where(marks.object, 1, expit(2 * logits) * ~marks.background)
+    belief = np.where(marks.object, 1, chance(2 * logits) * ~marks.background)
     return source.palette.model(source.space, belief, 1 - belief)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from ...runtime.arrays import Array
 from ..arrays import Shape
@@ -62,7 +62,7 @@ class Reading:
             axes = list(zip((rows, columns), self._axes(view, shape), strict=True))
             within = np.all([(span.start <= index) & (index < span.stop) for index, (span, _, _) in axes], 0)
             places = [first + (index[within] - span.start) * step for index, (span, step, first) in axes]
-            seen = ndimage.map_coordinates(view.logits, places, order=1, mode="nearest")
+            seen = scipy.ndimage.map_coordinates(view.logits, places, order=1, mode="nearest")
             logits[within] += view.share * (seen - logits[within])
         return logits
 

@@ -3,6 +3,11 @@
 The grid is halved, and the halves again, with the arcs between the tiles closed. Each tile is solved
 alone; then halves are joined with their messages and trees kept (Liu and Sun 2010). Every chain in
 a tile is a chain of the whole energy, so this only reorders the schedule.
+
+The guarantee. In each tile the two-tree search has an allowance of steps, in proportion to the tile's
+size. If that runs out, a bundle of chains goes through a spanning forest, shortest chains get half as
+many steps, and the search starts again with twice the allowance. Shortest chains finish from any state
+in O(n**2 m) steps, so the allowance stops doubling by then, and the whole takes O(n**2 m) too.
 """
 
 from typing import NamedTuple
@@ -11,7 +16,7 @@ import numpy as np
 
 from ...runtime.arrays import Array
 from ...runtime.workers import Workers
-from . import search
+from . import forest, search, shortest
 from .layout import GridLayout
 from .network import Network, Worker
 from .search import Tile
@@ -19,6 +24,10 @@ from .search import Tile
 NO_LIMIT = 2**62
 BUDGET = 2_000_000
 """Search steps between two chances to cancel: some hundredths of a second."""
+_ALLOWANCE = 400
+"""The search's first allowance, in steps for each variable and arc. Pictures seldom take a tenth of it."""
+_HUB, _HUB_ALLOWANCE = 1000, 4
+"""The search scans all of a variable's neighbours for each chain, so with this many it gets less."""
 _THINNEST = 8
 """A tile is at least this many times as wide and as high as the longest offset."""
 _CACHED = 150_000
@@ -54,8 +63,10 @@ def run(network: Network, workers: Workers) -> None:
         else:
             search.send_pairs(network.state, network.layout.topology, tile, worker.cursor, NO_LIMIT)
             workers.check_in(tile, int(worker.cursor[search.SENT]))
+            if network.layout.may_be_forest:
+                _send_bundle(network, tile)
             search.plant(network.state, network.layout.topology, tile, worker.cursor)
-        send_all(network, tile, worker, workers)
+        _finish(network, tile, worker, workers)
         return number
 
     # The subject, and so the most work, tends to be in the middle. Start there.
@@ -71,14 +82,54 @@ def run(network: Network, workers: Workers) -> None:
 
 def resume(network: Network, worker: Worker, workers: Workers) -> None:
     """Finish Phase 1 from the variables that are active in `worker`."""
-    list(workers.completed({workers.submit(send_all, network, network.whole, worker, workers)}))
+    list(workers.completed({workers.submit(_finish, network, network.whole, worker, workers)}))
 
 
-def send_all(network: Network, tile: Tile, worker: Worker, workers: Workers) -> None:
-    finished = False
-    while not finished:
-        finished = search.send_chains(network.state, network.layout.topology, tile, *worker, NO_LIMIT, BUDGET)
+def search_on(network: Network, tile: Tile, worker: Worker, workers: Workers, steps: int = NO_LIMIT) -> bool:
+    """Run the two-tree search for about so many steps. Return whether it has found every chain."""
+    for left in range(steps, 0, -BUDGET):
+        is_over = search.send_chains(
+            network.state, network.layout.topology, tile, *worker, NO_LIMIT, min(left, BUDGET)
+        )
         workers.check_in(tile, int(worker.cursor[search.SENT]))
+        if is_over:
+            return True
+    return False
+
+
+def _finish(network: Network, tile: Tile, worker: Worker, workers: Workers) -> None:
+    layout = network.layout
+    size = 1 + _area(tile) * (1 + layout.arcs // max(1, len(layout.unary)))
+    allowance = size * (_HUB_ALLOWANCE if layout.degree > _HUB else _ALLOWANCE)
+    while not search_on(network, tile, worker, workers, allowance):
+        _send_bundle(network, tile)
+        _send_shortest(network, tile, worker, workers, allowance // 2, size)
+        worker.cursor[search.NARROW] = 0
+        search.plant(network.state, layout.topology, tile, worker.cursor)
+        allowance *= 2
+
+
+def _send_bundle(network: Network, tile: Tile) -> None:
+    scratch = np.empty(_area(tile), np.int32), np.empty(_area(tile), np.int64)
+    forest.send_bundle(network.state, network.layout.topology, tile, *scratch)
+
+
+def _send_shortest(
+    network: Network, tile: Tile, worker: Worker, workers: Workers, steps: int, size: int
+) -> None:
+    arguments = network.state, network.layout.topology, tile, worker.cursor
+    while steps > 0 and shortest.measure(*arguments):
+        steps, left = steps - 2 * size, 0
+        while left <= 0:
+            left = shortest.send_round(*arguments, BUDGET)
+            steps -= BUDGET - left
+            workers.check_in(tile, int(worker.cursor[search.SENT]))
+            if steps <= 0:
+                return
+
+
+def _area(tile: Tile) -> int:
+    return (tile.bottom - tile.top) * (tile.right - tile.left)
 
 
 def _count_tiles(network: Network, workers: Workers) -> int:

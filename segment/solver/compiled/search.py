@@ -17,8 +17,7 @@ Depths. A parent is always shallower than its child, so an orphan knows at a gla
 neighbour is not its own descendant, as in incremental breadth-first search (Goldberg et al. 2011). But
 depths are handed out `SPACING` apart, and an orphan can slip in between a deeper neighbour and its own
 children without renumbering them. That makes far fewer orphans than exact breadth-first depths do, for
-somewhat longer chains. It gives up the polynomial bound; termination rests on each chain raising an
-integer lower bound.
+somewhat longer chains. It has no polynomial bound of its own, so `phase1` limits its steps.
 
 Scaling. Where evidence is sparse, chains get long and carry next to nothing. Once long chains have cost
 many steps a variable, the search treats residuals up to a few times their usual bottleneck as
@@ -187,7 +186,7 @@ def _bottleneck(state: State, near: int, far: int, bridge: int) -> int:
 
 
 @inlined
-def _pass(state: State, arc: int, amount: int) -> None:
+def pass_along(state: State, arc: int, amount: int) -> None:
     """Raise the message along `arc` by `amount`, and lower the opposite message as much."""
     state.residual[arc] -= amount
     state.residual[arc ^ 1] += amount
@@ -199,7 +198,7 @@ def _send(state: State, cursor: Any, node: int, amount: int) -> int:
     length = 1
     while state.parent[node] != ROOT:
         parent, arc = state.parent[node], state.parent_arc[node]
-        _pass(state, arc, amount)
+        pass_along(state, arc, amount)
         if state.residual[arc] <= cursor[NARROW]:
             _orphan_first(state, cursor, node)
         node = parent
@@ -253,12 +252,12 @@ def _release(state: State, cursor: Any, scratch: Any, node: int, parents: int, c
 
 @inlined
 def _adopt(state: State, topology: Topology, cursor: Any, scratch: Any) -> int:
-    """Give each orphan a new parent, or release it. Return how many there were."""
-    orphans = 0
+    """Give each orphan a new parent, or release it. Return the steps that it took."""
+    steps = 0
     while cursor[ORPHANS] != NONE:
         node = cursor[ORPHANS]
         cursor[ORPHANS] = state.parent_arc[node]
-        orphans += 1
+        steps += len(slots(topology, node)) + 1
         side, depth = _sign(state.depth[node]), abs(state.depth[node])
         parents, best = _list_parents(state, topology, scratch, node, cursor[NARROW])
         above, chosen = best >> 31, best & (1 << 31) - 1
@@ -272,7 +271,7 @@ def _adopt(state: State, topology: Topology, cursor: Any, scratch: Any) -> int:
                 continue
             depth = (above + below) >> 1
         _attach(state, node, scratch[chosen], scratch[chosen + 1], side * min(depth, above + SPACING))
-    return orphans
+    return steps
 
 
 @inlined
@@ -308,7 +307,7 @@ def send_pairs(arrays: State, topology: Topology, tile: Tile, cursor: Array, lim
                     cursor[SENT], cursor[POSITION] = sent, node
                     cursor[NEAR], cursor[FAR], cursor[BRIDGE] = node, neighbour, arc
                     return False
-                _pass(state, arc, amount)
+                pass_along(state, arc, amount)
                 state.excess[node] -= side * amount
                 state.excess[neighbour] += side * amount
                 sent += 1
@@ -364,9 +363,9 @@ def _search(
             return
         else:
             amount = _bottleneck(state, near, far, bridge)
-            _pass(state, bridge, amount)
+            pass_along(state, bridge, amount)
             length = _send(state, cursor, near, amount) + _send(state, cursor, far, amount)
-            budget -= length + 8 * _adopt(state, topology, cursor, scratch)
+            budget -= length + _adopt(state, topology, cursor, scratch)
             cursor[SENT] += 1
             if length > _LONG and cursor[NARROW] == 0:
                 _tally_long_chain(cursor, tile, length, amount)

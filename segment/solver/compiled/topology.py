@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Array
-from ...runtime.kernels import inlined, kernel, pointer
+from ...runtime.kernels import frozen, inlined, kernel, pointer
 
 
 class Topology(NamedTuple):
@@ -30,7 +30,7 @@ class Topology(NamedTuple):
     @classmethod
     def of_graph(cls, variables: int, edges: Array) -> "Topology":
         first, links = np.zeros(variables + 2, np.int32), np.empty((edges.size, 2), np.int32)
-        _list_neighbours(edges.ravel(), first, links)
+        list_neighbours(frozen(edges), first, links)
         return cls(first, links, 0, 0)
 
     @classmethod
@@ -43,16 +43,17 @@ class Topology(NamedTuple):
 
 
 @kernel
-def _list_neighbours(ends: Array, first: Array, links: Array) -> None:
-    """A counting sort of the arcs by the variable that they leave, which for arc a is `ends[a]`."""
-    for node in ends:
-        first[node + 2] += 1
+def list_neighbours(edges: Array, first: Array, link_array: Array) -> None:
+    """A counting sort of the arcs by the variable that they leave. `first` starts as zeros."""
+    ends, links = pointer(edges), pointer(link_array)
+    for arc in range(edges.size):
+        first[ends[arc] + 2] += 1
     for node in range(2, len(first)):
         first[node] += first[node - 1]
-    for arc in range(len(ends)):
+    for arc in range(edges.size):
         slot = first[ends[arc] + 1]
         first[ends[arc] + 1] += 1
-        links[slot, 0], links[slot, 1] = ends[arc ^ 1], arc
+        links[2 * slot], links[2 * slot + 1] = ends[arc ^ 1], arc
 
 
 @inlined

@@ -1,10 +1,12 @@
 """An energy in canonical form, where a pair costs nothing if its labels agree."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...runtime.arrays import Array
+from ...runtime.kernels import frozen, kernel, pointer
+from .costs import Number
 from .graph import Energy
 
 
@@ -45,31 +47,61 @@ class Canonical(NamedTuple):
 
 
 def canonical(graph: Energy) -> Canonical:
-    """Take the least entry out of each row of a finite table, then out of each column.
-
-    No step makes an entry negative or larger, so floats keep their relative accuracy.
-    """
+    """For a checked graph whose tables are finite."""
     exact = graph.unary.dtype.kind == graph.pairwise.dtype.kind == "i"
-    dtype: np.dtype[Any] = np.dtype(np.int64 if exact else np.float64)
-    edges, unary, dropped = graph.edges.astype(np.int32), graph.unary.astype(dtype), None
-    constants = np.zeros(len(unary), dtype) if exact else np.minimum(unary[:, 0], unary[:, 1])
-    if not exact:
-        unary -= constants[:, None]
-    t00, t01, t10, t11 = graph.pairwise.reshape(-1, 4).T
-    weights, moved = np.empty(edges.shape, dtype), np.zeros(edges.shape, dtype)
-    weights[:, 0], weights[:, 1] = t01, t10
-    if t00.any() or t11.any() or weights.min(initial=0) < 0:
-        rows = np.array([np.minimum(t00, t01), np.minimum(t10, t11)], dtype)
-        weights -= rows.T
-        diagonal = np.array([t00, t11]) - rows
-        columns = np.minimum(diagonal, weights.T[::-1])
-        weights -= columns[::-1].T
+    zero, edges = 0 if exact else 0.0, graph.edges.astype(np.int32)
+    shapes = graph.unary.shape, len(graph.unary), edges.shape, edges.shape, edges.shape
+    *parts, dropped = (np.zeros(shape, type(zero)) for shape in shapes)
+    given = frozen(graph.unary), frozen(edges), frozen(graph.pairwise)
+    has_dropped = split_tables(*given, zero, exact, *parts, dropped)
+    unary, constants, weights, moved = parts
+    return Canonical(edges, unary, constants, weights, moved, dropped if has_dropped else None)
+
+
+@kernel
+def split_tables(
+    given: Array,
+    edges: Array,
+    tables: Array,
+    zero: Number,
+    exact: bool,
+    unary_array: Array,
+    constants: Array,
+    weight_array: Array,
+    moved_array: Array,
+    dropped_array: Array,
+) -> bool:
+    """Fill the zeroed arrays of a `Canonical`, in the type of `zero`. Return whether anything was dropped.
+
+    It takes the least entry out of each row of a table, then out of each column. No step makes an entry
+    negative or larger, so floats keep their relative accuracy.
+    """
+    unary, weights = pointer(unary_array), pointer(weight_array)
+    moved, dropped, has_dropped = pointer(moved_array), pointer(dropped_array), False
+    for node in range(len(given)):
+        least = zero
         if not exact:
-            dropped = (diagonal - columns).T if (diagonal > columns).any() else None
-            np.add.at(constants, edges[:, 0], rows.min(0))
-            rows -= rows.min(0)
-        for end, taken in enumerate((rows, columns)):
-            moved[:, end] = taken[0] - taken[1]
-            for label in (0, 1):
-                np.add.at(unary[:, label], edges[:, end], taken[label])
-    return Canonical(edges, unary, constants, weights, moved, dropped)
+            least = constants[node] = zero + min(given[node, 0], given[node, 1])
+        unary[2 * node], unary[2 * node + 1] = given[node, 0] - least, given[node, 1] - least
+    for edge in range(len(edges)):
+        t00, t01 = zero + tables[edge, 0, 0], zero + tables[edge, 0, 1]
+        t10, t11 = zero + tables[edge, 1, 0], zero + tables[edge, 1, 1]
+        if t00 != 0 or t11 != 0 or t01 < 0 or t10 < 0:
+            first, second = edges[edge, 0], edges[edge, 1]
+            row0, row1 = min(t00, t01), min(t10, t11)
+            t00, t01, t10, t11 = t00 - row0, t01 - row0, t10 - row1, t11 - row1
+            column0, column1 = min(t00, t10), min(t01, t11)
+            t00, t01, t10, t11 = t00 - column0, t01 - column1, t10 - column0, t11 - column1
+            if not exact:
+                least = min(row0, row1)
+                constants[first] += least
+                row0, row1 = row0 - least, row1 - least
+            if t00 > 0 or t11 > 0:
+                dropped[2 * edge], dropped[2 * edge + 1], has_dropped = t00, t11, True
+            moved[2 * edge], moved[2 * edge + 1] = row0 - row1, column0 - column1
+            unary[2 * first] += row0
+            unary[2 * first + 1] += row1
+            unary[2 * second] += column0
+            unary[2 * second + 1] += column1
+        weights[2 * edge], weights[2 * edge + 1] = t01, t10
+    return has_dropped

@@ -19,10 +19,14 @@ LARGEST_FLOAT = 1e290
 """Finite pair costs are smaller than this, so that their sums are finite."""
 MOST_VARIABLES = 130_000_000
 MOST_EDGES = 2**30 - 1
+_TYPES = frozenset(map(np.dtype, (np.int32, np.int64, np.float32, np.float64)))
+_FEW = 100
 
 
 def as_costs(values: ArrayLike, name: str) -> Array:
     """`values` as contiguous int32, int64, float32 or float64, copied only if they are not so already."""
+    if type(values) is np.ndarray and values.dtype in _TYPES and values.flags.carray:
+        return values
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -68,6 +72,8 @@ def check_unary(unary: Array) -> None:
     """Refuse NaN, minus infinity, a variable with no allowed label and oversized integers."""
     if unary.size == 0 or unary.dtype == np.int32:
         return
+    if unary.size < _FEW and sum(map(abs, unary.ravel().tolist())) <= LARGEST_INTEGER:
+        return  # Python is quicker than NumPy on so few.
     least, most = unary.min().item(), unary.max().item()
     if unary.dtype.kind == "i":
         check_size(max(-least, most), "unary")

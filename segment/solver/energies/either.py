@@ -1,8 +1,7 @@
 """What the rest of the package asks of an energy, whether it is a graph or a grid."""
 
 import copy
-from collections.abc import Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import xxhash
@@ -35,7 +34,8 @@ def is_exact(energy: AnyEnergy) -> bool:
 
 def twin(energy: Either) -> Either:
     """Another energy on the same arrays, which no assignment to the first one's attributes can change."""
-    other = copy.copy(energy)
+    other = object.__new__(type(energy))
+    vars(other).update(vars(energy))
     if isinstance(other, GridEnergy):
         other.weights, other.reverse = copy.copy(other.weights), copy.copy(other.reverse)
     return other
@@ -44,22 +44,20 @@ def twin(energy: Either) -> Either:
 class Fingerprint(NamedTuple):
     """Equal for two checked energies only if their arrays are. It shows a change that was made in place."""
 
-    unary: bytes
-    pairs: bytes
+    unary: object
+    pairs: object
 
     @classmethod
     def of(cls, energy: AnyEnergy) -> "Fingerprint":
         if isinstance(energy, Energy):
-            return cls(_digest({0: energy.unary}), _digest({0: energy.edges, 1: energy.pairwise}))
-        return cls(_digest({0: energy.unary}), _digest(energy.weights) + _digest(energy.reverse))
+            return cls(_digest(energy.unary), (_digest(energy.edges), _digest(energy.pairwise)))
+        tables = energy.weights, energy.reverse
+        return cls(_digest(energy.unary), [[(key, _digest(each[key])) for key in each] for each in tables])
 
 
-def _digest(arrays: Mapping[Any, Array]) -> bytes:
-    digest = xxhash.xxh3_128()
-    for name, array in arrays.items():
-        digest.update(repr((name, array.shape, array.dtype.str)).encode())
-        digest.update(array.flat[:1] if is_uniform(array) else array.ravel())  # type: ignore[arg-type]
-    return digest.digest()
+def _digest(array: Array) -> object:
+    content = array.flat[:1] if is_uniform(array) else array.ravel()
+    return array.shape, array.dtype, xxhash.xxh3_128_digest(content)  # type: ignore[arg-type]
 
 
 def arrange(energy: AnyEnergy, messages: Array) -> Array | dict[Offset, Array]:

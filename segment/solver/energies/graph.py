@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...runtime.arrays import Array
-from ...runtime.kernels import frozen, kernel
+from ...runtime.kernels import frozen, inlined, kernel
 from . import costs
 from .costs import Number
 
@@ -12,6 +12,7 @@ _ROUNDING = 1e-14
 """A float pair that misses submodularity by this share of its entries may have done so by rounding."""
 _NEGLIGIBLE = 1e-4
 """But not by more than this share of its small entries, so that large ones can hide nothing."""
+_STEPS = {np.dtype(kind).char: float(np.finfo(kind).eps) for kind in (np.float32, np.float64)}
 
 
 class Energy:
@@ -78,16 +79,22 @@ def check_graph(graph: Energy) -> Number:
     costs.check_unary(graph.unary)
     if not len(graph.edges):
         return 0
-    _check_edges(graph)
-    largest = _check_range(graph)
-    _check_submodular(graph)
+    if graph.edges.dtype.kind != "i":
+        raise ValueError(f"edges must hold integer variable numbers, not {graph.edges.dtype} values")
+    step = _STEPS.get(graph.pairwise.dtype.char, 0)
+    is_joined, least, most, edge = _survey(
+        frozen(graph.edges), frozen(graph.pairwise), len(graph.unary), step
+    )
+    if not is_joined:
+        _refuse_edges(graph)
+    _check_range(graph, largest := max(most, -least))
+    if edge >= 0:
+        _refuse_table(graph, edge)
     return largest
 
 
-def _check_edges(graph: Energy) -> None:
+def _refuse_edges(graph: Energy) -> None:
     count = len(graph.unary)
-    if graph.edges.dtype.kind != "i":
-        raise ValueError(f"edges must hold integer variable numbers, not {graph.edges.dtype} values")
     if graph.edges.min() < 0 or graph.edges.max() >= count:
         edge, end = costs.first((graph.edges < 0) | (graph.edges >= count))
         raise ValueError(
@@ -101,8 +108,7 @@ def _check_edges(graph: Energy) -> None:
         )
 
 
-def _check_range(graph: Energy) -> Number:
-    largest = max(-graph.pairwise.min().item(), graph.pairwise.max().item())
+def _check_range(graph: Energy, largest: Number) -> None:
     if not largest < costs.LARGEST_FLOAT:
         forbidden = np.isposinf(graph.pairwise)
         if (faulty := ~((np.abs(graph.pairwise, dtype=np.float64) < costs.LARGEST_FLOAT) | forbidden)).any():
@@ -124,38 +130,49 @@ def _check_range(graph: Energy) -> Number:
         sizes = np.abs(graph.pairwise, dtype=np.float64).max((1, 2))
         loads = np.bincount(graph.edges.ravel(), sizes.repeat(2))
         costs.check_size(loads.max(), f"the sum of the pair costs at variable {loads.argmax()}")
-    return largest
 
 
-def _check_submodular(graph: Energy) -> None:
-    is_float = graph.pairwise.dtype.kind == "f"
-    step = float(np.finfo(graph.pairwise.dtype).eps) if is_float else 0
-    edge = _first_not_submodular(frozen(graph.pairwise), step)
-    if edge >= 0:
-        (t00, t01), (t10, t11) = graph.pairwise[edge].tolist()
-        raise ValueError(
-            f"edge {edge}, between variables {graph.edges[edge, 0]} and {graph.edges[edge, 1]}, is not "
-            f"submodular: agreeing costs {t00} + {t11}, and differing only {t01} + {t10}; "
-            "a cut needs T(0,0) + T(1,1) <= T(0,1) + T(1,0)"
-        )
+def _refuse_table(graph: Energy, edge: int) -> None:
+    (t00, t01), (t10, t11) = graph.pairwise[edge].tolist()
+    raise ValueError(
+        f"edge {edge}, between variables {graph.edges[edge, 0]} and {graph.edges[edge, 1]}, is not "
+        f"submodular: agreeing costs {t00} + {t11}, and differing only {t01} + {t10}; "
+        "a cut needs T(0,0) + T(1,1) <= T(0,1) + T(1,0)"
+    )
 
 
 @kernel
-def _first_not_submodular(tables: Array, step: Number) -> int:
-    """Or -1. `step` is the tables' relative precision, and the arithmetic is in its type."""
-    zero = step - step
-    for edge in range(len(tables)):
+def _survey(edges: Array, tables: Array, count: int, step: Number) -> tuple[bool, Number, Number, int]:
+    """Whether each edge joins two variables; the least and the greatest cost, which is NaN if any is; and
+    the first table that is not submodular, or -1.
+
+    `step` is the tables' relative precision, and the arithmetic is in its type.
+    """
+    least = most = zero = step - step
+    is_joined, faulty = True, -1
+    for edge in range(len(edges)):
+        first, second = edges[edge, 0], edges[edge, 1]
+        is_joined &= (first != second) & (min(first, second) >= 0) & (max(first, second) < count)
         t00, t01 = zero + tables[edge, 0, 0], zero + tables[edge, 0, 1]
         t10, t11 = zero + tables[edge, 1, 0], zero + tables[edge, 1, 1]
-        if max(t01, t10) == np.inf:
-            continue
-        # Large entries share a row or a column. Subtract them from each other before they meet small ones.
-        by_rows = abs(t00 - t01) + abs(t11 - t10) <= abs(t00 - t10) + abs(t11 - t01)
-        excess = (t00 - t01) + (t11 - t10) if by_rows else (t00 - t10) + (t11 - t01)
-        if excess > 0:
-            a, b, c, d = float(abs(t00)), float(abs(t01)), float(abs(t10)), float(abs(t11))
-            second = min(max(min(a, b), min(c, d)), max(a, b), max(c, d))
-            allowed = _NEGLIGIBLE * second if second else step * max(a, b, c, d)
-            if not step or excess == np.inf or excess > min(allowed, max(step, _ROUNDING) * (a + b + c + d)):
-                return edge
-    return -1
+        for cost in (t00, t01, t10, t11):
+            least = cost if cost < least else least
+            most = cost if cost > most or cost != cost else most
+        if faulty < 0 and not _is_submodular(t00, t01, t10, t11, step):
+            faulty = edge
+    return is_joined, least, most, faulty
+
+
+@inlined
+def _is_submodular(t00: Number, t01: Number, t10: Number, t11: Number, step: Number) -> bool:
+    if max(t01, t10) == np.inf:
+        return True
+    # Large entries share a row or a column. Subtract them from each other before they meet small ones.
+    by_rows = abs(t00 - t01) + abs(t11 - t10) <= abs(t00 - t10) + abs(t11 - t01)
+    excess = (t00 - t01) + (t11 - t10) if by_rows else (t00 - t10) + (t11 - t01)
+    if not excess > 0:
+        return True
+    a, b, c, d = float(abs(t00)), float(abs(t01)), float(abs(t10)), float(abs(t11))
+    second = min(max(min(a, b), min(c, d)), max(a, b), max(c, d))
+    allowed = _NEGLIGIBLE * second if second else step * max(a, b, c, d)
+    return step != 0 and excess < np.inf and excess <= min(allowed, max(step, _ROUNDING) * (a + b + c + d))

@@ -86,6 +86,6 @@ class Expander:
         network, worker, lists = self._network, self._network.worker(), self._lists
         moves.look(*arguments, lists, changed)
         while moves.widen(*arguments, lists, worker.cursor):
-            phase1.send_all(network, network.whole, worker, self._workers)
+            phase1.search_on(network, network.whole, worker, self._workers)
         moves.store_listed(*arguments, lists)
         return int(lists.tally[moves.CHANGED]), int(lists.tally[moves.WIDEST])

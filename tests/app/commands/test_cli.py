@@ -57,7 +57,7 @@ def test_solve_names_a_pair_that_is_not_submodular(run, public_data):
     ],
 )
 def test_other_failures_are_a_sentence_and_status_1(run, monkeypatch, error, message):
-    def fail(path):
+    def fail(path, **_):
         raise error
 
     monkeypatch.setattr(segment.files, "read_model", fail)
@@ -65,10 +65,10 @@ def test_other_failures_are_a_sentence_and_status_1(run, monkeypatch, error, mes
 
 
 def test_compiling_is_announced_once(run, monkeypatch):
-    def announce_and_read(path, read=segment.files.read_model):
+    def announce_and_read(path, read=segment.files.read_model, **options):
         for kernel in ("first", "second"):
             logging.getLogger("segment").info("Compiling the %s kernel", kernel)
-        return read(path)
+        return read(path, **options)
 
     Path("a.max").write_text(NETWORK)
     monkeypatch.setattr(segment.files, "read_model", announce_and_read)
@@ -112,3 +112,15 @@ def test_trace_writes_frames_only_to_an_empty_folder(run, scene):
 )
 def test_trace_refuses_what_it_cannot_do(run, scene, options, message):
     assert message in run(f"trace a.png {options}", status=2).err
+
+
+def test_a_cut_of_a_photo_does_not_wait_for_scipy_to_load(tmp_path):
+    sample = segment.sample("coffee")
+    arguments = ["cut", sample.image_path, "--seeds", sample.seeds_path, "-o", tmp_path / "mask.png"]
+    command = [sys.executable, "-X", "importtime", "-m", "segment_app", *arguments]
+    subprocess.run(command, capture_output=True, check=True)  # Compiling does load it.
+    imports = subprocess.run(command, capture_output=True, check=True, text=True).stderr
+    assert "onnxruntime" in imports
+    assert not [
+        name for name in ("scipy.ndimage", "scipy.sparse", "scipy.special", "scipy.linalg") if name in imports
+    ]

@@ -5,12 +5,10 @@ import signal
 import sys
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-import segment
-
+from ...warming import for_the_window
 from ..documents.recovery import default_folder
 from ..look import theme
 from ..look.icons import icon
@@ -45,8 +43,6 @@ def _begin(window: MainWindow, path: Path | None, work: Path | None) -> None:
 
 def _warm_up(job: Job) -> None:
     """Load or compile the solver and the network while the user is still choosing where to paint."""
-    session = segment.Session(np.random.default_rng(0).integers(0, 256, (48, 48, 3), np.uint8))
-    session.paint((24, 24), 1)
-    session.solve(progress=job.check)
-    session.correct((8, 8), 2)
-    session.solve(progress=job.check)
+    for step in for_the_window():
+        job.check()
+        step()

@@ -1,0 +1,17 @@
+"""`segment compile`."""
+
+import time
+
+from ..reporting import counter, print_fields
+
+
+def compile() -> None:
+    """Compile every kernel now, so that no later run waits. For a Docker image or a shared install."""
+    from ..warming import for_everything
+
+    jobs, start = list(for_everything()), time.perf_counter()
+    with counter(f"Compiling: {{}} of {len(jobs)}") as progress:
+        for done, job in enumerate(jobs):
+            progress(done)
+            job()
+    print_fields(("compiled", f"in {time.perf_counter() - start:.1f} s"))

@@ -1,0 +1,83 @@
+"""Tiny jobs that between them use every compiled kernel, for every type of number."""
+
+import itertools
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import segment
+
+Job = Callable[[], object]
+
+
+def for_the_window() -> Iterator[Job]:
+    """What a first stroke needs comes first."""
+    yield partial(_paint, 48)
+    yield partial(_paint, 800)
+    yield lambda: segment.cut(_photo(48), box=(8, 8, 40, 40), model="full")
+    yield lambda: segment.denoise(_photo(48)[..., 0] > 128)
+    yield lambda: segment.denoise(_photo(48)[..., 0])
+    yield lambda: segment.soften(
+        _photo(48), np.tri(48, dtype=bool), unsure=np.tri(48, k=4, dtype=bool) ^ np.tri(48, k=-4, dtype=bool)
+    )
+    yield lambda: list(segment.trace(segment.cut_energy(_photo(12), box=(3, 3, 9, 9), model="plain")))
+
+
+def for_everything() -> Iterator[Job]:
+    yield from for_the_window()
+    yield lambda: segment.partition(_photo(48), np.diag(np.arange(48) // 12))
+    yield _read_arcs
+    for dtype, weight in [
+        *itertools.product((np.int32, np.int64), (1, 10**5)),
+        (np.int64, 10**12),
+        (np.float32, 1),
+        (np.float64, 1),
+    ]:
+        yield partial(_solve, dtype, weight)
+
+
+def _photo(side: int) -> np.ndarray:
+    """A grainy disc."""
+    grain = np.random.default_rng(0).integers(0, 60, (48, 48, 3), np.uint8)
+    places = np.arange(side) * 48 // side
+    return (grain + np.uint8(150) * (np.hypot(*(np.indices((48, 48, 1))[:2] - 24)) < 14))[
+        np.ix_(places, places)
+    ]
+
+
+def _paint(side: int) -> None:
+    session = segment.Session(_photo(side))
+    for place, label in ((0.5, 1), (0.4, 2), (0.1, 1)):
+        session.correct((place * side, place * side), label, radius=1)
+        session.preview()
+        session.solve()
+    segment.cut(session.picture.pixels, session.seeds)
+
+
+def _solve(dtype: type, weight: int) -> None:
+    """A grid, a small graph, and a wheel, whose hub makes the solver use its other schedules."""
+    unary = np.random.default_rng(0).integers(0, 9, (1200, 3)).astype(dtype) * weight
+    weights = {(0, 1): np.full((2, 600), weight, dtype)}
+    grid = segment.GridEnergy(unary[:, :2].reshape(2, 600, 2), weights)
+    leaves = np.arange(1, 1200)
+    edges = np.concatenate([np.c_[0 * leaves, leaves], np.c_[leaves[:-1], leaves[1:]]])
+    tables = np.tile(np.array([[0, weight], [weight, 0]], dtype), (len(edges), 1, 1))
+    for energy in (
+        grid,
+        segment.Energy(unary[:, :2], edges, tables),
+        segment.Energy(unary[:3, :2], edges[:2], tables[:2]),
+    ):
+        solution = segment.solve(energy)
+        segment.verify(energy, solution)
+        solution.resolve(energy.unary[..., ::-1]).beliefs  # noqa: B018  Reading them computes them.
+    segment.expand(unary.reshape(2, 600, 3), weights)
+
+
+def _read_arcs() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "arcs.max")
+        path.write_text("p max 3 20000\nn 1 s\nn 3 t\n" + "a 1 2 1\na 2 3 1\n" * 10_000)
+        segment.solve(segment.files.read_model(path))
