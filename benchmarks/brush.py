@@ -1,10 +1,12 @@
 """How soon the mask follows the brush, in the real window, offscreen at 1280x720.
 
-    python benchmarks/brush.py [--moves 60]
+    python benchmarks/brush.py [--moves 60] [--data FOLDER]
 
 A move is timed from its mouse event until the canvas has been painted with a mask that obeys it.
-"Settle" runs from the button's release until the exact mask is there, which is checked against
-`segment.cut`. The strokes cross the object's outline, so the mask really has to change.
+"Settle" runs from the button's release until the exact mask is there, which is compared with the last
+preview. The strokes cross the object's outline, so the mask really has to change.
+
+With the GrabCut photos, it also compares previews with results over many model-labelled corrections.
 """
 
 import argparse
@@ -13,11 +15,12 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import cv2
 import numpy as np
+import photos
 from PySide6.QtCore import QEventLoop, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -50,8 +53,10 @@ def wait_until(window: MainWindow, condition: Callable[[], object]) -> None:
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
 
-def time_stroke(window: MainWindow, button: Qt.MouseButton, shares: np.ndarray) -> tuple[list[float], float]:
-    """The seconds of each move, and of settling."""
+def time_stroke(
+    window: MainWindow, button: Qt.MouseButton, shares: np.ndarray
+) -> tuple[list[float], float, float]:
+    """The seconds of each move and of settling, and the result's IoU with the last preview."""
     canvas, scene = window.editor.canvas, window.editor.canvas.scene
     assert scene is not None
     spots = shares * scene.session.seeds.shape[::-1]
@@ -64,10 +69,29 @@ def time_stroke(window: MainWindow, button: Qt.MouseButton, shares: np.ndarray) 
             wait_until(window, lambda old=mask: scene.mask is not old)
             QApplication.sendPostedEvents()  # Among them is the request to repaint.
             moves.append(time.perf_counter() - start)
-    start = time.perf_counter()
+    preview, start = scene.mask, time.perf_counter()
     QTest.mouseRelease(canvas, button, pos=places[-1])
     wait_until(window, lambda: window.editor.follower.result)
-    return moves, time.perf_counter() - start
+    return moves, time.perf_counter() - start, agreement(preview, scene.mask)
+
+
+def agreement(preview: np.ndarray, result: np.ndarray) -> float:
+    shown = cv2.resize(preview * np.uint8(255), result.shape[::-1], interpolation=cv2.INTER_LINEAR) > 127
+    return (np.count_nonzero(shown & result) + 1) / (np.count_nonzero(shown | result) + 1)
+
+
+def agreements(photo: photos.Photo) -> Iterator[float]:
+    """For a first stroke and three corrections, each along the middle of the largest error."""
+    session, mask = segment.Session(photo.image), np.zeros(photo.truth.shape, bool)
+    for _ in range(4):
+        if not (stroke := photos.correction(session.seeds, mask, photo.truth)):
+            return
+        points = np.vstack([np.linspace(*stroke.points[:2], 5), np.linspace(*stroke.points[1:], 5)[1:]])
+        for move in range(1, len(points)):
+            session.correct(points[move - 1 : move + 1], stroke.label, radius=2.5, extend=move > 1)
+            preview = session.preview().mask
+        mask = session.mask
+        yield agreement(preview, mask)
 
 
 def measure(megapixels: float, moves_per_stroke: int, folder: Path) -> str:
@@ -81,29 +105,37 @@ def measure(megapixels: float, moves_per_stroke: int, folder: Path) -> str:
     time_stroke(window, Qt.MouseButton.LeftButton, np.linspace((0.45, 0.4), (0.5, 0.4), 3))  # It may compile.
     timings = [time_stroke(window, button, np.linspace(*ends, moves_per_stroke)) for button, *ends in STROKES]
     scene = window.editor.canvas.scene
-    assert np.array_equal(scene.mask, segment.cut(scene.session.picture.pixels, scene.session.seeds).mask)
     window.documents.save()
     window.close()
-    moves = 1000 * np.concatenate([moves for moves, _ in timings])
-    settle = 1000 * np.median([seconds for _, seconds in timings])
+    moves = 1000 * np.concatenate([moves for moves, _, _ in timings])
+    settle = 1000 * np.median([seconds for _, seconds, _ in timings])
     height, width = scene.session.seeds.shape
     figures = " | ".join(f"{each:,.0f} ms" for each in (*np.percentile(moves, (50, 95)), settle))
-    return f"| {megapixels} MP ({width}x{height}) | {len(moves)} | {figures} |"
+    least = min(each for _, _, each in timings)
+    return f"| {megapixels} MP ({width}x{height}) | {len(moves)} | {figures} | {least:.3f} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--moves", type=int, default=60, help="in each of the four strokes")
-    moves = parser.parse_args().moves
+    parser.add_argument("--data", type=Path, help="the folder of the GrabCut photos")
+    options = parser.parse_args()
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")
     application = QApplication(["brush"])
     sys.setswitchinterval(0.001)  # As `segment window` does.
-    print("| Picture | Moves | Median | 95th percentile | Settle (median) |\n|---|--:|--:|--:|--:|")
+    print("| Picture | Moves | Median | 95th percentile | Settle (median) | Least IoU |")
+    print("|---" + "|--:" * 5 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for megapixels in MEGAPIXELS:
-            print(measure(megapixels, moves, Path(folder)), flush=True)
+            print(measure(megapixels, options.moves, Path(folder)), flush=True)
     application.shutdown()
+    if options.data:
+        found = np.array([each for photo in photos.load(options.data) for each in agreements(photo)])
+        print(
+            f"\nOver {len(found)} strokes, IoU with the preview has a median of {np.median(found):.3f}, "
+            f"and is 0.95 or more in {np.count_nonzero(found >= 0.95)}."
+        )
 
 
 if __name__ == "__main__":

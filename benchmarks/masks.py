@@ -13,14 +13,30 @@ from photos import Box, Photo, iou
 from skimage.segmentation import random_walker
 
 import segment
+from segment.image.learned import network
+from segment.image.learned.reading import read
+from segment.image.marks import Marks
+from segment.image.source import Source
+from segment.image.space import ColourSpace
+from segment.runtime.workers import check_threads
 
 Method = Callable[[np.ndarray, np.ndarray | None, Box | None], np.ndarray]
 KINDS = ("sparse", "dense", "box")
 GOOD, MOST_STROKES = 0.95, 20
 
 
-def ours(image: np.ndarray, seeds: np.ndarray | None, box: Box | None, model: str = "full") -> np.ndarray:
+def ours(
+    image: np.ndarray, seeds: np.ndarray | None, box: Box | None, model: str | None = None
+) -> np.ndarray:
     return segment.cut(image, seeds, box=box, model=model).mask
+
+
+def network_alone(image: np.ndarray, seeds: np.ndarray | None, box: Box | None) -> np.ndarray:
+    """Where its log odds are positive, with no cut."""
+    seeds = np.zeros(image.shape[:2], np.uint8) if seeds is None else seeds
+    source = Source(image, ColourSpace.of_picture(image))
+    marks = Marks(seeds, box).reduced(source.working)
+    return read(source, marks, check_threads(None)).on(seeds.shape) > 0
 
 
 def grabcut(
@@ -51,6 +67,8 @@ def walker(image: np.ndarray, seeds: np.ndarray | None, box: Box | None) -> np.n
 
 METHODS: dict[str, tuple[Method, tuple[str, ...]]] = {
     "ours": (ours, KINDS),
+    "its network, with no cut": (network_alone, KINDS),
+    "ours, full model": (lambda *given: ours(*given, model="full"), KINDS),
     "ours, plain model": (lambda *given: ours(*given, model="plain"), KINDS),
     "grabCut, unmarked as background": (grabcut, KINDS),
     "grabCut, unmarked as the nearest stroke": (lambda *given: grabcut(*given, nearest=True), KINDS[:2]),
@@ -59,6 +77,7 @@ METHODS: dict[str, tuple[Method, tuple[str, ...]]] = {
 
 
 def scores(method: Method, chosen: list[Photo], kind: str) -> tuple[list[float], list[float]]:
+    network._encoded.cache_clear()  # Every time is that of a first cut.
     runs = [timed(lambda each=each: method(each.image, *each.prompt(kind)), runs=1) for each in chosen]
     return [iou(mask, each.truth) for (_, mask), each in zip(runs, chosen, strict=True)], [
         run[0] for run in runs
@@ -70,14 +89,18 @@ def quality(everything: list[Photo]) -> Iterator[list[str]]:
         found = [scores(method, everything, kind) for kind in kinds]
         cells = [f"{mean(ious):.3f} in {median(times):.2f} s" for ious, times in found]
         yield [name, *cells, *[""] * (len(KINDS) - len(kinds))]
-        if method is ours:
-            yield ["ours, tuning half", *(f"{mean(ious[::2]):.3f}" for ious, _ in found)]
-            yield ["ours, other half", *(f"{mean(ious[1::2]):.3f}" for ious, _ in found)]
+        if name == "ours, full model":
+            yield [
+                "the same, on the half that it was not fitted to",
+                *(f"{mean(ious[1::2]):.3f}" for ious, _ in found),
+            ]
 
 
 def hard(everything: list[Photo]) -> Iterator[list[str]]:
     sets = [twins(everything, kind)[1::2] for kind in TWINS]
-    for name, (method, _) in list(METHODS.items())[:4]:
+    for name, (method, _) in (
+        (name, each) for name, each in METHODS.items() if name.startswith(("ours", "grabCut"))
+    ):
         yield [name, *(f"{mean(scores(method, chosen, 'sparse')[0]):.3f}" for chosen in sets)]
 
 
@@ -93,7 +116,7 @@ def strokes_needed(method: Method, photo: Photo) -> int:
 
 
 def strokes(everything: list[Photo]) -> Iterator[list[str]]:
-    for name in (name for name in METHODS if name == "ours" or "grabCut" in name):
+    for name in (name for name in METHODS if name in ("ours", "ours, full model") or "grabCut" in name):
         counts = [strokes_needed(METHODS[name][0], photo) for photo in everything]
         failed = sum(count > MOST_STROKES for count in counts)
         yield [

@@ -56,11 +56,22 @@ def iou(mask: np.ndarray, truth: np.ndarray) -> float:
     return (mask & inside).sum() / (inside | mask & (truth == 0)).sum()
 
 
-def correct(seeds: np.ndarray, mask: np.ndarray, truth: np.ndarray) -> np.ndarray:
-    """`seeds` with one more stroke, as a simulated user draws it along the middle of the largest error.
+class Stroke(NamedTuple):
+    points: np.ndarray
+    label: int
+    error: np.ndarray
 
-    The stroke is 5 pixels wide and at most 80 long, and stays inside the error.
-    """
+
+def correct(seeds: np.ndarray, mask: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    """`seeds` with one more stroke, 5 pixels wide, which stays inside the error."""
+    if not (stroke := correction(seeds, mask, truth)):
+        return seeds
+    drawn = cv2.polylines(np.zeros(seeds.shape, np.uint8), [stroke.points.astype(np.int32)], False, 1, 5)
+    return np.where(stroke.error & (drawn > 0), np.uint8(stroke.label), seeds)
+
+
+def correction(seeds: np.ndarray, mask: np.ndarray, truth: np.ndarray) -> Stroke | None:
+    """As a simulated user draws it: along the middle of the largest error, and at most 80 pixels long."""
     candidates = []
     for label, wrong in ((1, ~mask & (truth == 255)), (2, mask & (truth == 0))):
         count, numbers, stats, _ = cv2.connectedComponentsWithStats((wrong & (seeds == 0)).view(np.uint8))
@@ -68,7 +79,7 @@ def correct(seeds: np.ndarray, mask: np.ndarray, truth: np.ndarray) -> np.ndarra
             largest = 1 + stats[1:, cv2.CC_STAT_AREA].argmax()
             candidates.append((stats[largest, cv2.CC_STAT_AREA], label, numbers == largest))
     if not candidates:
-        return seeds
+        return None
     _, label, error = max(candidates, key=lambda candidate: candidate[0])
     depth = cv2.distanceTransform(np.pad(error, 1).view(np.uint8), cv2.DIST_L2, 5)[1:-1, 1:-1]
     middle = np.array(np.unravel_index(depth.argmax(), depth.shape))
@@ -76,5 +87,4 @@ def correct(seeds: np.ndarray, mask: np.ndarray, truth: np.ndarray) -> np.ndarra
     deep = deep[np.hypot(*deep.T) <= 40]
     along = deep @ np.linalg.eigh(deep.T @ deep)[1][:, -1]
     points = (middle + np.array([deep[along.argmin()], (0, 0), deep[along.argmax()]]))[:, ::-1]
-    stroke = cv2.polylines(np.zeros(seeds.shape, np.uint8), [points.astype(np.int32)], False, 1, 5)
-    return np.where(error & (stroke > 0), np.uint8(label), seeds)
+    return Stroke(points, label, error)

@@ -12,11 +12,15 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
 from statistics import geometric_mean, median
 
+import cv2
 import maxflow
 import numpy as np
 from families import FAMILIES, bitmap, noisy_shapes, photos
+from hard_graphs import HARD
 from measure import in_new_process, peak_during, resident, table, timed
 
 import segment
@@ -91,6 +95,22 @@ def growth() -> Iterator[list[str]]:
         yield [name, f"{own_large:.2f} s", *(f"{ratio:.1f}x" for ratio in ratios)]
 
 
+def hard() -> Iterator[list[str]]:
+    for name, make in HARD.items():
+        small, large = [make(20_000)], [make(100_000)]
+        peer, minima = total_time(theirs_on_graph, small)
+        own, own_large = total_time(ours_on_graph, small, minima)[0], total_time(ours_on_graph, large)[0]
+        yield [name, *(f"{1000 * seconds:,.1f} ms" for seconds in (peer, own, own_large))]
+
+
+def microseconds_for_twenty(solver: Callable) -> float:
+    rng, ring = np.random.default_rng(0), np.arange(20)
+    edges = np.concatenate([np.column_stack([ring, np.roll(ring, step)]) for step in (1, 3)])
+    tables = rng.integers(1, 30, (40, 1, 1)) * np.array([[0, 1], [1, 0]])
+    energy = segment.Energy(rng.integers(0, 100, (20, 2)), edges, tables)
+    return 1000 * timed(lambda: [solver(energy) for _ in range(1000)], runs=9)[0]
+
+
 def bytes_per_pixel(neighbours: int, dtype: str) -> float:
     unary = np.abs(np.stack([noisy_shapes((2000, 2000), size, 1) for size in (8, 9)], -1) * 100).astype(dtype)
     weights = dict.fromkeys([(0, 1), (1, 0), (1, 1), (1, -1)][: neighbours // 2], np.array(20, dtype))
@@ -129,19 +149,58 @@ def seconds_to_stop(energy: segment.GridEnergy) -> float:
         return time.perf_counter() - start - 0.3
 
 
-def start_times() -> list[float]:
-    """`segment cut` with an empty compile cache, the same again, and `segment --help`."""
+_GRABCUT_SCRIPT = """
+import sys, cv2, numpy
+image, seeds = cv2.imread(sys.argv[1]), cv2.imread(sys.argv[2], cv2.IMREAD_GRAYSCALE)
+state = numpy.array([cv2.GC_PR_BGD, cv2.GC_FGD, cv2.GC_BGD], "uint8")[seeds]
+cv2.grabCut(image, state, None, None, None, 5, cv2.GC_INIT_WITH_MASK)
+cv2.imwrite(sys.argv[3], state % 2 * 255)
+"""
+
+
+def write_dimacs(path: Path) -> None:
+    """A grid of 650x650 with random capacities, in 2.1 million arcs."""
+    rng, nodes = np.random.default_rng(0), np.arange(650 * 650).reshape(650, 650) + 3
+    pairs = [
+        np.stack(each, -1).reshape(-1, 2) for each in ((nodes[:-1], nodes[1:]), (nodes.T[:-1], nodes.T[1:]))
+    ]
+    flat = nodes.ravel()
+    ends = np.where(rng.random((len(flat), 1)) < 0.5, np.c_[0 * flat + 1, flat], np.c_[flat, 0 * flat + 2])
+    arcs = np.concatenate([*pairs, *(each[:, ::-1] for each in pairs), ends])
+    header = f"p max {len(flat) + 2} {len(arcs)}\nn 1 s\nn 2 t"
+    np.savetxt(path, np.c_[arcs, rng.integers(1, 100, len(arcs))], "a %d %d %d", header=header, comments="")
+
+
+def processes() -> Iterator[list[str]]:
     sample = segment.sample("coffee")
     with tempfile.TemporaryDirectory() as folder:
-        cut = ["cut", sample.image_path, "--seeds", sample.seeds_path, "-o", f"{folder}/mask.png"]
-        options = {"env": {**os.environ, "NUMBA_CACHE_DIR": folder}, "check": True, "capture_output": True}
-        return [
-            timed(
-                lambda each=each: subprocess.run([sys.executable, "-m", "segment_app", *each], **options),
-                runs,
-            )[0]
-            for each, runs in ((cut, 1), (cut, 3), (["--help"], 3))
-        ]
+        cv2.imwrite(f"{folder}/a.png", cv2.resize(sample.image[..., ::-1], (671, 447)))
+        cv2.imwrite(f"{folder}/b.png", cv2.resize(sample.seeds, (671, 447), interpolation=cv2.INTER_NEAREST))
+        write_dimacs(Path(folder, "arcs.max"))
+        ours = ["-m", "segment_app"]
+        cut = [*ours, "cut", "a.png", "--seeds", "b.png", "-o", "mask.png"]
+        for name, arguments, runs in (
+            ("The first `segment cut`, which compiles", cut, 1),
+            ("`segment compile`, after that", [*ours, "compile"], 1),
+            ("A later `segment cut`, on 0.3 MP", cut, 7),
+            (
+                "A script that does the same with grabCut",
+                ["-c", _GRABCUT_SCRIPT, "a.png", "b.png", "c.png"],
+                7,
+            ),
+            ("`segment solve` on 2.1 million DIMACS arcs", [*ours, "solve", "arcs.max"], 3),
+            ("`segment --help`", [*ours, "--help"], 3),
+        ):
+            environment = {**os.environ, "NUMBA_CACHE_DIR": folder}
+            run = partial(
+                subprocess.run,
+                [sys.executable, *arguments],
+                cwd=folder,
+                env=environment,
+                check=True,
+                capture_output=True,
+            )
+            yield [name, f"{median(timed(run, 1)[0] for _ in range(runs)):.2f} s"]
 
 
 def others() -> Iterator[list[str]]:
@@ -163,8 +222,8 @@ def others() -> Iterator[list[str]]:
         f"{timed(lambda: segment.solve(coffee).beliefs)[0]:.2f} s",
     ]
     yield ["From Ctrl-C to the end of a long solve", f"{seconds_to_stop(photos(3, colour=False)[0]):.2f} s"]
-    names = ["The first `segment cut`, which compiles", "A later `segment cut`", "`segment --help`"]
-    yield from ([name, f"{seconds:.2f} s"] for name, seconds in zip(names, start_times(), strict=True))
+    times = map(microseconds_for_twenty, (ours_on_graph, theirs_on_graph))
+    yield ["A graph of 20 variables and 40 edges; PyMaxflow", "{:.0f} µs; {:.0f} µs".format(*times)]
 
 
 def warm_up() -> None:
@@ -181,6 +240,8 @@ TABLES = {
         speeds,
     ),
     "growth": (["nine times the variables", "ours", "our growth", "PyMaxflow's growth", "speed-up"], growth),
+    "hard": (["20,000 edges", "PyMaxflow", "ours", "ours on 100,000"], hard),
+    "processes": (["whole process, median", ""], processes),
     "others": (["", ""], others),
 }
 

@@ -74,6 +74,14 @@ def distance_to(sources: Array) -> Array:
     )
 
 
+def without_rims(seeds: Array, rim: float) -> Array:
+    """Strokes as they are, but of each broad area of a 2-D mask only what lies `rim` points inside it."""
+    depth = distance_to(~seeds)
+    if not (is_broad := depth > 2 * rim).any():
+        return seeds
+    return seeds & ((depth > rim) | (distance_to(is_broad) > 4 * rim))
+
+
 def extent(mask: Array) -> tuple[slice, ...]:
     """The least window that holds all of a mask; or (), if it is empty."""
     if mask.ndim > 2:

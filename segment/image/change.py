@@ -1,11 +1,12 @@
 """What keeps a correction local: where the last mask may change, and what changing it costs."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from ..runtime.arrays import Array
-from .arrays import distance_to, extent, parts_touching
+from .arrays import distance_to, extent, parts, parts_touching
 from .marks import BACKGROUND, OBJECT, Marks
 
 _RELUCTANCE = 3.0
@@ -37,6 +38,7 @@ class Change:
         self.limits = Marks(forced * np.uint8(OBJECT) + forbidden * np.uint8(BACKGROUND))
         """The hard constraints, as seeds."""
 
+    @cached_property
     def reluctance(self) -> Array:
         """Evidence for the mask as it is, in nats, which grows with the distance from the new marks."""
         evidence = np.zeros(self.mask.shape, np.float32)
@@ -50,6 +52,22 @@ class Change:
                         * np.float32(sign * _RELUCTANCE / reach)
                     )
         return evidence
+
+    def freed(self, labels: Array, evidence: Array) -> Array | None:
+        """The reluctance to give up, if a removal has cut off scraps that nothing else speaks for.
+
+        So a stroke on an animal's body takes its far legs too.
+        """
+        if not (removed := self.mask & ~labels).any():
+            return None
+        numbers = parts(labels)
+        count = int(numbers.max()) + 1
+        is_scrap = np.bincount(numbers.ravel(), (evidence - self.reluctance).ravel(), count) < 0
+        is_scrap[0] = is_scrap[numbers[self.limits.object]] = False
+        if not is_scrap.any():
+            return None
+        is_scrap &= np.bincount(numbers[distance_to(removed) < 1.5], minlength=count) > 0
+        return self.reluctance * is_scrap.take(numbers) if is_scrap.any() else None
 
     def hold_strays(self, labels: Array) -> bool:
         """Forbid each change that touches no new mark, and say whether there was any."""

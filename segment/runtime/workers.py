@@ -1,12 +1,11 @@
 """Threads for one solve, with progress reports and prompt cancelling."""
 
+import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Self, TypeVar
-
-from numba import config
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -21,7 +20,8 @@ _FEWEST_VARIABLES = 30_000
 def check_threads(threads: int | None) -> int:
     """The number of threads to use: as given, or one for each core."""
     if threads is None:
-        return min(config.NUMBA_DEFAULT_NUM_THREADS, _MOST_THREADS)  # The cores that this process may use.
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(cores or 1, _MOST_THREADS)
     if not hasattr(threads, "__index__") or threads < 1:
         raise ValueError(f"threads is {threads!r}; give a whole number from 1 up, or None for every core")
     return int(threads)

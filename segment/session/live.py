@@ -16,6 +16,7 @@ from ..runtime.arrays import Array
 from ..runtime.workers import Progress, check_threads
 from ..tasks.cut import notes_on
 from ..tasks.denoise import Fit, denoise
+from ..tasks.drafts import Drafts
 from ..tasks.job import Earlier, Job
 from ..tasks.options import Options
 from .result import Grounds, KnownResult, SessionResult
@@ -31,7 +32,7 @@ class LiveSolver:
     def __init__(self, picture: Picture) -> None:
         self._picture, self._shape = picture, picture.pixels.shape[:2]
         self._working = working_shape(self._shape)
-        self._solving = threading.Lock()
+        self._solving, self._drafts = threading.Lock(), Drafts()
         self._settled: tuple[Plan, SessionResult] | None = None
 
     def solve(self, plan: Plan, progress: Progress | None) -> SessionResult:
@@ -91,23 +92,28 @@ class LiveSolver:
                     earlier = Earlier(before, self._marks(plan.parent.marking, plan, self._shape))
                 outcome = job.finish(marks, earlier, exact=False)
                 own = plan.marking.marks(self._shape) if plan.taken else marks
-                notes = notes_on(outcome, job.model, own) + (_TAKEN,) * bool(
-                    (own.object & ~marks.object).any()
-                )
+                notes = (*notes_on(outcome, job.model, own), *self._notes_on_taken(plan))
                 result = SessionResult(
                     self._finished(plan, outcome.mask), False, notes, job.energy, job.evidence
                 )
             else:
+                plan.notes = self._notes_on_taken(plan)
                 result = self._known(
                     plan, self._finished(plan, np.zeros(self._shape, bool) if before is None else before)
                 )
         plan.notes, plan.mask = result.notes, Packed(result.mask)
         return result
 
+    def _notes_on_taken(self, plan: Plan) -> tuple[str, ...]:
+        is_taken = (
+            plan.taken and (plan.marking.marks(self._shape).object & self._taken(plan, self._shape)).any()
+        )
+        return (_TAKEN,) if is_taken else ()
+
     def _sketch(self, plan: Plan, progress: Progress | None) -> SessionResult:
         """A preview. The masks that it builds on must be known, or have previews."""
         before = self._small_mask(plan.parent) if plan.parent else None
-        if job := self._job(plan, progress, quick=True):
+        if job := self._job(plan, progress, self._drafts):
             mask = job.enlarged(before, self._working)
             result = SessionResult(
                 self._finished(plan, job.obeying(mask)), True, (), job.energy, job.evidence
@@ -126,7 +132,7 @@ class LiveSolver:
         assert known is not None
         return known.unpacked()
 
-    def _job(self, plan: Plan, progress: Progress | None, quick: bool = False) -> Job | None:
+    def _job(self, plan: Plan, progress: Progress | None, drafts: Drafts | None = None) -> Job | None:
         """None where the plan needs no cut."""
         parent, settings, earlier = plan.parent, plan.settings, None
         if (plan.touched is not None) if parent else not plan.marking.points_to_object:
@@ -146,7 +152,7 @@ class LiveSolver:
             marks,
             options,
             earlier,
-            quick,
+            drafts,
         )
 
     def _taken(self, plan: Plan, shape: tuple[int, ...]) -> Array:

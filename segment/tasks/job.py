@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..image.arrays import enlarge, parts, resized_mask
+from ..image.arrays import distance_to, enlarge, parts, resized_mask
 from ..image.band import Band, outline
 from ..image.change import Change
 from ..image.energy import contrast_weights, unary_from
@@ -19,12 +19,13 @@ from ..solver.energies.either import AnyEnergy
 from ..solver.energies.grid import GridEnergy
 from ..solver.solution import Solution, problem_of
 from ..solver.solve import solve
+from .drafts import Drafts
 from .options import Options
 from .sketch import sketch_for, strays
 
 _STRAY = -3.0
-_PART, _LARGEST_PART = 3.0, 0.35
-"""A part that no stroke touches stays if the network is this sure of it, and it is under this share of the
+_PART, _LARGEST_PART, _FARTHEST_PART = 3.0, 0.35, 0.2
+"""A part that no stroke touches stays if the network is this sure of it, and it is small and near beside the
 rest, as a foot behind a branch is."""
 _DOUBT = 2.0
 """On a large picture, the band takes in every point of which the network is less sure than this."""
@@ -49,7 +50,7 @@ class Outcome(NamedTuple):
 
 
 class Job:
-    """Making one solves the working grid, on which its marks lie; or for a preview, the quick grid."""
+    """Making one solves the working grid, on which its marks lie; or with `drafts`, the quick grid."""
 
     def __init__(
         self,
@@ -57,17 +58,20 @@ class Job:
         marks: Marks,
         options: Options,
         earlier: Earlier | None = None,
-        quick: bool = False,
+        drafts: Drafts | None = None,
     ) -> None:
         self.source, self.options, self.model = source, options, options.model_for(source.pixels.shape)
-        self._shape = shape = source.quick if quick else source.working
+        self._shape = shape = source.quick if drafts else source.working
         self._working_marks, self.is_correction = marks, earlier is not None
-        self._marks = replace(marks, prior=None).reduced(shape) if quick else marks
-        self.sketch = sketch_for(source, marks, shape, options, earlier and earlier.mask)
-        self._place, self._change = self.sketch.place, None
-        if earlier is not None:
-            self._change = Change(*earlier.reduced(shape), self._marks)
-            self._place = self._place + self._change.reluctance()
+        self._marks = replace(marks, prior=None).reduced(shape) if drafts else marks
+        self._change = earlier and Change(*earlier.reduced(shape), self._marks)
+        self._threads, before = 1 if drafts else options.threads, earlier and earlier.mask
+        if drafts:
+            stroke = self._change.adding | self._change.removing if self._change else self._marks.seeds
+            self.sketch = drafts.sketch(source, marks, self._marks, options, before, np.count_nonzero(stroke))
+        else:
+            self.sketch = sketch_for(source, marks, shape, options, before)
+        self._place = self.sketch.place + self._change.reluctance if self._change else self.sketch.place
         self.evidence = self.sketch.evidence(source.features(shape), self._place)
         """On that grid, in nats, without the seeds."""
         limits = self._change.limits if self._change else self._marks
@@ -76,8 +80,7 @@ class Job:
             GridEnergy(unary_from(self.evidence, limits.object, limits.background), weights)
         )
         if self._change:
-            while self._change.hold_strays(self.solution.labels):
-                self._resolve(self._change.limits)
+            self._keep_local(self._change)
         elif self.model != "plain":
             self._drop_strays(marks)
 
@@ -153,6 +156,15 @@ class Job:
         zoom = math.sqrt(math.prod(shape) / math.prod(self.source.working))
         return self.options.smoothness * self.sketch.smoothness * zoom
 
+    def _keep_local(self, change: Change) -> None:
+        while change.hold_strays(self.solution.labels):
+            self._resolve(change.limits)
+        if (freed := change.freed(self.solution.labels, self.evidence)) is not None:
+            self._place, self.evidence = self._place - freed, self.evidence - freed
+            self._resolve(change.limits)
+            while change.hold_strays(self.solution.labels):
+                self._resolve(change.limits)
+
     def _drop_strays(self, marks: Marks) -> None:
         """If parts turn up that no stroke touches, count against them and solve again."""
         if marks.prior is None and (unseeded := strays(self.solution.labels, self._marks)).any():
@@ -166,15 +178,15 @@ class Job:
         """The parts that the network is sure of, and that are too small to be a twin of the seeded object."""
         numbers = parts(unseeded)
         sizes = np.bincount(numbers.ravel())
-        is_fragment = np.bincount(numbers[self._place > _PART], minlength=len(sizes)) > 0
-        is_fragment &= sizes < _LARGEST_PART * np.count_nonzero(self.solution.labels & ~unseeded)
+        area = np.count_nonzero(seeded := self.solution.labels & ~unseeded)
+        is_fragment = sizes < _LARGEST_PART * area
+        for needed in (self._place > _PART, distance_to(seeded) < _FARTHEST_PART * math.sqrt(area)):
+            is_fragment &= np.bincount(numbers[needed], minlength=len(sizes)) > 0
         return is_fragment.take(numbers)
 
     def _solve(self, energy: AnyEnergy) -> Solution:
-        return solve(energy, threads=self.options.threads, progress=self.options.progress)
+        return solve(energy, threads=self._threads, progress=self.options.progress)
 
     def _resolve(self, limits: Marks) -> None:
         unary = unary_from(self.evidence, limits.object, limits.background)
-        self.solution = self.solution.resolve(
-            unary, threads=self.options.threads, progress=self.options.progress
-        )
+        self.solution = self.solution.resolve(unary, threads=self._threads, progress=self.options.progress)

@@ -79,7 +79,7 @@ def _learned_sketch(
     source: Source, marks: Marks, shape: Shape, options: Options, earlier: Array | None
 ) -> Sketch:
     told = marks if earlier is None else replace(marks, prior=earlier.astype(np.float32), subject=False)
-    reading = learned.reading_of(source, told, check_threads(options.threads))
+    reading = learned.reading_of(source, told, check_threads(options.threads), is_found=earlier is not None)
     rough, few = reading.on(source.quick), replace(marks, prior=None).reduced(source.quick)
     logits = learned.held(rough if shape == source.quick else reading.on(shape))
     if is_flat(source.features(source.quick), rough > 0):

@@ -1,9 +1,14 @@
 """`segment cut`."""
 
+import threading
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
+
+import segment
 
 from ..jobs import CutJob
 from ..reporting import counter, print_fields, print_solution, print_written
@@ -35,6 +40,8 @@ def cut(
         raise ValueError("say what to write, with -o MASK.png, --cutout FILE or --overlay FILE")
     if not output:
         options.refuse_unused("without -o MASK", one_bit=one_bit)
+    if tuning.for_cut().get("model") in (None, "learned"):
+        _load_ahead(threads)
     style = finish.style(needs=None if cutout else "--cutout FILE")
     job = CutJob(image, page, hints, tuning.for_cut(), output, cutout, overlay, style, one_bit)
     with counter() as progress:
@@ -45,3 +52,13 @@ def cut(
     print_solution(result.solution, seconds)
     print_fields(*(("note", note) for note in result.notes))
     print_written(job.outputs)
+
+
+def _load_ahead(threads: int | None) -> None:
+    """On another core, while Python imports the rest. The cut reports any fault, if it needs the network."""
+
+    def load(load_network: Callable[[int | None], None]) -> None:
+        with suppress(Exception):
+            load_network(threads)
+
+    threading.Thread(target=load, args=[segment.load_network]).start()

@@ -15,7 +15,7 @@ _SHORTEST = len("a 1 2 3\n")
 
 class Arcs(NamedTuple):
     ends: Array
-    """(arcs, 2) nodes, numbered from 0."""
+    """(arcs, 2) int32 nodes, numbered from 0."""
     capacities: Array
     """int64 if all are whole, and otherwise float64."""
 
@@ -29,8 +29,10 @@ def plain_arcs(block: str, nodes: int) -> Arcs | None:
     if count < 0:
         return None
     digits, scales = rows[:count, 2:].T
-    is_whole = scales.max(initial=1) == 1 or not (digits % scales).any()
-    return Arcs(rows[:count, :2] - 1, digits // scales if is_whole else digits / scales)
+    return Arcs(
+        rows[:count, :2].astype(np.int32) - 1,
+        digits / scales if (digits % scales).any() else digits // scales,
+    )
 
 
 @inlined

@@ -29,7 +29,7 @@ class _Network:
         self.arc_count = whole_number(words[3], line, "the number of arcs", 0, MOST_FACTORS)
         self.problem_line = line
         self.terminals: dict[str, int] = {}
-        self.ends = array("q")
+        self.ends = array("i")
         self.capacities: array = array("q")
         self.total: float = 0
 
@@ -131,4 +131,7 @@ def _energy(network: _Network) -> Energy:
 
     pairwise = np.zeros((np.count_nonzero(inner), 2, 2), capacities.dtype)
     pairwise[:, 1, 0] = capacities[inner]
-    return Energy(unary, edges.compress(inner, 0), pairwise)
+    # Picking both ends as one number is several times quicker than picking rows.
+    return Energy(
+        unary, edges.view(np.int64)[inner, 0].view(np.int32).reshape(-1, 2).astype(np.int64), pairwise
+    )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...runtime.arrays import Array
-from ..arrays import Shape, distance_to, enlarge
+from ..arrays import Shape, distance_to, enlarge, without_rims
 from ..colour.palette import ColourModel
 from ..marks import BACKGROUND, Marks
 from ..source import Source
@@ -17,12 +17,12 @@ _PULL, _PULL_REACH = 4.0, 0.012
 """A seed adds this many nats, which fade over this share of the picture's side."""
 
 
-def reading_of(source: Source, marks: Marks, threads: int) -> Reading:
+def reading_of(source: Source, marks: Marks, threads: int, is_found: bool = False) -> Reading:
     """With marks on the working grid. Beside other marks, the main subject serves as their prior."""
     if marks.subject and marks.prior is None and marks.box is None and marks.seeds.any():
         subject = read(source, Marks(np.zeros_like(marks.seeds)), threads).on(source.working)
         marks = replace(marks, prior=chance(subject))
-    return read(source, marks, threads)
+    return read(source, marks, threads, is_found)
 
 
 def chance(logits: Array) -> Array:
@@ -44,5 +44,5 @@ def seed_pull(marks: Marks, shape: Shape) -> Array:
     pull, reach = np.zeros(marks.seeds.shape, np.float32), np.float32(_PULL_REACH * marks.seeds.size**0.5)
     for seeds, nats in ((marks.object, _PULL), (marks.seeds == BACKGROUND, -_PULL)):
         if seeds.any():
-            pull += nats * np.exp(-distance_to(seeds) / reach)
+            pull += nats * np.exp(-distance_to(without_rims(seeds, 3 * float(reach))) / reach)
     return enlarge(pull, shape)

@@ -1,6 +1,7 @@
 """The two halves of the network, on onnxruntime. Each is loaded on first use."""
 
 import os
+import threading
 from collections.abc import Callable
 from functools import lru_cache
 from importlib import resources
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime.arrays import Array
+from ...runtime.workers import check_threads
 from .checkpoint import backbone_weights
 
 SIDE = 384
@@ -21,6 +23,17 @@ Features = dict[str, Array]
 _REMEMBERED = 12
 """Views, at 2 MB each."""
 _sessions: dict[object, Any] = {}
+_loading: dict[object, threading.Lock] = {}
+
+
+def load_network(threads: int | None = None) -> None:
+    """Load the learned model now, so that the first cut need not. Any thread may call it, at any time.
+
+    Args:
+        threads: what will be passed to `cut`.
+    """
+    for load in (_backbone, _head):
+        _session(load, check_threads(threads))
 
 
 def encode(view: Array, threads: int) -> Features:
@@ -45,8 +58,9 @@ def _encoded(content: bytes, threads: int) -> Features:
 def _session(load: Callable[[int], Any], threads: int) -> Any:
     """A forked process inherits a session without its threads, so it can neither run it nor close it."""
     key = load, threads, os.getpid()
-    if key not in _sessions:
-        _sessions.setdefault(key, load(threads))
+    with _loading.setdefault(key, threading.Lock()):
+        if key not in _sessions:
+            _sessions[key] = load(threads)
     return _sessions[key]
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import scipy
 
 from ...runtime.arrays import Array
-from ..arrays import Shape
-from ..marks import Box, Marks
+from ..arrays import Shape, without_rims
+from ..marks import BACKGROUND, Box, Marks
 from ..source import Source
 from . import network
 from .maps import CELLS, mark_maps
@@ -23,6 +23,7 @@ _SMALLEST = 24
 """The least side of a view, in the picture's own pixels."""
 _CLOSE_SHARE = 0.6
 _MOST_VIEWS = 4
+_RIM = 2.5
 _ALIKE = 3.0
 """A view that is over this many times closer than the last takes its place, and is not averaged with it."""
 
@@ -78,14 +79,17 @@ class Reading:
         return axes
 
 
-def read(source: Source, marks: Marks, threads: int) -> Reading:
-    """With marks on the working grid. With none, it reads the main subject."""
+def read(source: Source, marks: Marks, threads: int, is_found: bool = False) -> Reading:
+    """With marks on the working grid. With none, it reads the main subject.
+
+    `is_found` says that the prior is an earlier result, so that no look at the whole picture is needed.
+    """
     reader = _Reader(source, marks, threads)
-    views = [reader.look(reader.first_window(), is_mirrored=False, share=1.0)]
+    views = [reader.look(reader.first_window(is_found), is_mirrored=False, share=1.0)]
     while len(views) < _MOST_VIEWS:
         last = views[-1]
         runs_out = marks.box is None and any(_open_sides(last, source.working))
-        if last.share < 1 and not runs_out:
+        if (last.share < 1 or is_found) and not runs_out:
             break
         window = reader.around(reader.extent(last))
         is_alike = _area(last.window) < _ALIKE**2 * _area(window)
@@ -98,10 +102,12 @@ class _Reader:
         self._source, self._marks, self._threads = source, marks, threads
         self._marked = _union(_bounds(marks.object), marks.box)
 
-    def first_window(self) -> Box:
+    def first_window(self, is_found: bool) -> Box:
         height, width = self._source.working
         rough = None if self._marks.prior is None else _bounds(self._marks.prior > 0.5)
         hinted = _union(self._marked, rough)
+        if is_found and hinted is not None:
+            return self.around(hinted)
         if self._marks.box is not None:
             return self.around(self._marked, 2.5 * _MARGIN)
         if hinted is None or max(height, width) <= _LONGEST * min(height, width):
@@ -158,7 +164,9 @@ class _Reader:
             prior = cv2.resize(
                 marks.prior[top:bottom, left:right], (CELLS, CELLS), interpolation=cv2.INTER_AREA
             )
-        return mark_maps(_cells(marks.object, window), _cells(marks.seeds == 2, window), frame, prior)
+        # The head expects a margin beside any seed, and a neighbouring object leaves none.
+        outside = without_rims(_cells(marks.seeds == BACKGROUND, window), _RIM)
+        return mark_maps(_cells(marks.object, window), outside, frame, prior)
 
 
 def _cells(seeds: Array, window: Box, side: int = CELLS) -> Array:

@@ -30,7 +30,7 @@ _HUB, _HUB_ALLOWANCE = 1000, 4
 """The search scans all of a variable's neighbours for each chain, so with this many it gets less."""
 _THINNEST = 8
 """A tile is at least this many times as wide and as high as the longest offset."""
-_CACHED = 150_000
+_CACHED = 50_000
 """A tile of about this many points stays in the processor's cache."""
 _NARROWEST_COLUMN = 64
 
@@ -61,10 +61,11 @@ def run(network: Network, workers: Workers) -> None:
                 arcs[...] = weights
             search.wake(network.state, seam.touching, worker.cursor)
         else:
-            search.send_pairs(network.state, network.layout.topology, tile, worker.cursor, NO_LIMIT)
-            workers.check_in(tile, int(worker.cursor[search.SENT]))
             if network.layout.may_be_forest:
                 _send_bundle(network, tile)
+            else:
+                search.send_pairs(network.state, network.layout.topology, tile, worker.cursor, NO_LIMIT)
+            workers.check_in(tile, int(worker.cursor[search.SENT]))
             search.plant(network.state, network.layout.topology, tile, worker.cursor)
         _finish(network, tile, worker, workers)
         return number
@@ -133,14 +134,19 @@ def _area(tile: Tile) -> int:
 
 
 def _count_tiles(network: Network, workers: Workers) -> int:
-    """A power of two: at least two tiles a thread, so that one slow tile does not idle the rest."""
-    if workers.count == 1 or not isinstance(network.layout, GridLayout):
+    """A power of two: at least two tiles a thread, so that one slow tile does not idle the rest.
+
+    One thread gains from tiles too, as each stays in the cache.
+    """
+    if not isinstance(network.layout, GridLayout):
         return 1
     sample = network.evidence[:: 1 + len(network.evidence) // 1000]
     if np.count_nonzero(sample) < len(sample) // 4:
         # With little evidence most chains cross the grid, and work done within a tile is soon undone.
         return 1 << workers.count.bit_length() - 1
-    return 1 << max(2 * workers.count, len(network.evidence) // _CACHED).bit_length() - 1
+    return (
+        1 << max(2 * workers.count - (workers.count == 1), len(network.evidence) // _CACHED).bit_length() - 1
+    )
 
 
 def _split(network: Network, tile: Tile, prefer_columns: bool) -> _Seam | None:

@@ -148,19 +148,24 @@ def _survey(edges: Array, tables: Array, count: int, step: Number) -> tuple[bool
 
     `step` is the tables' relative precision, and the arithmetic is in its type.
     """
-    least = most = zero = step - step
-    is_joined, faulty = True, -1
+    least = most = unknown = zero = step - step
+    is_joined, is_number, faulty = True, True, -1
     for edge in range(len(edges)):
         first, second = edges[edge, 0], edges[edge, 1]
         is_joined &= (first != second) & (min(first, second) >= 0) & (max(first, second) < count)
         t00, t01 = zero + tables[edge, 0, 0], zero + tables[edge, 0, 1]
         t10, t11 = zero + tables[edge, 1, 0], zero + tables[edge, 1, 1]
-        for cost in (t00, t01, t10, t11):
-            least = cost if cost < least else least
-            most = cost if cost > most or cost != cost else most
-        if faulty < 0 and not _is_submodular(t00, t01, t10, t11, step):
+        least, most = (
+            min(least, min(min(t00, t01), min(t10, t11))),
+            max(most, max(max(t00, t01), max(t10, t11))),
+        )
+        if (t00 <= t01) & (t11 <= t10):
+            continue
+        if (t00 != t00) | (t01 != t01) | (t10 != t10) | (t11 != t11):
+            is_number, unknown = False, t00 + t01 + t10 + t11
+        elif faulty < 0 and not _is_submodular(t00, t01, t10, t11, step):
             faulty = edge
-    return is_joined, least, most, faulty
+    return is_joined, least, most if is_number else unknown, faulty
 
 
 @inlined

@@ -46,12 +46,14 @@ _BEHIND = {
 }
 
 
-class Sidebar(QScrollArea):
+class Sidebar(QWidget):
+    """All but the exports can scroll."""
+
     configured = Signal(str, object, bool)
     """The name and the new value of a setting, and whether a slider is going on with its last move."""
 
     def __init__(self, commands: Commands) -> None:
-        super().__init__(widgetResizable=True)
+        super().__init__()
         self._colour = QColor("#7fbf7f")
         self._background: tuple[int, int, int] | None = None
         self.legend, self.behind, self.crop = Legend(), Choice(_BEHIND), QCheckBox("Crop to the object")
@@ -103,7 +105,7 @@ class Sidebar(QScrollArea):
             layout.setSpacing(4)
         body = QWidget()
         column = QVBoxLayout(body)
-        column.setContentsMargins(12, 8, 12, 8)
+        column.setContentsMargins(12, 8, 12, 4)
         column.setSpacing(8)
         for widget in (
             *(
@@ -121,12 +123,17 @@ class Sidebar(QScrollArea):
         ):
             column.addWidget(widget)
         column.addStretch()
-        column.addWidget(self._export_cutout)
-        column.addWidget(self._export_bitmap)
-        self.setWidget(body)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setWidget(body)
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        exports, whole = _column(self._export_cutout, self._export_bitmap), QVBoxLayout(self)
+        exports.setContentsMargins(12, 4, 12, 8)
+        whole.setContentsMargins(0, 0, 0, 0)
+        whole.setSpacing(0)
+        whole.addWidget(scroller, 1)
+        whole.addWidget(exports)
         self.setFixedWidth(max(260, body.minimumSizeHint().width() + 16))
 
     def _connect(self) -> None:
