@@ -77,6 +77,13 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:40] + "...")
 
 
+def readable(name: str) -> str:
+    """A name from a file, refused if some of its letters were lost in decoding."""
+    if UNREADABLE in name:
+        raise ValueError(f"{quoted(name)} is in an unknown encoding; save the file as UTF-8")
+    return name
+
+
 def _encoding(start: bytes) -> str:
     for mark, encoding in _MARKS:
         if start.startswith(mark):

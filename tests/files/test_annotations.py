@@ -82,6 +82,13 @@ def test_the_three_formats_give_the_same_boxes(tmp_path, encoding):
         ("a.json", "{\n[", "line 2"),
         ("a.json", "[]", "no COCO file"),
         ("a.json", '{"images": []}', "lacks 'annotations'"),
+        ("a.json", '{"images": [], "annotations": [{"bbox": [NaN, 1, 2, 3]}]}', r"a bbox is \[nan"),
+        (
+            "a.json",
+            '{"images": [{"id": 1, "file_name": "\\ufffd.jpg"}], "annotations": []}',
+            "unknown encoding",
+        ),
+        ("a.TXT", "0 0.5", "line 1: expected"),
         ("a.txt", "0 0.5 0.5 0.1", "line 1: expected"),
         ("a.txt", "\n0 0,5 0,5 0,1 0,1", "line 2: expected"),
         ("a.txt", "0 50 50 10 10", "shares of the picture"),

@@ -1,6 +1,7 @@
 """COCO JSON: boxes in, and masks out as run lengths, which keep holes and separate parts to the pixel."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from ...image.marks import checked_regions
 from ...runtime.arrays import Array
 from ..disk import PathLike, check_writable, write_bytes
-from ..text import open_lines
+from ..text import open_lines, readable
 from .detections import Detection, Detections
 
 _MOST_BYTES = 2**30
@@ -96,6 +97,8 @@ def read_coco_boxes(path: PathLike) -> Detections:
             for each in content["annotations"]:
                 if not each.get("iscrowd"):
                     left, top, width, height = map(float, each["bbox"])
+                    if not math.isfinite(left + top + width + height):
+                        raise ValueError(f"a bbox is {each['bbox']}")
                     category = names.get(each.get("category_id"), str(each.get("category_id", "object")))
                     box = Detection(category, (left, top, left + width, top + height))
                     boxes[images[each["image_id"]]["file_name"]].append(box)
@@ -112,4 +115,6 @@ def read_coco_boxes(path: PathLike) -> Detections:
             raise ValueError(
                 f"it is no COCO file ({lack}); it needs images, and annotations with a bbox"
             ) from None
+        for name in (*names.values(), *boxes):
+            readable(str(name))
     return Detections(boxes, {name: number for number, name in names.items()}, ids, sizes)

@@ -11,7 +11,7 @@ import scipy
 from ...image.marks import checked_regions
 from ...runtime.arrays import Array
 from ..disk import PathLike, write_bytes
-from ..text import LineError, open_lines, quoted
+from ..text import LineError, open_lines, quoted, readable
 from .detections import Detection, Detections
 
 _MOST_BYTES = 2**24
@@ -52,8 +52,10 @@ def read_yolo_boxes(folder: Path) -> Detections:
     names: list[str] = []
     if listing := next((each for each in (folder / _NAMES, folder.parent / _NAMES) if each.is_file()), None):
         with open_lines(listing, most_bytes=_MOST_BYTES) as lines:
-            names = [text.strip() for _, text in lines if text.strip()]
-    paths = [path for path in sorted(folder.rglob("*.txt")) if path.name != _NAMES and path.name[0] != "."]
+            names = [readable(text.strip()) for _, text in lines if text.strip()]
+    paths = [
+        path for path in sorted(folder.rglob("*.[tT][xX][tT]")) if path.name != _NAMES and path.name[0] != "."
+    ]
     if not paths:
         raise ValueError(f"{folder} holds no .txt files; give YOLO's folder of labels")
     numbers = {name: number for number, name in enumerate(names)}

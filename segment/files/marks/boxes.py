@@ -48,10 +48,11 @@ def read_box_table(path: PathLike, *, several: bool) -> list[tuple[str, str, Box
             box = _box(cells, line, points)
             if not name:
                 raise LineError(line, "this box has no name; give the picture's file name")
-            if UNREADABLE in name:
-                raise LineError(
-                    line, f"{quoted(name)} is in an unknown encoding; save the table as CSV UTF-8"
-                )
+            for text in (name, cells.get("class", "") * several):
+                if UNREADABLE in text:
+                    raise LineError(
+                        line, f"{quoted(text)} is in an unknown encoding; save the table as CSV UTF-8"
+                    )
             if boxes.setdefault(name, box) != box and not several:
                 raise LineError(line, f"{quoted(name)} already has another box; give one for each picture")
             table.append((name, cells.get("class", ""), box))
