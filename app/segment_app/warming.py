@@ -1,4 +1,4 @@
-"""Tiny jobs that between them use every compiled kernel, for every type of number."""
+"""Tiny jobs that between them use the compiled kernels, as pictures and the usual energies need them."""
 
 import itertools
 import tempfile
@@ -12,6 +12,8 @@ import segment
 
 Job = Callable[[], object]
 
+_EIGHT: list[tuple[int, ...]] = [(0, 1), (1, 0), (1, 1), (1, -1)]
+
 
 def for_the_window() -> Iterator[Job]:
     """What a first stroke needs comes first."""
@@ -23,12 +25,13 @@ def for_the_window() -> Iterator[Job]:
     yield lambda: segment.soften(
         _photo(48), np.tri(48, dtype=bool), unsure=np.tri(48, k=4, dtype=bool) ^ np.tri(48, k=-4, dtype=bool)
     )
-    yield lambda: list(segment.trace(segment.cut_energy(_photo(12), box=(3, 3, 9, 9), model="plain")))
+    yield from (partial(_replay, connectivity) for connectivity in (8, 4))
 
 
 def for_everything() -> Iterator[Job]:
     yield from for_the_window()
     yield lambda: segment.partition(_photo(48), np.diag(np.arange(48) // 12))
+    yield lambda: segment.cut(_photo(48), box=(8, 8, 40, 40), connectivity=4)
     yield _read_arcs
     for dtype, weight in [
         *itertools.product((np.int32, np.int64), (1, 10**5)),
@@ -57,23 +60,33 @@ def _paint(side: int) -> None:
     segment.cut(session.picture.pixels, session.seeds)
 
 
+def _replay(connectivity: int) -> None:
+    for energy in (
+        segment.cut_energy(_photo(12), box=(3, 3, 9, 9), model="plain", connectivity=connectivity),
+        segment.denoise(_photo(12)[..., 0] > 128, connectivity=connectivity).energy,
+    ):
+        _ = segment.trace(energy)[-1].beliefs, segment.solve(energy).beliefs
+
+
 def _solve(dtype: type, weight: int) -> None:
-    """A grid, a small graph, and a wheel, whose hub makes the solver use its other schedules."""
-    unary = np.random.default_rng(0).integers(0, 9, (1200, 3)).astype(dtype) * weight
-    weights = {(0, 1): np.full((2, 600), weight, dtype)}
-    grid = segment.GridEnergy(unary[:, :2].reshape(2, 600, 2), weights)
+    """The usual grids, a small graph, and a wheel, whose hub makes the solver use its other schedules."""
+    unary: np.ndarray = np.random.default_rng(0).integers(0, 9, (1200, 2)).astype(dtype) * weight
     leaves = np.arange(1, 1200)
     edges = np.concatenate([np.c_[0 * leaves, leaves], np.c_[leaves[:-1], leaves[1:]]])
-    tables = np.tile(np.array([[0, weight], [weight, 0]], dtype), (len(edges), 1, 1))
-    for energy in (
-        grid,
-        segment.Energy(unary[:, :2], edges, tables),
-        segment.Energy(unary[:3, :2], edges[:2], tables[:2]),
+    tables: np.ndarray = np.tile(np.array([[0, weight], [weight, 0]], dtype), (len(edges), 1, 1))
+    energies: list[segment.Energy | segment.GridEnergy] = [
+        segment.Energy(unary, edges, tables),
+        segment.Energy(unary[:3], edges[:2], tables[:2]),
+    ]
+    for shape, offsets in (
+        ((30, 40), _EIGHT[:2]),
+        ((30, 40), _EIGHT),
+        ((3, 10, 40), [(0, 0, 1), (0, 1, 0), (1, 0, 0)]),
     ):
-        solution = segment.solve(energy)
-        segment.verify(energy, solution)
-        solution.resolve(energy.unary[..., ::-1]).beliefs  # noqa: B018  Reading them computes them.
-    segment.expand(unary.reshape(2, 600, 3), weights)
+        weights: dict = dict.fromkeys(offsets, np.full(shape, weight, dtype))
+        energies.append(segment.GridEnergy(unary.reshape(*shape, 2), weights))
+    for energy in energies:
+        _ = segment.solve(energy).resolve(energy.unary[..., ::-1]).beliefs
 
 
 def _read_arcs() -> None:

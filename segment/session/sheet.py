@@ -4,6 +4,7 @@ import itertools
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -65,14 +66,7 @@ class Sheet:
 
     def reduced(self, shape: Shape) -> Array:
         """As `Marks.reduced` does for seeds, in a time that follows the painted area."""
-        if shape == self.shape:
-            return self.dense()
-        rows, columns = (np.arange(old) * new // old for old, new in zip(self.shape, shape, strict=True))
-        values = np.zeros(shape, np.uint8)
-        for corner, tile in self.tiles.items():
-            down, across = self._window(corner)
-            gather_seeds(frozen(tile), rows[down], columns[across], values)
-        return values
+        return self.dense() if shape == self.shape else _reduced(self, shape).copy()
 
     def laid_on(self, mask: Array) -> Array:
         """A mask of any size, set where the label is 1 and cleared where it is 2."""
@@ -108,6 +102,16 @@ class Sheet:
     def _corners(window: Window) -> Iterator[Corner]:
         rows, columns = (range(side.start // _SIDE * _SIDE, side.stop, _SIDE) for side in window)
         return itertools.product(rows, columns)
+
+
+@lru_cache(4)
+def _reduced(sheet: Sheet, shape: Shape) -> Array:
+    """Remembered, since every move of a brush asks again for the sheet that it began on."""
+    rows, columns = (np.arange(old) * new // old for old, new in zip(sheet.shape, shape, strict=True))
+    values = np.zeros(shape, np.uint8)
+    for (top, left), tile in sheet.tiles.items():
+        gather_seeds(frozen(tile), rows[top : top + _SIDE], columns[left : left + _SIDE], values)
+    return values
 
 
 def _within(window: list[slice], corner: Corner) -> tuple[slice, ...]:

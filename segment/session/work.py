@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ class Marking:
     prior: Packed | None = None
     """A mask that was made elsewhere."""
 
-    @property
+    @cached_property
     def points_to_object(self) -> bool:
         is_seeded = any((tile == OBJECT).any() for tile in self.seeds.tiles.values())
         return self.subject or self.box is not None or self.prior is not None or is_seeded

@@ -16,7 +16,7 @@ from ..runtime.workers import Workers
 from .compiled.run import FastRun
 from .energies.costs import Number
 from .energies.either import AnyEnergy, require_energy
-from .literal.schedules import Schedule
+from .literal.schedules import Schedule, ScheduledRun
 from .minimise import minimise
 from .players import FastPlayer, LiteralPlayer, Sent
 
@@ -140,15 +140,16 @@ class Trace(Guarded):
 def trace(energy: AnyEnergy, schedule: str | Schedule = "fast") -> Trace:
     """Solve an energy, and give the steps of both phases to loop over, slice or index.
 
-    The steps come from the solver that `solve` runs for the same schedule, on one thread. The trace keeps
+    The steps come from the schedule on one thread; for "fast", from its two-tree search. The trace keeps
     a copy of the energy, so later changes to it do not show.
     """
     require_energy(energy)
     energy = copy.deepcopy(energy)
     optimum = minimise(energy, schedule, Workers(1, 0))
     run, solved, value = optimum.run, optimum.solved, optimum.value
-    if not isinstance(run, FastRun):
+    if isinstance(run, ScheduledRun):
         return Trace(LiteralPlayer(solved, run.chains, value), energy.shape)
+    assert isinstance(run, FastRun)
     ceiling = run.network.units.ceiling
     del run, optimum  # The player needs the room.
     return Trace(FastPlayer(solved, ceiling, value), energy.shape)

@@ -68,7 +68,9 @@ class Job:
         self._threads, before = 1 if drafts else options.threads, earlier and earlier.mask
         if drafts:
             stroke = self._change.adding | self._change.removing if self._change else self._marks.seeds
-            self.sketch = drafts.sketch(source, marks, self._marks, options, before, np.count_nonzero(stroke))
+            self.sketch = drafts.sketch(
+                source, marks, self._marks, options, before, int(np.count_nonzero(stroke))
+            )
         else:
             self.sketch = sketch_for(source, marks, shape, options, before)
         self._place = self.sketch.place + self._change.reluctance if self._change else self.sketch.place

@@ -6,7 +6,7 @@ from ..reporting import counter, print_fields
 
 
 def compile() -> None:
-    """Compile every kernel now, so that no later run waits. For a Docker image or a shared install."""
+    """Compile the solver now, so that later runs need not wait. For a Docker image or a shared install."""
     from ..warming import for_everything
 
     jobs, start = list(for_everything()), time.perf_counter()

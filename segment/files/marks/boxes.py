@@ -42,7 +42,7 @@ def read_box_table(path: PathLike, *, several: bool) -> list[tuple[str, str, Box
     boxes: dict[str, Box] = {}
     table = []
     with open_lines(path, most_bytes=_MOST_BYTES) as lines:
-        rows = list(_rows(lines))
+        rows = list(_rows(iter(lines)))
         points = _decimal_points(cells[side] for _, _, cells in rows for side in _SIDES)
         for line, name, cells in rows:
             box = _box(cells, line, points)

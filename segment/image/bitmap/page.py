@@ -119,5 +119,5 @@ def _lift_dark_areas(closed: Array, smooth: Array, usual: float, contrast: float
         [np.bincount(side, None, count) > _SCANNER_EDGE * len(side) for side in sides], 0
     )
     is_lid &= boxes[:, cv2.CC_STAT_AREA] < 0.4 * closed.size
-    closed[cv2.dilate(is_area[areas].view(np.uint8), square) > 0] = usual
-    return cv2.dilate(is_lid[areas].view(np.uint8), square) > 0
+    closed[cv2.dilate(is_area.take(areas).view(np.uint8), square) > 0] = usual
+    return cv2.dilate(is_lid.take(areas).view(np.uint8), square) > 0

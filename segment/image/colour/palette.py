@@ -90,6 +90,6 @@ def _spread(table: Array, sigma: float) -> Array:
     taps = cv2.getGaussianKernel(2 * int(3 * sigma + 0.5) + 1, sigma)
     for _ in range(3):
         rows = table.reshape(len(table), -1).astype(np.float64)
-        rows = cv2.sepFilter2D(rows, -1, np.ones(1), taps, borderType=cv2.BORDER_CONSTANT)
-        table = np.moveaxis(rows.astype(np.float32).reshape(table.shape), 0, -1)
+        spread = cv2.sepFilter2D(rows, -1, np.ones(1), taps, borderType=cv2.BORDER_CONSTANT)
+        table = np.moveaxis(spread.astype(np.float32).reshape(table.shape), 0, -1)
     return np.ascontiguousarray(table)

@@ -38,7 +38,7 @@ from typing import Any, NamedTuple
 
 from ...runtime.arrays import Array
 from ...runtime.kernels import inlined, kernel, pointer
-from .topology import Topology, as_grid, link, own_slots, slots
+from .topology import Topology, link, own_slots, slots
 
 SPACING = 16
 DEEPEST = 2**31 - 1
@@ -346,31 +346,6 @@ def wake(arrays: State, tile: Tile, cursor: Array) -> None:
             activate(state, pointer(cursor), node)
 
 
-@inlined
-def _search(
-    state: State, topology: Topology, tile: Tile, cursor: Any, scratch: Any, limit: int, budget: int
-) -> None:
-    while cursor[HEAD] != NONE and budget > 0:
-        near, far, bridge = cursor[HEAD], NONE, NONE
-        budget -= len(slots(topology, near)) + 1
-        if state.depth[near] != 0:
-            far, bridge = _grow(state, topology, cursor, scratch, near)
-        if bridge == NONE:
-            cursor[HEAD] = state.following[near]
-            state.following[near] = IDLE
-        elif cursor[SENT] == limit:
-            cursor[NEAR], cursor[FAR], cursor[BRIDGE] = near, far, bridge
-            return
-        else:
-            amount = _bottleneck(state, near, far, bridge)
-            pass_along(state, bridge, amount)
-            length = _send(state, cursor, near, amount) + _send(state, cursor, far, amount)
-            budget -= length + _adopt(state, topology, cursor, scratch)
-            cursor[SENT] += 1
-            if length > _LONG and cursor[NARROW] == 0:
-                _tally_long_chain(cursor, tile, length, amount)
-
-
 @kernel
 def send_chains(
     arrays: State,
@@ -388,15 +363,25 @@ def send_chains(
     """
     state, cursor, scratch = pointers(arrays), pointer(cursor_array), pointer(scratch_array)
     cursor[BRIDGE] = NONE
-    # The compiler makes a copy of the search for each branch, with unrolled scans for the usual grids.
-    if topology.offsets == 2:
-        _search(state, as_grid(topology, 2), tile, cursor, scratch, limit, budget)
-    elif topology.offsets == 3:
-        _search(state, as_grid(topology, 3), tile, cursor, scratch, limit, budget)
-    elif topology.offsets == 4:
-        _search(state, as_grid(topology, 4), tile, cursor, scratch, limit, budget)
-    else:
-        _search(state, topology, tile, cursor, scratch, limit, budget)
+    while cursor[HEAD] != NONE and budget > 0:
+        near, far, bridge = cursor[HEAD], NONE, NONE
+        budget -= len(slots(topology, near)) + 1
+        if state.depth[near] != 0:
+            far, bridge = _grow(state, topology, cursor, scratch, near)
+        if bridge == NONE:
+            cursor[HEAD] = state.following[near]
+            state.following[near] = IDLE
+        elif cursor[SENT] == limit:
+            cursor[NEAR], cursor[FAR], cursor[BRIDGE] = near, far, bridge
+            return False
+        else:
+            amount = _bottleneck(state, near, far, bridge)
+            pass_along(state, bridge, amount)
+            length = _send(state, cursor, near, amount) + _send(state, cursor, far, amount)
+            budget -= length + _adopt(state, topology, cursor, scratch)
+            cursor[SENT] += 1
+            if length > _LONG and cursor[NARROW] == 0:
+                _tally_long_chain(cursor, tile, length, amount)
     if cursor[HEAD] == NONE and cursor[NARROW] > 0:
         cursor[NARROW] = 0
         wake(arrays, tile, cursor_array)

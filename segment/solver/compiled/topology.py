@@ -26,6 +26,9 @@ class Topology(NamedTuple):
     """1 for a grid, and 0 for a general graph."""
     offsets: int
     """The edges that each point of a grid owns, which fill the first half of its slots; or 0."""
+    unrolled: tuple[int, ...] = ()
+    """For the usual grids, `offsets` zeros. A tuple's length is part of its type, so such a grid gets
+    kernels of its own, whose scans the compiler unrolls."""
 
     @classmethod
     def of_graph(cls, variables: int, edges: Array) -> "Topology":
@@ -39,7 +42,13 @@ class Topology(NamedTuple):
         count = len(steps)
         links = [(step, 2 * k) for k, step in enumerate(steps)]
         links += [(-step, 2 * (k - step * count) + 1) for k, step in enumerate(steps)]
-        return cls(np.zeros(0, np.int32), np.array(links, np.int32).reshape(-1, 2), 1, count)
+        return cls(
+            np.zeros(0, np.int32),
+            np.array(links, np.int32).reshape(-1, 2),
+            1,
+            count,
+            (0,) * count if 2 <= count <= 4 else (),
+        )
 
 
 @kernel
@@ -58,6 +67,8 @@ def list_neighbours(edges: Array, first: Array, link_array: Array) -> None:
 
 @inlined
 def slots(topology: Topology, node: int) -> range:
+    if len(topology.unrolled):
+        return range(0, 2 * len(topology.unrolled))
     if topology.shift:
         return range(0, 2 * topology.offsets)
     first = pointer(topology.first)
@@ -67,6 +78,8 @@ def slots(topology: Topology, node: int) -> range:
 @inlined
 def own_slots(topology: Topology, node: int) -> range:
     """Enough of a variable's slots that, over all variables, every edge comes up."""
+    if len(topology.unrolled):
+        return range(0, len(topology.unrolled))
     every = slots(topology, node)
     return range(every.start, every.stop - topology.offsets)
 
@@ -75,10 +88,6 @@ def own_slots(topology: Topology, node: int) -> range:
 def link(topology: Topology, node: int, slot: int) -> tuple[int, int]:
     """The neighbour in a slot, and the arc from `node` to it."""
     links = pointer(topology.links)
+    if len(topology.unrolled):
+        return links[2 * slot] + node, links[2 * slot + 1] + node * 2 * len(topology.unrolled)
     return links[2 * slot] + node * topology.shift, links[2 * slot + 1] + node * 2 * topology.offsets
-
-
-@inlined
-def as_grid(topology: Topology, offsets: int) -> Topology:
-    """The same topology. Where `offsets` is a constant, the compiler can then unroll each scan."""
-    return Topology(topology.first, topology.links, 1, offsets)

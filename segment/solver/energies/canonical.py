@@ -51,10 +51,9 @@ def canonical(graph: Energy) -> Canonical:
     exact = graph.unary.dtype.kind == graph.pairwise.dtype.kind == "i"
     zero, edges = 0 if exact else 0.0, graph.edges.astype(np.int32)
     shapes = graph.unary.shape, len(graph.unary), edges.shape, edges.shape, edges.shape
-    *parts, dropped = (np.zeros(shape, type(zero)) for shape in shapes)
+    unary, constants, weights, moved, dropped = (np.zeros(shape, type(zero)) for shape in shapes)
     given = frozen(graph.unary), frozen(edges), frozen(graph.pairwise)
-    has_dropped = split_tables(*given, zero, exact, *parts, dropped)
-    unary, constants, weights, moved = parts
+    has_dropped = split_tables(*given, zero, exact, unary, constants, weights, moved, dropped)
     return Canonical(edges, unary, constants, weights, moved, dropped if has_dropped else None)
 
 

@@ -46,9 +46,9 @@ def draw_numbers(
                 font.setPixelSize(max(6, round(side * size * min(1, 3 / len(text)))))
                 painter.setFont(font)
                 painter.setPen(QColor("black" if is_light[row, column] else "white"))
-                middle = (
-                    area.topLeft() + QPointF(column + 0.5 + 0.36 * across, row + 0.5 + 0.35 * down) * side
-                )
+                # Messages from the sides sit high or low, or each would run into its neighbour's.
+                shift = QPointF(0.29 * across, 0.33 * down - 0.27 * across)
+                middle = area.topLeft() + (QPointF(column + 0.5, row + 0.5) + shift) * side
                 painter.drawText(
                     QRectF(middle - QPointF(side, side), middle + QPointF(side, side)),
                     Qt.AlignmentFlag.AlignCenter,
