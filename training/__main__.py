@@ -9,7 +9,7 @@ from . import export, record, sets, wiring
 from .fit import Run
 from .store import Store
 
-STEPS = 7_500
+STEPS = 6_000
 _RECORD = Path(__file__).parents[1] / "tests/image/forward.npz"
 
 

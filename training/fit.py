@@ -28,7 +28,7 @@ from .store import Store
 _HALF = 16
 """The tasks in half a step."""
 _RATE, _DECAY = 0.004, 0.05
-_WARM_UP, _COOLING = 60, 0.7
+_WARM_UP, _COOLING = 60, 0.6
 """The rate rises over so many steps, holds, and falls to zero over this last share of the run."""
 _RETURN, _WAITING = 0.45, 150
 """The chance that a task with an error comes back corrected, and how many such wait their turn."""

@@ -108,7 +108,7 @@ def test_seeds_are_obeyed_on_tiny_flat_pictures(run, seeds):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("cut a.png -o m.png", "--seeds FILE or --box"),
+        ("cut a.png -o m.png", "--seeds FILE, --box"),
         ("cut a.png --seeds seeds.png", "say what to write"),
         ("cut b.png --box 1,1,9,9 -o m.png", "b.png does not exist"),
         ("cut a.png --box 1,1,9 -o m.png", "four whole numbers"),

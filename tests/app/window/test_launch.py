@@ -17,8 +17,8 @@ from PySide6.QtTest import QTest
 from segment_app.cli import main
 from segment_app.window.shell.main_window import MainWindow
 
-def start(window, path, start=MainWindow.start):
-    start(window, path)
+def start(window, path, work, start=MainWindow.start):
+    start(window, path, work)
     {action}
     timer = QTimer(window, interval=10)
     timer.timeout.connect(lambda: {ending})
