@@ -13,6 +13,11 @@ _RELUCTANCE = 3.0
 """Far from the new marks, a pixel changes only on more than this many nats of evidence."""
 _REACH = 0.5
 """The cost grows to that over this share of the square root of the mask's area."""
+_DEEP, _VETTED, _DEEPEST = 0.1, 0.12, 0.8
+"""A mark this share of the reach from the outline tells of a large error. Each earlier mark has vetted the
+mask a little, and raises that share."""
+_DEPTHS, _EAGERNESS = 5.0, 2.4
+"""For a large error, the cost starts so many times as far from the mark. Nearer, a change is favoured."""
 
 
 class Change:
@@ -23,6 +28,7 @@ class Change:
 
     def __init__(self, mask: Array, before: Marks, after: Marks) -> None:
         self.mask = mask
+        self._deep = min(_DEEP + _VETTED * int(parts(before.seeds > 0).max()), _DEEPEST)
         new_object, new_background = after.object & ~before.object, after.background & ~before.background
         self.adding = new_object | before.background & ~after.background
         self.removing = new_background | before.object & ~after.object
@@ -42,16 +48,35 @@ class Change:
     def reluctance(self) -> Array:
         """Evidence for the mask as it is, in nats, which grows with the distance from the new marks."""
         evidence = np.zeros(self.mask.shape, np.float32)
-        if area := np.count_nonzero(self.mask):
-            reach = _REACH * math.pow(area, 1 / self.mask.ndim)
-            for sources, side, sign in ((self.adding, ~self.mask, -1), (self.removing, self.mask, 1)):
-                if sources.any():
-                    evidence += (
-                        side
-                        * np.minimum(distance_to(sources), reach)
-                        * np.float32(sign * _RELUCTANCE / reach)
-                    )
+        for sources, side, sign, depth in self._pushes:
+            cost = distance_to(sources) / np.float32(self._reach)
+            if depth < self._deep:
+                cost = cost.clip(max=1) * _RELUCTANCE
+            else:
+                beyond = cost - _DEPTHS * min(depth, 2)
+                cost = beyond.clip(0, 1) * _RELUCTANCE + beyond.clip(max=0) * (
+                    _EAGERNESS / (_DEPTHS * min(depth, 2))
+                )
+            evidence += side * np.float32(sign) * cost
         return evidence
+
+    @property
+    def is_large(self) -> bool:
+        """Whether a new mark is so far from the outline that it tells of a large error."""
+        return any(depth >= self._deep for *_, depth in self._pushes)
+
+    @cached_property
+    def _reach(self) -> float:
+        return _REACH * math.pow(np.count_nonzero(self.mask), 1 / self.mask.ndim)
+
+    @cached_property
+    def _pushes(self) -> list[tuple[Array, Array, int, float]]:
+        """For each kind of new mark: where it is, the side and its sign, and its depth in that side."""
+        return [
+            (sources, side, sign, float(distance_to(~side)[sources].max()) / self._reach)
+            for sources, side, sign in ((self.adding, ~self.mask, -1), (self.removing, self.mask, 1))
+            if self._reach and sources.any()
+        ]
 
     def freed(self, labels: Array, evidence: Array) -> Array | None:
         """The reluctance to give up, if a removal has cut off scraps that nothing else speaks for.

@@ -21,7 +21,7 @@ from ..solver.solution import Solution, problem_of
 from ..solver.solve import solve
 from .drafts import Drafts
 from .options import Options
-from .sketch import sketch_for, strays
+from .sketch import doubted, sketch_for, strays
 
 _STRAY = -3.0
 _PART, _LARGEST_PART, _FARTHEST_PART = 3.0, 0.35, 0.2
@@ -66,6 +66,8 @@ class Job:
         self._marks = replace(marks, prior=None).reduced(shape) if drafts else marks
         self._change = earlier and Change(*earlier.reduced(shape), self._marks)
         self._threads, before = 1 if drafts else options.threads, earlier and earlier.mask
+        if before is not None and self._change and self._change.is_large:
+            before = doubted(before, marks)
         if drafts:
             stroke = self._change.adding | self._change.removing if self._change else self._marks.seeds
             self.sketch = drafts.sketch(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from ..image.arrays import Shape, enlarge, fitted, parts_touching, shrink
@@ -36,7 +37,9 @@ _ROUGH_SMOOTHNESS, _FINE_SMOOTHNESS, _PLAIN_SMOOTHNESS = 3.0, 9.0, 40.0
 # The evidence at the working size is this weighted sum, with the rough evidence held to `_SURE` nats.
 _ROUGH_SHARE, _COLOUR_SHARE, _PRIOR_SHARE, _BIAS = 0.75, 0.55, 0.2, -0.35
 _SURE = 6.0
-_LEARNED_COLOUR_SHARE, _LEARNED_SMOOTHNESS = 0.3, 3.0
+_LEARNED_COLOUR_SHARE, _LEARNED_SMOOTHNESS = 0.2, 3.0
+_CUES_SHARE, _STROKES = 0.6, (0.3, 0.8)
+"""The full model's first guess gains this share as the strokes reach these lengths, in picture sides."""
 _FLAT_SHARE = 0.12
 """On flat areas, the learned model is the full one plus this share of the network's evidence."""
 
@@ -75,6 +78,13 @@ def sketch_for(
     return sketch if shape == source.working else sketch._replace(place=enlarge(sketch.place, shape))
 
 
+def doubted(earlier: Array, marks: Marks) -> Array:
+    """The network clings to a mask that it is shown. If the marks explain that mask, show only its place."""
+    if marks.box is None and np.count_nonzero(parts_touching(earlier, marks.object)) <= 0.7 * earlier.sum():
+        return earlier
+    return np.where(earlier, np.float32(0.51), np.float32(0.49))
+
+
 def _learned_sketch(
     source: Source, marks: Marks, shape: Shape, options: Options, earlier: Array | None
 ) -> Sketch:
@@ -94,9 +104,24 @@ def _learned_sketch(
         )
         return sketch._replace(place=enlarge(sketch.place, shape) + _FLAT_SHARE * logits)
     colours = learned.learn_colours(source, rough, few)
-    return Sketch(
-        logits + learned.seed_pull(few, shape), colours, _LEARNED_COLOUR_SHARE, _LEARNED_SMOOTHNESS, reading
+    place = logits + learned.seed_pull(few, shape)
+    if earlier is None and (share := _share_of_cues(marks, few)):
+        scene, _ = small_scene(source.features(source.working), marks)
+        guess = cues.weigh(scene, cues.from_scribbles(scene), weights.SCRIBBLES[0])
+        place += share * enlarge(guess.clip(-_SURE, _SURE), shape)
+    return Sketch(place, colours, _LEARNED_COLOUR_SHARE, _LEARNED_SMOOTHNESS, reading)
+
+
+def _share_of_cues(marks: Marks, few: Marks) -> float:
+    """Long strokes on both sides show where the object ends, even where the network would take more."""
+    if marks.box is not None or marks.prior is not None or marks.subject:
+        return 0.0
+    sizes = (
+        cv2.connectedComponentsWithStats(each.view(np.uint8))[2][1:, 2:4]
+        for each in (few.object, few.background)
     )
+    inside, outside = (each.max(1, initial=0).sum() / few.seeds.size**0.5 for each in sizes)
+    return float(np.interp(min(2 * inside, outside), _STROKES, (0, _CUES_SHARE)))
 
 
 def plain_sketch(features: Array, marks: Marks, space: ColourSpace, colours: ColourModel | None) -> Sketch:

@@ -21,8 +21,10 @@ _LONGEST = 3
 """The first view of a strip is at most this many times as long as it is wide, if the marks allow."""
 _SMALLEST = 24
 """The least side of a view, in the picture's own pixels."""
-_CLOSE_SHARE = 0.6
+_CLOSE_SHARE = 0.7
 _MOST_VIEWS = 4
+_TINY, _CLEAR = 10, 0.6
+"""A tiny object is sought in a view this many times smaller, if the first one is less clear than this."""
 _RIM = 2.5
 _ALIKE = 3.0
 """A view that is over this many times closer than the last takes its place, and is not averaged with it."""
@@ -84,8 +86,10 @@ def read(source: Source, marks: Marks, threads: int, is_found: bool = False) -> 
 
     `is_found` says that the prior is an earlier result, so that no look at the whole picture is needed.
     """
-    reader = _Reader(source, marks, threads)
-    views = [reader.look(reader.first_window(is_found), is_mirrored=False, share=1.0)]
+    reader = _Reader(source, marks, threads, is_found)
+    views = [reader.look(reader.first_window(), is_mirrored=False, share=1.0)]
+    if not is_found and (tiny := reader.tiny_object(views[0])):
+        views = [tiny]
     while len(views) < _MOST_VIEWS:
         last = views[-1]
         runs_out = marks.box is None and any(_open_sides(last, source.working))
@@ -98,15 +102,15 @@ def read(source: Source, marks: Marks, threads: int, is_found: bool = False) -> 
 
 
 class _Reader:
-    def __init__(self, source: Source, marks: Marks, threads: int) -> None:
-        self._source, self._marks, self._threads = source, marks, threads
+    def __init__(self, source: Source, marks: Marks, threads: int, is_found: bool) -> None:
+        self._source, self._marks, self._threads, self._is_found = source, marks, threads, is_found
         self._marked = _union(_bounds(marks.object), marks.box)
 
-    def first_window(self, is_found: bool) -> Box:
+    def first_window(self) -> Box:
         height, width = self._source.working
         rough = None if self._marks.prior is None else _bounds(self._marks.prior > 0.5)
         hinted = _union(self._marked, rough)
-        if is_found and hinted is not None:
+        if self._is_found and hinted is not None:
             return self.around(hinted)
         if self._marks.box is not None:
             return self.around(self._marked, 2.5 * _MARGIN)
@@ -119,6 +123,18 @@ class _Reader:
         features = network.encode(self._source.view(window, network.SIDE, is_mirrored), self._threads)
         maps = np.ascontiguousarray(self._maps(window)[across])
         return _View(window, np.ascontiguousarray(network.read(features, maps, self._threads)[across]), share)
+
+    def tiny_object(self, whole: _View) -> _View | None:
+        """On a large picture, a click that finds nothing clear may be on a thing too small for that view."""
+        marks, side = self._marks, max(self._source.working) / _TINY
+        if self._source.zoom == 1 or not self._marked or marks.box is not None or marks.prior is not None:
+            return None
+        if _area(self._marked) > (side / 4) ** 2 or _clarity(whole) > _CLEAR:
+            return None
+        close = self.look(self.around(self._marked, least=side), is_mirrored=False, share=1.0)
+        return (
+            close if _clarity(close) > _CLEAR and not any(_open_sides(close, self._source.working)) else None
+        )
 
     def extent(self, view: _View) -> Box:
         """Around what a view takes for the object, and the marks on it. If it runs out, far beyond."""
@@ -178,6 +194,11 @@ def _cells(seeds: Array, window: Box, side: int = CELLS) -> Array:
         True
     )
     return cells
+
+
+def _clarity(view: _View) -> float:
+    """The share of a view's possible object that is sure."""
+    return np.count_nonzero(view.logits > 1.5) / max(1, int(np.count_nonzero(view.logits > -1.5)))
 
 
 def _open_sides(view: _View, shape: Shape) -> list[bool]:
