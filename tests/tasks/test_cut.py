@@ -92,6 +92,16 @@ def test_one_click_on_a_sleeve_takes_the_whole_astronaut(convert):
     assert segment.verify(result.energy, result.solution)
 
 
+def test_one_click_on_a_tiny_object_in_a_large_photo_takes_it_and_not_what_it_lies_on():
+    image = segment.sample("coffee").image.repeat(4, 0).repeat(4, 1)
+    horse, truth = ~segment.sample("horse-clean").image[::4, ::4], np.zeros(image.shape[:2], bool)
+    truth[170 : 170 + len(horse), 2060 : 2060 + horse.shape[1]] = horse
+    image[truth], seeds = 225, np.zeros(truth.shape, np.uint8)
+    seeds[204, 2105] = 1
+    mask = segment.cut(image, seeds).mask
+    assert (mask & truth).sum() > 0.8 * (mask | truth).sum()
+
+
 def test_the_subject_needs_no_marks_and_still_obeys_them():
     image, seeds = segment.sample("astronaut").image, np.zeros((512, 512), int)
     assert segment.cut(image, subject=True).mask[[110, 400, 50], [220, 200, 40]].tolist() == [
