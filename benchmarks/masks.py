@@ -178,8 +178,9 @@ TABLES = {
 if __name__ == "__main__":
     parser = photos.parser(__doc__)
     parser.add_argument("--only", choices=TABLES)
+    parser.add_argument("--every", type=int, default=1, help="use every Nth photo")
     arguments = parser.parse_args()
-    loaded = photos.load(arguments.data)
+    loaded = photos.load(arguments.data)[:: arguments.every]
     ours(loaded[0].image, loaded[0].sparse, None)
     for key, (headings, rows) in TABLES.items():
         if arguments.only in (key, None):

@@ -16,8 +16,10 @@ _REACH = 0.5
 _DEEP, _VETTED, _DEEPEST = 0.1, 0.12, 0.8
 """A mark this share of the reach from the outline tells of a large error. Each earlier mark has vetted the
 mask a little, and raises that share."""
-_DEPTHS, _EAGERNESS = 5.0, 2.4
+_DEPTHS, _FREEST, _EAGERNESS = 5.0, 2.0, 3.5
 """For a large error, the cost starts so many times as far from the mark. Nearer, a change is favoured."""
+_STROKE = 0.7
+"""A stroke this long, in reaches, shows the error's extent by itself, and gains no such favour."""
 
 
 class Change:
@@ -53,10 +55,9 @@ class Change:
             if depth < self._deep:
                 cost = cost.clip(max=1) * _RELUCTANCE
             else:
-                beyond = cost - _DEPTHS * min(depth, 2)
-                cost = beyond.clip(0, 1) * _RELUCTANCE + beyond.clip(max=0) * (
-                    _EAGERNESS / (_DEPTHS * min(depth, 2))
-                )
+                free = min(_DEPTHS * depth, _FREEST)
+                eagerness = _EAGERNESS * max(0.0, 1 - _length(sources) / (_STROKE * self._reach))
+                cost = (cost - free).clip(0, 1) * _RELUCTANCE + (cost / free - 1).clip(max=0) * eagerness
             evidence += side * np.float32(sign) * cost
         return evidence
 
@@ -107,3 +108,7 @@ class Change:
                 found |= bool(strays.any())
         self.limits = Marks(seeds)
         return found
+
+
+def _length(marks: Array) -> int:
+    return max(side.stop - side.start for side in extent(marks))

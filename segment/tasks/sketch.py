@@ -107,7 +107,7 @@ def _learned_sketch(
     place = logits + learned.seed_pull(few, shape)
     if earlier is None and (share := _share_of_cues(marks, few)):
         scene, _ = small_scene(source.features(source.working), marks)
-        guess = cues.weigh(scene, cues.from_scribbles(scene), weights.SCRIBBLES[0])
+        guess = cues.weigh(scene, cues.from_scribbles(scene, learned.chance), weights.SCRIBBLES[0])
         place += share * enlarge(guess.clip(-_SURE, _SURE), shape)
     return Sketch(place, colours, _LEARNED_COLOUR_SHARE, _LEARNED_SMOOTHNESS, reading)
 

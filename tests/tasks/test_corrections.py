@@ -106,3 +106,14 @@ def test_what_is_no_earlier_cut_of_this_picture_is_refused():
         segment.cut(scene(), BODY, previous=first.mask)
     with pytest.raises(ValueError, match=r"shape \(120, 180\) but the image has \(100, 180\)"):
         segment.cut(scene()[:100], BODY[:100], previous=first)
+
+
+@pytest.mark.parametrize(
+    "points", [[(400, 440)], [(330, 420), (400, 380), (450, 480)]], ids=["click", "stroke"]
+)
+def test_a_mark_on_the_helmet_takes_all_of_it_and_not_the_shuttle_behind(points):
+    session = segment.Session(segment.sample("astronaut").image)
+    session.correct((200, 330), 1)
+    session.correct(points, 1, radius=3)
+    assert session.mask[380:500, 340:470].mean() > 0.95
+    assert session.mask[:330, 385:].mean() < 0.02

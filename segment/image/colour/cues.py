@@ -30,7 +30,7 @@ def weigh(scene: Scene, cues: Cues, weights: Mapping[str, float]) -> Array:
     return evidence
 
 
-def from_scribbles(scene: Scene) -> Cues:
+def from_scribbles(scene: Scene, chance: Callable[[Array], Array] | None = None) -> Cues:
     """A first guess from object seeds, and background seeds if there are any."""
     inside, outside = scene.marks.object, scene.outside
     # Where the object runs out of the picture, the border is no hint of background.
@@ -40,7 +40,9 @@ def from_scribbles(scene: Scene) -> Cues:
     return {
         "colour": lambda: scene.blur(colour, 3),
         "background colour": lambda: np.log(scene.palette.affinity(outside) + 0.05),
-        "crossings": lambda: _nearer(scene.crossings(scipy.special.expit(colour)), inside, outside),
+        "crossings": lambda: _nearer(
+            scene.crossings((chance or scipy.special.expit)(colour)), inside, outside
+        ),
         "edges": lambda: _nearer(scene.edges, inside, outside),
         "contours": lambda: _nearer(scene.contours, inside, outside),
         "hues": lambda: _nearer(scene.hues, inside, outside | border),

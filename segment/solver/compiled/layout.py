@@ -17,7 +17,8 @@ from ..energies.graph import Energy, value_of
 from ..energies.grid import Direction, GridEnergy, directions, weight_type
 from .topology import Topology
 
-_LONG_LINE = 1000
+_LARGE_FOREST = 1000
+"""A forest with fewer edges is quick in any case."""
 
 
 def summed(add_up: Callable[[Any], list[Any]], exact: bool, may_overflow: bool) -> Number:
@@ -41,7 +42,7 @@ class GraphLayout:
         self.constant = 0 if self.exact else costs.total(self.form.constants)
         self.width = len(self.unary)
         self.arcs = self._weights.size
-        self.may_be_forest = len(self._weights) < self.width
+        self.may_be_forest = _LARGE_FOREST <= len(self._weights) < self.width
         self.heaviest: Number = self._weights.max(initial=0).item()
         self.topology = Topology.of_graph(self.width, self.form.edges)
         self.degree = int(np.diff(self.topology.first).max())
@@ -124,7 +125,7 @@ class GridLayout:
         self.rows, self.width = math.prod(energy.shape[:-1]), energy.shape[-1]
         self.degree = 2 * len(self.directions)
         self.arcs = len(self.unary) * self.degree
-        self.may_be_forest = _LONG_LINE < max(energy.shape, default=0) == len(self.unary)
+        self.may_be_forest = _LARGE_FOREST < max(energy.shape, default=0) == len(self.unary)
         self.pairs = [_Pairs.of(direction, weight_type(energy)) for direction in self.directions]
         self.padding = max((abs(pairs.step) for pairs in self.pairs), default=0)
         self.topology = Topology.of_grid([pairs.step for pairs in self.pairs])

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import segment
 from energies import EIGHT, brute_force, potts, pymaxflow_minimum, random_graph, random_grid, rngs
 from segment.runtime import workers
-from segment.solver.compiled import phase1, search, small
+from segment.solver.compiled import layout, phase1, search, small
 
 
 def assert_proved(energy, solution, minimum):
@@ -75,6 +75,7 @@ def test_one_bundle_leaves_no_chain_in_a_tree(rng, count):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(small, "MOST_ENTRIES", -1)
+        patch.setattr(layout, "_LARGE_FOREST", 0)
         patch.setattr(search, "send_chains", counting)
         solution = segment.solve(energy)
     assert sent == [0]
