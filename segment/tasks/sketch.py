@@ -38,6 +38,8 @@ _ROUGH_SMOOTHNESS, _FINE_SMOOTHNESS, _PLAIN_SMOOTHNESS = 3.0, 9.0, 40.0
 _ROUGH_SHARE, _COLOUR_SHARE, _PRIOR_SHARE, _BIAS = 0.75, 0.55, 0.2, -0.35
 _SURE = 6.0
 _LEARNED_COLOUR_SHARE, _LEARNED_SMOOTHNESS = 0.2, 3.0
+_TRIMAP_COLOUR_SHARE = 2.0
+"""Where most pixels are seeded, the colours are well known, and the rest is finer than the network sees."""
 _CUES_SHARE, _STROKES = 0.6, (0.3, 0.8)
 """The full model's first guess gains this share as the strokes reach these lengths, in picture sides."""
 _FLAT_SHARE = 0.12
@@ -109,7 +111,14 @@ def _learned_sketch(
         scene, _ = small_scene(source.features(source.working), marks)
         guess = cues.weigh(scene, cues.from_scribbles(scene, learned.chance), weights.SCRIBBLES[0])
         place += share * enlarge(guess.clip(-_SURE, _SURE), shape)
-    return Sketch(place, colours, _LEARNED_COLOUR_SHARE, _LEARNED_SMOOTHNESS, reading)
+    is_trimap = np.mean(few.seeds > 0) > 0.5 and few.object.sum() > 0.2 * np.sum(few.seeds == 0)
+    return Sketch(
+        place,
+        colours,
+        _TRIMAP_COLOUR_SHARE if is_trimap else _LEARNED_COLOUR_SHARE,
+        _LEARNED_SMOOTHNESS,
+        reading,
+    )
 
 
 def _share_of_cues(marks: Marks, few: Marks) -> float:
