@@ -25,7 +25,7 @@ NO_LIMIT = 2**62
 BUDGET = 2_000_000
 """Search steps between two chances to cancel: some hundredths of a second."""
 _ALLOWANCE = 400
-"""The search's first allowance, in steps for each variable and arc. Pictures seldom take a tenth of it."""
+"""The search's first allowance, in steps for each variable and arc. Pictures take up to about 50."""
 _HUB, _HUB_ALLOWANCE = 1000, 4
 """The search scans all of a variable's neighbours for each chain, so with this many it gets less."""
 _THINNEST = 8
