@@ -100,7 +100,8 @@ def _lift_dark_areas(closed: Array, smooth: Array, usual: float, contrast: float
     if not is_dark.any():
         return lid
     areas: Array
-    count, areas, boxes, _ = cv2.connectedComponentsWithStats(is_dark.view(np.uint8))
+    count, numbers, boxes, _ = cv2.connectedComponentsWithStats(is_dark.view(np.uint8))
+    areas = np.asarray(numbers, np.int32)
     square = np.ones((9, 9), np.uint8)
     rim = is_dark & ~cv2.erode(is_dark.view(np.uint8), np.ones((3, 3), np.uint8)).view(bool)
 
@@ -119,5 +120,5 @@ def _lift_dark_areas(closed: Array, smooth: Array, usual: float, contrast: float
         [np.bincount(side, None, count) > _SCANNER_EDGE * len(side) for side in sides], 0
     )
     is_lid &= boxes[:, cv2.CC_STAT_AREA] < 0.4 * closed.size
-    closed[cv2.dilate(is_area.take(areas).view(np.uint8), square) > 0] = usual
-    return cv2.dilate(is_lid.take(areas).view(np.uint8), square) > 0
+    closed[cv2.dilate(is_area[areas].view(np.uint8), square) > 0] = usual
+    return cv2.dilate(is_lid[areas].view(np.uint8), square) > 0
