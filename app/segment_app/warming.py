@@ -30,7 +30,8 @@ def for_the_window() -> Iterator[Job]:
 
 def for_everything() -> Iterator[Job]:
     yield from for_the_window()
-    yield lambda: segment.partition(_photo(48), np.diag(np.arange(48) // 12))
+    yield from (partial(_partition, side, regions) for side in (48, 800) for regions in (2, 3))
+    yield _expand_graph
     yield lambda: segment.cut(_photo(48), box=(8, 8, 40, 40), connectivity=4)
     yield _read_arcs
     for dtype, weight in [
@@ -58,6 +59,19 @@ def _paint(side: int) -> None:
         session.preview()
         session.solve()
     segment.cut(session.picture.pixels, session.seeds)
+
+
+def _partition(side: int, regions: int) -> None:
+    seeds = np.zeros((side, side), int)
+    seeds[0, 0], seeds[side // 2, side // 2], seeds[-1, -1] = 1, 2, regions
+    segment.partition(_photo(side), seeds)
+
+
+def _expand_graph() -> None:
+    """As a UAI file of several states gives it."""
+    edges = np.c_[np.arange(199), np.arange(1, 200)]
+    distances = np.tile(1 - np.eye(3), (len(edges), 1, 1))
+    segment.expand(np.random.default_rng(0).random((200, 3)), 0.2, distances, edges=edges)
 
 
 def _replay(connectivity: int) -> None:

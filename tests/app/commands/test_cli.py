@@ -11,6 +11,7 @@ from PIL import Image
 
 import segment
 from segment.files import read_picture, read_seeds
+from segment_app import warming
 
 NETWORK = "p max 3 2\nn 1 s\nn 3 t\na 1 2 7\na 2 3 4\n"
 
@@ -124,3 +125,11 @@ def test_a_cut_of_a_photo_does_not_wait_for_scipy_to_load(tmp_path):
     assert not [
         name for name in ("scipy.ndimage", "scipy.sparse", "scipy.special", "scipy.linalg") if name in imports
     ]
+
+
+def test_compile_runs_its_jobs_and_leaves_no_file(run, monkeypatch):
+    before = set(Path().iterdir())
+    monkeypatch.setattr(warming, "for_everything", warming.for_the_window)  # The rest takes a minute.
+    assert run("compile").out.startswith("compiled:")
+    assert segment.solver.compiled.phase2._sweep.signatures
+    assert set(Path().iterdir()) == before
