@@ -29,8 +29,7 @@ class Change:
     """
 
     def __init__(self, mask: Array, before: Marks, after: Marks) -> None:
-        self.mask = mask
-        self._deep = min(_DEEP + _VETTED * int(parts(before.seeds > 0).max()), _DEEPEST)
+        self.mask, self._before = mask, before
         new_object, new_background = after.object & ~before.object, after.background & ~before.background
         self.adding = new_object | before.background & ~after.background
         self.removing = new_background | before.object & ~after.object
@@ -65,6 +64,10 @@ class Change:
     def is_large(self) -> bool:
         """Whether a new mark is so far from the outline that it tells of a large error."""
         return any(depth >= self._deep for *_, depth in self._pushes)
+
+    @cached_property
+    def _deep(self) -> float:
+        return min(_DEEP + _VETTED * int(parts(self._before.seeds > 0).max()), _DEEPEST)
 
     @cached_property
     def _reach(self) -> float:

@@ -45,9 +45,8 @@ class Cache:
                 with contextlib.suppress(OSError):
                     content = (folder / name).read_bytes()
                     if content[:_SEAL] == _seal(name, content[_SEAL:]):
-                        if (
-                            b"NRT_" in content
-                        ):  # Readying numba's runtime is slow, and kernels seldom call it.
+                        # Readying numba's runtime is slow, and kernels seldom call it.
+                        if b"NRT_" in content:
                             context.refresh()
                         return CompileResult._rebuild(context, *pickle.loads(content[_SEAL:]))
         _log.info("Compiling for this machine; this happens once, and takes some seconds.")

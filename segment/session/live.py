@@ -92,23 +92,20 @@ class LiveSolver:
                     earlier = Earlier(before, self._marks(plan.parent.marking, plan, self._shape))
                 outcome = job.finish(marks, earlier, exact=False)
                 own = plan.marking.marks(self._shape) if plan.taken else marks
-                notes = (*notes_on(outcome, job.model, own), *self._notes_on_taken(plan))
+                notes = (*notes_on(outcome, job.model, own), *_notes_on_taken(own, marks))
                 result = SessionResult(
                     self._finished(plan, outcome.mask), False, notes, job.energy, job.evidence
                 )
             else:
-                plan.notes = self._notes_on_taken(plan)
+                if plan.taken:
+                    plan.notes = _notes_on_taken(
+                        plan.marking.marks(self._shape), self._marks(plan.marking, plan, self._shape)
+                    )
                 result = self._known(
                     plan, self._finished(plan, np.zeros(self._shape, bool) if before is None else before)
                 )
         plan.notes, plan.mask = result.notes, Packed(result.mask)
         return result
-
-    def _notes_on_taken(self, plan: Plan) -> tuple[str, ...]:
-        is_taken = (
-            plan.taken and (plan.marking.marks(self._shape).object & self._taken(plan, self._shape)).any()
-        )
-        return (_TAKEN,) if is_taken else ()
 
     def _sketch(self, plan: Plan, progress: Progress | None) -> SessionResult:
         """A preview. The masks that it builds on must be known, or have previews."""
@@ -205,6 +202,11 @@ class LiveSolver:
         how = "as a scan" if result.method == "scan" else f"for a flip rate of {result.flip_rate:.1%}"
         note = f"Denoised {how}, with smoothness {result.smoothness:.2g}."
         return SessionResult(result.mask.view(), False, (*result.notes, note), result.energy)
+
+
+def _notes_on_taken(own: Marks, left: Marks) -> tuple[str, ...]:
+    """From an object's marks, and what the other objects leave of them."""
+    return (_TAKEN,) if (own.object & ~left.object).any() else ()
 
 
 def _waiting(plan: Plan, will_preview_do: bool) -> list[Plan]:

@@ -27,6 +27,17 @@ class _Draft(NamedTuple):
     stroke: int
     """How many of the seeds belonged to the stroke."""
 
+    def still_serves(self, source: Source, seeds: Array, stroke: int) -> bool:
+        new = seeds != self.seeds
+        if self.seeds[new].any():
+            return False
+        evidence = self.sketch.evidence(source.features(source.quick)[new], self.sketch.place[new])
+        confirms = (np.where(seeds[new] == OBJECT, evidence, -evidence) > _CONFIRMED).all()
+        if stroke > (_CONFIRMED_GROWTH if confirms else _GROWTH) * self.stroke:
+            return False
+        # A dab elsewhere is news, however small it is beside the marks so far.
+        return not new.any() or bool((distance_to(self.seeds > 0)[new] < 1.5).any())
+
 
 class Drafts:
     """Remembers one sketch of the quick grid."""
@@ -40,15 +51,13 @@ class Drafts:
         """As `sketch_for`. `few` is the marks on the quick grid, of whose seeds `stroke` are new."""
         settings = source, replace(options, progress=None), marks.box, marks.subject
         masks, last = (earlier, marks.prior), self._last
-        if last and last.settings == settings and all(map(np.array_equal, masks, last.masks)):  # type: ignore[arg-type]
-            new = few.seeds != last.seeds
-            # A dab elsewhere is news, however small it is beside the marks so far.
-            is_one_stroke = not new.any() or (distance_to(last.seeds > 0)[new] < 1.5).any()
-            if not last.seeds[new].any():
-                evidence = last.sketch.evidence(source.features(source.quick)[new], last.sketch.place[new])
-                confirms = (np.where(few.seeds[new] == OBJECT, evidence, -evidence) > _CONFIRMED).all()
-                if stroke <= (_CONFIRMED_GROWTH if confirms else _GROWTH) * last.stroke and is_one_stroke:
-                    return last.sketch
+        if (
+            last
+            and last.settings == settings
+            and all(map(np.array_equal, masks, last.masks))  # type: ignore[arg-type]
+            and last.still_serves(source, few.seeds, stroke)
+        ):
+            return last.sketch
         sketch = sketch_for(source, marks, source.quick, options, earlier)
         self._last = _Draft(settings, masks, few.seeds.copy(), sketch, stroke)
         return sketch

@@ -3,7 +3,7 @@ import pytest
 from segment.solver.compiled import small
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def without_shortcut():
     """Graphs small enough for brute force then reach the search that large ones do."""
     with pytest.MonkeyPatch.context() as patch:

@@ -98,8 +98,8 @@ def test_resolving_unchanged_pairs_goes_on_from_the_messages(monkeypatch):
     assert solution.resolve(energy.unary + 1).energy == solution.energy + 81
 
 
-@pytest.mark.usefixtures("without_shortcut")
 def test_a_change_during_the_solve_is_refused(monkeypatch):
+    monkeypatch.setattr("segment.solver.compiled.small.MOST_ENTRIES", -1)  # The shortcut reports no progress.
     monkeypatch.setattr(workers, "REPORT_SECONDS", 0)
     energy = hand_chain()
     with pytest.raises(ValueError, match="changed while"):

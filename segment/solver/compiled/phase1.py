@@ -144,9 +144,8 @@ def _count_tiles(network: Network, workers: Workers) -> int:
     if np.count_nonzero(sample) < len(sample) // 4:
         # With little evidence most chains cross the grid, and work done within a tile is soon undone.
         return 1 << workers.count.bit_length() - 1
-    return (
-        1 << max(2 * workers.count - (workers.count == 1), len(network.evidence) // _CACHED).bit_length() - 1
-    )
+    fewest = 2 * workers.count if workers.count > 1 else 1
+    return 1 << max(fewest, len(network.evidence) // _CACHED).bit_length() - 1
 
 
 def _split(network: Network, tile: Tile, prefer_columns: bool) -> _Seam | None:

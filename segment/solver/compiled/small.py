@@ -13,6 +13,7 @@ from ...runtime.arrays import Array
 from ...runtime.kernels import frozen, inlined, kernel
 from ..energies.canonical import split_tables
 from ..energies.costs import Number
+from ..energies.either import is_exact
 from ..energies.graph import Energy
 from . import search, shortest
 from .topology import Topology, list_neighbours, slots
@@ -33,11 +34,12 @@ class Answer(NamedTuple):
 def solve_small(graph: Energy) -> Answer | None:
     """For a checked graph. None if it is left to the general solver."""
     count, edges = len(graph.unary), len(graph.edges)
-    zero = 0 if graph.unary.dtype.kind == graph.pairwise.dtype.kind == "i" else 0.0
+    exact = is_exact(graph)
+    zero = 0 if exact else 0.0
     labels, costs = np.empty(count, bool), np.zeros(3 * count + 6 * edges + 1, type(zero))
     integers = np.zeros(6 * count + 6 * edges + 2 + search.CURSOR_SIZE, np.int64)
     given = frozen(graph.unary), frozen(graph.edges), frozen(graph.pairwise)
-    is_solved, value, gap = _solve(*given, zero, type(zero) is int, costs, integers, labels)
+    is_solved, value, gap = _solve(*given, zero, exact, costs, integers, labels)
     return Answer(labels, value, value - gap if gap else value) if is_solved else None
 
 
@@ -65,10 +67,10 @@ def _carve(block: Array, count: int, arcs: int) -> tuple[search.State, Topology,
 
 
 @inlined
-def _largest(values: Array, zero: Number) -> Number:
-    largest = zero
+def _largest(values: Array) -> float:
+    largest = 0.0
     for value in values.flat:
-        largest = max(largest, abs(zero + value))
+        largest = max(largest, abs(float(value)))
     return largest
 
 
@@ -78,7 +80,7 @@ def _scale(topology: Topology, count: int, weights: Array) -> float:
     degree = 0
     for node in range(count):
         degree = max(degree, len(slots(topology, node)))
-    load = degree * _largest(weights, 0.0)
+    load = degree * _largest(weights)
     return math.ldexp(1.0, min(61 - math.frexp(load)[1], 1000) if load else 1000)
 
 
@@ -115,7 +117,7 @@ def _solve(
 ) -> tuple[bool, Number, float]:
     """Whether it is solved, the labels' energy, and that less the lower bound."""
     count, arcs = len(given), 2 * len(edges)
-    if _largest(tables, 0.0) > _LARGEST or (exact and _largest(given, 0.0) > _LARGEST):
+    if _largest(tables) > _LARGEST or (exact and _largest(given) > _LARGEST):
         return False, zero, 0.0
     scale, costs = _take(costs, 1)  # An array, so that it has the costs' type.
     unary, costs = _take(costs, 2 * count)

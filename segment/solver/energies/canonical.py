@@ -7,6 +7,7 @@ import numpy as np
 from ...runtime.arrays import Array
 from ...runtime.kernels import frozen, kernel, pointer
 from .costs import Number
+from .either import is_exact
 from .graph import Energy
 
 
@@ -48,7 +49,7 @@ class Canonical(NamedTuple):
 
 def canonical(graph: Energy) -> Canonical:
     """For a checked graph whose tables are finite."""
-    exact = graph.unary.dtype.kind == graph.pairwise.dtype.kind == "i"
+    exact = is_exact(graph)
     zero, edges = 0 if exact else 0.0, graph.edges.astype(np.int32)
     shapes = graph.unary.shape, len(graph.unary), edges.shape, edges.shape, edges.shape
     unary, constants, weights, moved, dropped = (np.zeros(shape, type(zero)) for shape in shapes)
