@@ -11,11 +11,11 @@ from hard_photos import TWINS, rough_prior, twins
 from scipy.special import expit
 
 import segment
-from segment.image.arrays import shrink
 from segment.image.colour import cues
 from segment.image.colour.scene import Scene
-from segment.image.marks import Marks
-from segment.image.space import ColourSpace
+from segment.image.grids.arrays import shrink
+from segment.image.marks.marks import Marks
+from segment.image.pictures.space import ColourSpace
 from segment.tasks import sketch
 
 SAMPLES = 2000

@@ -15,9 +15,9 @@ from skimage.segmentation import random_walker
 import segment
 from segment.image.learned import network
 from segment.image.learned.reading import read
-from segment.image.marks import Marks
-from segment.image.source import Source
-from segment.image.space import ColourSpace
+from segment.image.marks.marks import Marks
+from segment.image.pictures.prepared import Source
+from segment.image.pictures.space import ColourSpace
 from segment.runtime.workers import check_threads
 
 Method = Callable[[np.ndarray, np.ndarray | None, Box | None], np.ndarray]

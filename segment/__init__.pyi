@@ -4,7 +4,7 @@ from .files.samples import Sample as Sample
 from .files.samples import sample as sample
 from .files.samples import sample_names as sample_names
 from .image.colour.palette import ColourModel as ColourModel
-from .image.edges.soften import soften as soften
+from .image.cutouts.soften import soften as soften
 from .image.learned.network import load_network as load_network
 from .session.board import SessionObject as SessionObject
 from .session.result import SessionResult as SessionResult

@@ -12,7 +12,7 @@ from PIL import Image
 
 from ..files.disk import PathLike
 from ..files.pictures.encode import check_output
-from ..image.picture import as_picture
+from ..image.pictures.picture import as_picture
 from ..runtime.workers import Progress
 from ..solver.energies.grid import GridEnergy
 from ..solver.trace import Step, trace

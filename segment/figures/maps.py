@@ -9,8 +9,8 @@ from matplotlib.colors import FuncNorm, ListedColormap
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
-from ..image.marks import checked_mask, checked_seeds
-from ..image.picture import as_picture
+from ..image.marks.marks import checked_mask, checked_seeds
+from ..image.pictures.picture import as_picture
 from ..solver.trace import Step
 from .style import BELIEF_COLOURS, BLUE, INK, ORANGE, typical_size
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 
-from ..image.paints import BACKGROUND_COLOUR, OBJECT_COLOUR
+from ..image.cutouts.paints import BACKGROUND_COLOUR, OBJECT_COLOUR
 
 
 def _hex(colour: tuple[int, int, int]) -> str:

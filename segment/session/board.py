@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from ..image.paints import RGB, parse_colour, region_colour
+from ..image.cutouts.paints import RGB, parse_colour, region_colour
 from .settings import SessionSettings
 from .work import Plan, Work, cut_key
 

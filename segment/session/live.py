@@ -5,13 +5,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..image.arrays import resized_mask
 from ..image.bitmap.grey import as_grey
-from ..image.compose import as_seen, on_paper
-from ..image.marks import BACKGROUND, Marks
-from ..image.picture import Picture
-from ..image.source import Source, working_shape
-from ..image.space import ColourSpace, as_pixels
+from ..image.cutouts.compose import as_seen, on_paper
+from ..image.grids.arrays import resized_mask
+from ..image.marks.marks import BACKGROUND, Marks
+from ..image.pictures.picture import Picture
+from ..image.pictures.prepared import Source, working_shape
+from ..image.pictures.space import ColourSpace, as_pixels
 from ..runtime.arrays import Array
 from ..runtime.workers import Progress, check_threads
 from ..tasks.cut import notes_on

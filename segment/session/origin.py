@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..files.disk import PathLike
 from ..files.pictures.read import read_picture
-from ..image.picture import Picture
+from ..image.pictures.picture import Picture
 
 
 class LostPhoto(ValueError):

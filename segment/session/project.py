@@ -16,8 +16,8 @@ from numpy.lib import format as npy
 from ..files.disk import PathLike, atomic_write, open_input
 from ..files.pictures.decoding import MOST_PIXELS, TOO_LARGE
 from ..files.quiet import quietly
-from ..image.marks import Box
-from ..image.picture import Picture
+from ..image.marks.marks import Box
+from ..image.pictures.picture import Picture
 from ..runtime.arrays import Array, plain
 from ..tasks.options import MOST_SMOOTHNESS
 from .board import MOST_OBJECTS, SessionObject, unused

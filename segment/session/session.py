@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..files.disk import PathLike
-from ..image.marks import BACKGROUND, OBJECT, Box, checked_box, checked_mask, checked_seeds
-from ..image.paints import Colour
-from ..image.picture import Picture, as_picture
+from ..image.cutouts.paints import Colour
+from ..image.marks.marks import BACKGROUND, OBJECT, Box, checked_box, checked_mask, checked_seeds
+from ..image.pictures.picture import Picture, as_picture
 from ..runtime.arrays import Array
 from ..runtime.kernels import frozen
 from ..runtime.lock import Guarded, locked, turn_of

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Literal
 
-from ..image.paints import RGB, parse_colour
+from ..image.cutouts.paints import RGB, parse_colour
 from ..tasks.options import MODELS, MOST_SMOOTHNESS
 
 _MOST = 1000

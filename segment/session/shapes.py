@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..image.arrays import Shape
+from ..image.grids.arrays import Shape
 from ..runtime.arrays import Array
 
 Window = tuple[slice, slice]

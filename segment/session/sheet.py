@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..image.arrays import Shape
-from ..image.marks import gather_seeds
+from ..image.grids.arrays import Shape
+from ..image.marks.marks import gather_seeds
 from ..runtime.arrays import Array
 from ..runtime.kernels import frozen
 from .shapes import Cover, Window

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..image.arrays import Shape, shrink
-from ..image.marks import OBJECT, Box, Marks, reduced_box
+from ..image.grids.arrays import Shape, shrink
+from ..image.marks.marks import OBJECT, Box, Marks, reduced_box
 from .settings import SessionSettings
 from .sheet import Packed, Sheet
 

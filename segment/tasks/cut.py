@@ -7,15 +7,15 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..image.arrays import enlarge
-from ..image.axes import arranged, notes_on_axes
-from ..image.band import outline
 from ..image.colour.palette import ColourModel, space_of
-from ..image.compose import as_seen
-from ..image.marks import GRABCUT_REMEDY, Box, Marks, checked_mask
-from ..image.picture import Picture
-from ..image.source import Source
-from ..image.space import ColourSpace
+from ..image.cutouts.compose import as_seen
+from ..image.grids.arrays import enlarge
+from ..image.grids.band import outline
+from ..image.marks.marks import GRABCUT_REMEDY, Box, Marks, checked_mask
+from ..image.pictures.axes import arranged, notes_on_axes
+from ..image.pictures.picture import Picture
+from ..image.pictures.prepared import Source
+from ..image.pictures.space import ColourSpace
 from ..runtime.arrays import Array
 from ..runtime.workers import Progress
 from ..solver.energies.either import AnyEnergy

@@ -15,8 +15,8 @@ from ..image.bitmap.noise import fit_noise, flat_values
 from ..image.bitmap.page import find_page
 from ..image.bitmap.scan import scan_energy
 from ..image.bitmap.tiles import Tiles, sample_tiles
-from ..image.compose import on_paper
-from ..image.picture import Picture
+from ..image.cutouts.compose import on_paper
+from ..image.pictures.picture import Picture
 from ..runtime.workers import Progress, check_threads
 from ..solver.energies.grid import GridEnergy
 from ..solver.solution import Solution

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..image.arrays import distance_to
-from ..image.marks import OBJECT, Marks
-from ..image.source import Source
+from ..image.grids.arrays import distance_to
+from ..image.marks.marks import OBJECT, Marks
+from ..image.pictures.prepared import Source
 from ..runtime.arrays import Array
 from .options import Options
 from .sketch import Sketch, sketch_for

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..image.arrays import distance_to, enlarge, parts, resized_mask
-from ..image.band import Band, outline
-from ..image.change import Change
-from ..image.energy import contrast_weights, unary_from
+from ..image.grids.arrays import distance_to, enlarge, parts, resized_mask
+from ..image.grids.band import Band, outline
+from ..image.grids.energy import contrast_weights, unary_from
 from ..image.learned.evidence import held
-from ..image.marks import BACKGROUND, OBJECT, Marks
-from ..image.source import Source
+from ..image.marks.marks import BACKGROUND, OBJECT, Marks
+from ..image.pictures.prepared import Source
+from ..image.terms.change import Change
 from ..runtime.arrays import Array
 from ..solver.energies.costs import check_counts
 from ..solver.energies.either import AnyEnergy

@@ -10,14 +10,14 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..image.axes import arranged
-from ..image.band import Band
-from ..image.compose import as_seen
-from ..image.energy import CERTAIN, UNITS
-from ..image.marks import BACKGROUND, OBJECT, Marks, checked_regions
-from ..image.picture import Picture
-from ..image.source import Source
-from ..image.space import ColourSpace
+from ..image.cutouts.compose import as_seen
+from ..image.grids.band import Band
+from ..image.grids.energy import CERTAIN, UNITS
+from ..image.marks.marks import BACKGROUND, OBJECT, Marks, checked_regions
+from ..image.pictures.axes import arranged
+from ..image.pictures.picture import Picture
+from ..image.pictures.prepared import Source
+from ..image.pictures.space import ColourSpace
 from ..runtime.arrays import Array
 from ..runtime.workers import Progress
 from ..solver.expand import Expansion, expand

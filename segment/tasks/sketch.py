@@ -7,17 +7,17 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..image.arrays import Shape, enlarge, fitted, parts_touching, shrink
 from ..image.colour import cues, weights
 from ..image.colour.palette import ColourModel, Palette, colour_evidence
 from ..image.colour.scene import Scene
-from ..image.energy import contrast_weights, unary_from
+from ..image.grids.arrays import Shape, enlarge, fitted, parts_touching, shrink
+from ..image.grids.energy import contrast_weights, unary_from
 from ..image.learned import evidence as learned
 from ..image.learned.flatness import is_flat
 from ..image.learned.reading import Reading
-from ..image.marks import Box, Marks
-from ..image.source import Source
-from ..image.space import ColourSpace
+from ..image.marks.marks import Box, Marks
+from ..image.pictures.prepared import Source
+from ..image.pictures.space import ColourSpace
 from ..runtime.arrays import Array
 from ..runtime.workers import Progress, check_threads
 from ..solver.energies.grid import GridEnergy

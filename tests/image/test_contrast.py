@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csgraph
 
-from segment.image.contrast import geodesic, lengths, offsets, squared_changes
+from segment.image.grids.contrast import geodesic, lengths, offsets, squared_changes
 
 
 def neighbours(shape):

@@ -128,8 +128,8 @@ def hairy():
 @pytest.mark.parametrize("channels", [np.s_[:], 1], ids=["rgb", "grey"])
 @pytest.mark.parametrize("tile", [896, 50])
 def test_an_unsure_region_gets_its_strands_and_the_gaps_between_them(channels, tile, monkeypatch):
-    monkeypatch.setattr("segment.image.edges.soften._REGION_TILE", tile)
-    monkeypatch.setattr("segment.image.edges.soften._REGION_MARGIN", 60)
+    monkeypatch.setattr("segment.image.cutouts.soften._REGION_TILE", tile)
+    monkeypatch.setattr("segment.image.cutouts.soften._REGION_MARGIN", 60)
     truth, region = hairy()
     image, mask = composite(truth, RED, GREEN)[..., channels], np.indices(truth.shape)[1] < 90
     alpha, colours = segment.soften(image, mask, unsure=region)

@@ -6,7 +6,7 @@ from scipy import ndimage
 
 import segment
 from energies import rngs
-from segment.image import source
+from segment.image.pictures import prepared
 
 ROWS, COLUMNS = np.mgrid[:120, :180]
 BODY, TWIN = np.hypot(ROWS - 45, COLUMNS - 55) < 30, np.hypot(ROWS - 60, COLUMNS - 140) < 22
@@ -31,8 +31,8 @@ def dab(seeds, row, column, label, radius=3):
 def large(request, monkeypatch):
     """Further options of `cut`; for two of them, the pictures count as large."""
     if request.param != "whole":
-        monkeypatch.setattr(source, "LARGEST_WHOLE", 5_000)
-        monkeypatch.setattr(source, "WORKING_SIZE", 4_000)
+        monkeypatch.setattr(prepared, "LARGEST_WHOLE", 5_000)
+        monkeypatch.setattr(prepared, "WORKING_SIZE", 4_000)
     return {"exact": request.param == "exact"}
 
 

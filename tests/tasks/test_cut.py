@@ -7,7 +7,7 @@ from scipy import ndimage
 
 import segment
 from energies import rngs
-from segment.image import source
+from segment.image.pictures import prepared
 
 ROWS, COLUMNS = np.mgrid[:90, :140]
 
@@ -216,8 +216,8 @@ class TestLargePictures:
 
     @pytest.fixture(autouse=True)
     def _lower_the_threshold(self, monkeypatch):
-        monkeypatch.setattr(source, "LARGEST_WHOLE", 10_000)
-        monkeypatch.setattr(source, "WORKING_SIZE", 8_000)
+        monkeypatch.setattr(prepared, "LARGEST_WHOLE", 10_000)
+        monkeypatch.setattr(prepared, "WORKING_SIZE", 8_000)
 
     def test_the_outline_is_at_full_resolution_and_the_band_is_declared(self):
         result = segment.cut(paint(self.wheel), box=(110, 60, 390, 340))

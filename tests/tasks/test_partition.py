@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import segment
-from segment.image import source
+from segment.image.pictures import prepared
 
 ROWS, COLUMNS = np.mgrid[:80, :120]
 TRUTH = np.select(
@@ -27,8 +27,8 @@ def test_the_regions_come_back_in_the_seeds_own_numbers(model):
 
 
 def test_a_large_picture_has_its_borders_at_full_resolution_and_every_seed_obeyed(monkeypatch):
-    monkeypatch.setattr(source, "LARGEST_WHOLE", 2_000)
-    monkeypatch.setattr(source, "WORKING_SIZE", 1_500)
+    monkeypatch.setattr(prepared, "LARGEST_WHOLE", 2_000)
+    monkeypatch.setattr(prepared, "WORKING_SIZE", 1_500)
     seeds = SEEDS.copy()
     seeds[41, 35] = 9
     labels = segment.partition(IMAGE, seeds).labels

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
-from ...image.marks import checked_regions
+from ...image.marks.marks import checked_regions
 from ...runtime.arrays import Array
 from ..disk import PathLike, check_writable, write_bytes
 from ..text import open_lines, readable

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 import scipy
 
-from ...image.marks import checked_regions
+from ...image.marks.marks import checked_regions
 from ...runtime.arrays import Array
 from ..disk import PathLike, write_bytes
 from ..text import LineError, open_lines, quoted, readable

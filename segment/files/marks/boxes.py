@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from ...image.marks import Box, are_fractions
+from ...image.marks.marks import Box, are_fractions
 from ..disk import PathLike
 from ..text import UNREADABLE, LineError, NumberedLines, open_lines, quoted
 

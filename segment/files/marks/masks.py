@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...image.marks import BACKGROUND, OBJECT
-from ...image.masks import object_share
-from ...image.picture import Picture, as_picture, value_range
+from ...image.marks.marks import BACKGROUND, OBJECT
+from ...image.marks.masks import object_share
+from ...image.pictures.picture import Picture, as_picture, value_range
 from ..disk import PathLike
 from ..pictures.read import read_matching, read_palette_indices
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import scipy
 
-from ...image.masks import without_idle_channels
-from ...image.paints import NEUTRALS, RGB, Colour, colour_family, describe_colour, parse_colour
-from ...image.picture import Picture, as_picture, convert_depth
+from ...image.cutouts.paints import NEUTRALS, RGB, Colour, colour_family, describe_colour, parse_colour
+from ...image.marks.masks import without_idle_channels
+from ...image.pictures.picture import Picture, as_picture, convert_depth
 from ..disk import PathLike
 from ..pictures.read import read_matching, read_palette_indices
 from .strokes import (

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 import scipy
 
-from ...image.paints import NEUTRALS, RGB, colour_family
-from ...image.picture import Picture, convert_depth
+from ...image.cutouts.paints import NEUTRALS, RGB, colour_family
+from ...image.pictures.picture import Picture, convert_depth
 
 FEW_COLOURS = 8
 _SAME_PAINT = 60  # Distance in RGB within which JPEG and anti-aliasing leave the core of a stroke.

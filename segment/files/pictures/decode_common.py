@@ -6,7 +6,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image, ImageCms
 
-from ...image.picture import Picture, convert_depth
+from ...image.pictures.picture import Picture, convert_depth
 from .decoding import assemble, check_size, page_index
 from .png_chunks import lightened
 

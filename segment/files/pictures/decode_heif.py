@@ -9,7 +9,7 @@ import numpy as np
 import pi_heif
 from PIL import ExifTags, Image
 
-from ...image.picture import Picture
+from ...image.pictures.picture import Picture
 from ...runtime.arrays import Array
 from .decoding import assemble, check_size, page_index
 

@@ -8,7 +8,7 @@ import numpy as np
 import tifffile
 from PIL import Image, UnidentifiedImageError
 
-from ...image.picture import Picture, convert_depth, full_scale
+from ...image.pictures.picture import Picture, convert_depth, full_scale
 from .decode_common import decode_frame
 from .decoding import RefusedPicture, assemble, check_size, page_index
 

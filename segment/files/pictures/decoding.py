@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...image.arrays import MOST_PIXELS
-from ...image.picture import Picture, full_scale
+from ...image.grids.arrays import MOST_PIXELS
+from ...image.pictures.picture import Picture, full_scale
 
 TOO_LARGE = f"the limit is {MOST_PIXELS // 10**6} megapixels, so scale it down or cut it into tiles"
 

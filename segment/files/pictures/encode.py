@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, Literal
 import numpy as np
 from PIL import Image, PngImagePlugin
 
-from ...image.picture import Picture, as_rgb, convert_depth, shown_range, value_range
+from ...image.pictures.picture import Picture, as_rgb, convert_depth, shown_range, value_range
 from ..disk import PathLike, atomic_write, check_frames_folder, check_writable, write_bytes
 
 Content = Literal["mask", "bits", "seeds", "labels", "transparent", "opaque", "animation"]

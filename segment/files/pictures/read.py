@@ -8,7 +8,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from ...image.picture import Picture
+from ...image.pictures.picture import Picture
 from ..disk import PathLike, open_input
 from ..quiet import quietly
 from .decode_common import FORMATS, decode_common, orientation_of

@@ -5,10 +5,10 @@ import os
 import numpy as np
 from PIL import Image
 
-from ...image.compose import compose_cutout, compose_overlay, compose_regions
-from ...image.marks import checked_mask, checked_regions, checked_seeds
-from ...image.paints import BACKGROUND_COLOUR, OBJECT_COLOUR, Colour, region_colour
-from ...image.picture import Picture, as_picture
+from ...image.cutouts.compose import compose_cutout, compose_overlay, compose_regions
+from ...image.cutouts.paints import BACKGROUND_COLOUR, OBJECT_COLOUR, Colour, region_colour
+from ...image.marks.marks import checked_mask, checked_regions, checked_seeds
+from ...image.pictures.picture import Picture, as_picture
 from ..disk import PathLike, atomic_write
 from .encode import check_output, interleave, write_bits, write_picture
 

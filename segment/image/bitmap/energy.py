@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...solver.energies.grid import GridEnergy
-from ..contrast import offsets
-from ..energy import split_gain
+from ..grids.contrast import offsets
+from ..grids.energy import split_gain
 
 UNITS = 1000
 """Costs are whole thousandths of a nat, so that solves are exact and arrays can be int32."""

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from ..arrays import as_array
+from ..grids.arrays import as_array
 
 _LUMA = (0.299, 0.587, 0.114)
 _CELLS = 32

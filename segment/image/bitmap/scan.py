@@ -10,7 +10,7 @@ import numpy as np
 
 from ...runtime.arrays import Array
 from ...solver.energies.grid import GridEnergy
-from ..energy import split_gain
+from ..grids.energy import split_gain
 from .energy import UNITS
 from .page import Page
 

@@ -14,9 +14,9 @@ import numpy as np
 import scipy
 
 from ...runtime.arrays import Array
-from ..arrays import parts
-from ..contrast import geodesic
-from ..marks import BACKGROUND, OBJECT
+from ..grids.arrays import parts
+from ..grids.contrast import geodesic
+from ..marks.marks import BACKGROUND, OBJECT
 from .scene import Scene
 
 Cues = dict[str, Callable[[], Array]]

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ...runtime.arrays import Array
-from ..space import ColourSpace
+from ..pictures.space import ColourSpace
 
 _CELLS_PER_DEVIATION = np.array([7, 5, 5], np.float32)
 _SMALLEST_CELL = np.array([1, 0.7, 0.7], np.float32)

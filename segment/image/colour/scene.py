@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from ...runtime.arrays import Array
-from ..arrays import blur
-from ..contrast import geodesic, lengths, offsets, relative, squared_changes
-from ..marks import Marks
+from ..grids.arrays import blur
+from ..grids.contrast import geodesic, lengths, offsets, relative, squared_changes
+from ..marks.marks import Marks
 from .palette import Palette
 
 

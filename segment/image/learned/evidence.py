@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...runtime.arrays import Array
-from ..arrays import Shape, distance_to, enlarge, without_rims
 from ..colour.palette import ColourModel
-from ..marks import BACKGROUND, Marks
-from ..source import Source
+from ..grids.arrays import Shape, distance_to, enlarge, without_rims
+from ..marks.marks import BACKGROUND, Marks
+from ..pictures.prepared import Source
 from .reading import Reading, read
 
 SURE = 8.0

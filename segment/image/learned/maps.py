@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...runtime.arrays import Array
-from ..arrays import distance_to
+from ..grids.arrays import distance_to
 from .network import SIDE
 
 CELLS = SIDE // 4

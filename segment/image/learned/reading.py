@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 
 from ...runtime.arrays import Array
-from ..arrays import Shape, without_rims
-from ..marks import BACKGROUND, Box, Marks
-from ..source import Source
+from ..grids.arrays import Shape, without_rims
+from ..marks.marks import BACKGROUND, Box, Marks
+from ..pictures.prepared import Source
 from . import network
 from .maps import CELLS, mark_maps
 

@@ -7,10 +7,10 @@ from typing import Any
 import cv2
 import numpy as np
 
-from ..runtime.arrays import Array, plain
-from ..solver.energies.costs import first
-from .arrays import MOST_PIXELS, as_array, fitted, shrink
-from .marks import Marks
+from ...runtime.arrays import Array, plain
+from ...solver.energies.costs import first
+from ..grids.arrays import MOST_PIXELS, as_array, fitted, shrink
+from ..marks.marks import Marks
 from .ranges import SAMPLE, data_range, sampled
 
 

@@ -12,7 +12,7 @@ import scipy
 
 from ...runtime.arrays import Array
 from ...runtime.kernels import inlined, kernel
-from ..arrays import distance_to
+from ..grids.arrays import distance_to
 
 _RIDGE = 1e-3
 """Differences of colour within a window that are smaller than this do not move opacity."""

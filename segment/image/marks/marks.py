@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime.arrays import Array, plain
-from ..runtime.kernels import frozen, kernel
-from .arrays import Shape, shrink
+from ...runtime.arrays import Array, plain
+from ...runtime.kernels import frozen, kernel
+from ..grids.arrays import Shape, shrink
 from .masks import object_share, without_idle_channels
 
 Box = tuple[int, int, int, int]

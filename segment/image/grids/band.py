@@ -4,12 +4,12 @@ import cv2
 import numpy as np
 import scipy
 
-from ..runtime.arrays import Array
-from ..solver.energies.graph import Energy
+from ...runtime.arrays import Array
+from ...solver.energies.graph import Energy
+from ..marks.marks import Marks
 from .arrays import resized_mask
 from .contrast import lengths, offsets, relative
 from .energy import edge_costs, unary_from
-from .marks import Marks
 
 _REACH = 2
 """How far the outline may move, in pixels of the rough mask."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..runtime.arrays import Array
-from ..runtime.kernels import kernel, pointer
+from ...runtime.arrays import Array
+from ...runtime.kernels import kernel, pointer
 
 Offset = tuple[int, ...]
 FAR = 1e4

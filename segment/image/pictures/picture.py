@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .arrays import as_array
+from ..grids.arrays import as_array
 from .ranges import data_range, sampled
 
 

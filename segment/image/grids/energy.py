@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..runtime.arrays import Array
+from ...runtime.arrays import Array
 from .contrast import Offset, lengths, offsets, relative, squared_changes
 
 UNITS = 100

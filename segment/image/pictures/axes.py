@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime.arrays import Array
-from .arrays import Shape, as_array
-from .masks import without_idle_channels
+from ...runtime.arrays import Array
+from ..grids.arrays import Shape, as_array
+from ..marks.masks import without_idle_channels
 from .space import as_pixels
 
 _FEW = 4

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..runtime.arrays import Array
-from .arrays import fitted
+from ...runtime.arrays import Array
+from ..grids.arrays import fitted
 
 SAMPLE = 60_000
 _LEAST_SHARE = 0.0005

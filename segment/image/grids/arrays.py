@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import scipy
 
-from ..runtime.arrays import Array
+from ...runtime.arrays import Array
 
 Shape = tuple[int, ...]
 MOST_PIXELS = 150_000_000

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..runtime.arrays import Array
-from .arrays import distance_to, extent, parts, parts_touching
-from .marks import BACKGROUND, OBJECT, Marks
+from ...runtime.arrays import Array
+from ..grids.arrays import distance_to, extent, parts, parts_touching
+from ..marks.marks import BACKGROUND, OBJECT, Marks
 
 _RELUCTANCE = 3.0
 """Far from the new marks, a pixel changes only on more than this many nats of evidence."""

@@ -6,10 +6,10 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from .edges.soften import soften
-from .marks import checked_mask, checked_seeds
+from ..marks.marks import checked_mask, checked_seeds
+from ..pictures.picture import Picture, as_rgb, convert_depth, shown_range, value_range
 from .paints import BACKGROUND_COLOUR, OBJECT_COLOUR, RGB, Colour, parse_colour, region_colour
-from .picture import Picture, as_rgb, convert_depth, shown_range, value_range
+from .soften import soften
 
 
 def compose_cutout(

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ..runtime.arrays import Array
+from ...runtime.arrays import Array
 
 _FEW = 8
 _CLASSES = 40

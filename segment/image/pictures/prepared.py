@@ -6,12 +6,12 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ..runtime.arrays import Array
-from .arrays import Shape, fitted, shrink
-from .colour.palette import Palette
-from .contrast import Offset
-from .energy import contrast_weights
-from .marks import Box
+from ...runtime.arrays import Array
+from ..colour.palette import Palette
+from ..grids.arrays import Shape, fitted, shrink
+from ..grids.contrast import Offset
+from ..grids.energy import contrast_weights
+from ..marks.marks import Box
 from .space import ColourSpace
 
 LARGEST_WHOLE, WORKING_SIZE = 500_000, 300_000

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...runtime.arrays import Array, plain
-from ..arrays import as_array
-from ..marks import checked_mask
-from ..picture import value_range
+from ..grids.arrays import as_array
+from ..marks.marks import checked_mask
+from ..pictures.picture import value_range
 from .colours import object_colours
 from .matte import matte
 

@@ -1,0 +1,1 @@
+"""Pictures in memory: their axes, depths, ranges and colour spaces."""

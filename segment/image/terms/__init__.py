@@ -1,0 +1,1 @@
+"""The terms of a cut, one in each file."""
