@@ -1,1 +1,1 @@
-"""How code runs, for the solver and the image package alike: compiled kernels, their cache, and threads."""
+"""How code runs, for the solver and the image package alike: kernels, networks, threads and forks."""

@@ -9,14 +9,18 @@ from typing import Any, TypeVar
 
 import numba
 from numba import types
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from .arrays import Array
 from .cache import Cache
+from .forks import delay_forks_while_held
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+delay_forks_while_held(global_compiler_lock)
 
 
 def kernel(function: Function) -> Function:

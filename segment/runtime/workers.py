@@ -7,24 +7,15 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Self, TypeVar
 
+from .cpus import check_threads
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[int], object]
 
 REPORT_SECONDS = 0.1
-_MOST_THREADS = 8
 _FEWEST_VARIABLES = 30_000
 """Below this, starting threads takes longer than they save."""
-
-
-def check_threads(threads: int | None) -> int:
-    """The number of threads to use: as given, or one for each core."""
-    if threads is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return min(cores or 1, _MOST_THREADS)
-    if not hasattr(threads, "__index__") or threads < 1:
-        raise ValueError(f"threads is {threads!r}; give a whole number from 1 up, or None for every core")
-    return int(threads)
 
 
 class _StoppedError(Exception):
@@ -97,5 +88,10 @@ class Workers:
     def _report(self) -> None:
         if self._progress and time.monotonic() - self._reported >= REPORT_SECONDS:
             self.has_reported = True
+            process = os.getpid()
             self._progress(sum(list(self._chains.values())))
+            if self._pool and os.getpid() != process:
+                raise RuntimeError(
+                    "progress forked, and the child has none of this solve's threads; solve again"
+                )
             self._reported = time.monotonic()

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..runtime.workers import Progress, Workers, check_threads
+from ..runtime.cpus import check_threads
+from ..runtime.workers import Progress, Workers
 from .energies.either import AnyEnergy, require_energy, twin
 from .literal.schedules import Schedule
 from .minimise import minimise, minimise_small
