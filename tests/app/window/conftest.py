@@ -6,8 +6,9 @@ from PIL import Image
 from PySide6.QtCore import QEvent, QPointF, QSettings, Qt, QTimer
 from PySide6.QtGui import QImage, QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLineEdit
 
+from segment_app.window.dialogs import ProgressDialog
 from segment_app.window.look import theme
 from segment_app.window.shell.main_window import MainWindow
 from segment_app.window.worker import join_all
@@ -22,7 +23,7 @@ class User:
         self.window.documents.folder = folder
         self.editor, self.canvas = self.window.editor, self.window.editor.canvas
         self._answers = []
-        self._watch = QTimer(self.window, interval=10)
+        self._watch = QTimer(self.window, interval=10, objectName="user")
         self._watch.timeout.connect(self._answer_dialog)
         self._watch.start()
         self.window.resize(1000, 640)
@@ -47,7 +48,7 @@ class User:
         self.until(lambda: not self.editor.is_busy)
 
     def answering(self, act, *answers):
-        """Act, and give each dialog that opens the next answer: a button's text, or a path to type."""
+        """Act, and answer each dialog in turn: a button's text, a path to type, or a function of it."""
         self._answers = list(answers)
         result = act()
         assert self._answers == [], "these dialogs never opened"
@@ -99,10 +100,13 @@ class User:
 
     def _answer_dialog(self):
         dialog = QApplication.activeModalWidget()
-        if dialog is None or self.window not in (dialog.parent(), dialog.parent().parent()):
+        if dialog is None or dialog not in self.window.findChildren(QDialog):
             return
         answer = self._answers[0] if self._answers else None
-        if dialog.inherits("QProgressDialog") and answer != "Cancel":
+        if isinstance(dialog, ProgressDialog) and answer != "Cancel":
+            return
+        if callable(answer):
+            self._answers.pop(0)(dialog)
             return
         if answer is None:
             dialog.reject()

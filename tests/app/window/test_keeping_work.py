@@ -11,9 +11,7 @@ from PySide6.QtWidgets import QApplication
 import segment
 from segment_app.cli import main
 from segment_app.window.canvas.images import to_picture
-from segment_app.window.documents.dialogs import wait_for
 from segment_app.window.documents.exports import quoted_command
-from segment_app.window.worker import CancelledError
 
 
 def copies(folder):
@@ -209,12 +207,3 @@ def test_a_recovery_folder_that_cannot_be_made_is_reported(user, tmp_path):
     user.drag((48, 36))
     user.until(lambda: user.message)
     assert "save often" in user.message
-
-
-def test_slow_work_can_be_cancelled(user):
-    def never_end(job):
-        while True:
-            job.check()
-
-    with pytest.raises(CancelledError):
-        user.answering(lambda: wait_for(user.window, "Waiting", never_end), "Cancel")

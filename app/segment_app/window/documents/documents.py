@@ -15,10 +15,10 @@ import segment
 
 from ...labelling.folder import SUFFIX, PhotoFolder
 from ..canvas.images import to_picture
-from ..worker import CancelledError, Job
+from ..dialogs import Role, ask, choose_folder, choose_input, choose_output, wait_for
+from ..worker import CancelledError
 from . import loading
 from .album import Album
-from .dialogs import Role, ask, choose_folder, choose_input, choose_output, wait_for
 from .loading import Document
 from .memory import Memory
 from .recovery import Recovery
@@ -219,7 +219,7 @@ class Documents(QObject):
         name, load = album.folder.names[place], album.take(place)
         with self.attempt(f"open {name}"):
             try:
-                document = wait_for(self._window, f"Opening {name}…", lambda _: load())
+                document = wait_for(self._window, f"Opening {name}…", lambda _: load(), only_reads=True)
             except ValueError as error:
                 if not (album.folder.project(name).exists() and (album.folder.photos / name).exists()):
                     raise
@@ -231,7 +231,7 @@ class Documents(QObject):
                 ):
                     return False
                 album.folder.set_aside(name)
-                document = wait_for(self._window, f"Opening {name}…", lambda _: load())
+                document = wait_for(self._window, f"Opening {name}…", lambda _: load(), only_reads=True)
             self._show(document, album=album)
             album.read_ahead(place + onward)
             return True
@@ -266,14 +266,8 @@ class Documents(QObject):
 
     def _replace(self, name: str, load: Callable[[], Document]) -> bool:
         """Load first, so that a bad file costs neither the open document nor a question."""
-
-        def task(job: Job) -> Document:
-            document = load()
-            job.check()
-            return document
-
         with self.attempt(f"open {name}"):
-            document = wait_for(self._window, f"Opening {name}…", task)
+            document = wait_for(self._window, f"Opening {name}…", lambda _: load(), only_reads=True)
             if self.let_go():
                 self._show(document)
                 return True

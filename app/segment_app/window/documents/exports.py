@@ -18,10 +18,10 @@ from ...labelling.export import cutout_style, export
 from ...labelling.folder import projects_in
 from ..canvas.images import to_image
 from ..canvas.layers import counted
+from ..dialogs import Role, ask, choose_folder, choose_output, wait_for
 from ..replay.film import write_film
 from ..replay.panel import ReplayPanel
 from ..worker import Job
-from .dialogs import Role, ask, choose_folder, choose_output, wait_for
 from .documents import Documents
 
 _Content = Literal["mask", "seeds", "transparent", "opaque"]

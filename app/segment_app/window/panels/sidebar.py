@@ -4,10 +4,8 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QCheckBox,
-    QColorDialog,
     QFrame,
     QGridLayout,
     QHBoxLayout,
@@ -20,6 +18,7 @@ from PySide6.QtWidgets import (
 import segment
 
 from ..canvas.scene import DIMMING
+from ..dialogs import choose_colour
 from ..shell.commands import Commands
 from .controls import Choice, Dial, Legend, button, choice_button, label
 from .objects import ObjectList
@@ -54,7 +53,7 @@ class Sidebar(QWidget):
 
     def __init__(self, commands: Commands) -> None:
         super().__init__()
-        self._colour = QColor("#7fbf7f")
+        self._colour = (127, 191, 127)
         self._background: tuple[int, int, int] | None = None
         self.legend, self.behind, self.crop = Legend(), Choice(_BEHIND), QCheckBox("Crop to the object")
         self.controls, self.objects = _setting_controls(), ObjectList(commands)
@@ -155,11 +154,8 @@ class Sidebar(QWidget):
 
     def _choose_background(self, choice: str) -> None:
         background = {"clear": None, "white": _WHITE}.get(choice, self._background)
-        if (
-            choice == "colour"
-            and (colour := QColorDialog.getColor(self._colour, self, "Background")).isValid()
-        ):
-            self._colour, background = colour, (colour.red(), colour.green(), colour.blue())
+        if choice == "colour" and (colour := choose_colour(self, "Background", self._colour)):
+            self._colour = background = colour
         self._choose("background", background)
 
 

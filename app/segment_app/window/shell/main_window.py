@@ -8,12 +8,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
 import segment
 
 from ...reporting import explain
-from ..documents.dialogs import choose_input, wait_for
+from ..dialogs import choose_input, is_waiting, show_text, wait_for
 from ..documents.documents import Documents, offered
 from ..documents.exports import Exports
 from ..documents.loading import Document
@@ -37,7 +37,6 @@ class MainWindow(QMainWindow):
         self.documents = Documents(self, recovery_folder)
         self._toolbar, self._pages = self.commands.make_toolbar(self.editor.brush_size), QStackedWidget()
         self._log = StatusLog(self.status)
-        self._is_in_command = False
         logging.getLogger("segment").addHandler(self._log)
         self._lay_out()
         self._connect()
@@ -110,7 +109,7 @@ class MainWindow(QMainWindow):
             commands.export_seeds: exports.seeds,
             commands.export_animation: exports.animation,
             commands.copy: exports.copy,
-            commands.help: lambda: QMessageBox.about(self, "Keys and Mouse", words.HELP),
+            commands.help: lambda: show_text(self, "Keys and Mouse", words.HELP),
             commands.about: self._show_about,
             **{action: partial(documents.open_sample, name) for name, action in commands.samples.items()},
         }
@@ -129,17 +128,13 @@ class MainWindow(QMainWindow):
         self.editor.failed.connect(self.report)
 
     def _run(self, command: Callable[[], object], *, keep_banner: bool = False) -> object:
-        """Run a command that may wait for files, during which no other may begin."""
-        if self._is_in_command:
+        """Run a command that may wait for files or for the user, unless another is waiting."""
+        if is_waiting():
             return None
         self.editor.canvas.end_drag()
         if not keep_banner:
             self.banner.hide()
-        self._is_in_command = True
-        try:
-            return command()
-        finally:
-            self._is_in_command = False
+        return command()
 
     def _show_document(self, document: Document) -> None:
         self._toolbar.show()
@@ -199,4 +194,4 @@ class MainWindow(QMainWindow):
 
     def _show_about(self) -> None:
         summary = "Cuts objects out of pictures and denoises bitmaps, with graph cuts done by max-product."
-        QMessageBox.about(self, "About", f"<b>apmp-segment {version('apmp-segment')}</b><p>{summary}</p>")
+        show_text(self, "About", f"<b>apmp-segment {version('apmp-segment')}</b><p>{summary}</p>")

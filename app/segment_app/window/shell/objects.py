@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from PySide6.QtGui import QAction, QColor
-from PySide6.QtWidgets import QColorDialog
+from PySide6.QtGui import QAction
 
 from segment import Session
 
+from ..dialogs import choose_colour
 from .commands import Commands
 from .editor import Editor
 
@@ -28,9 +28,8 @@ def connect_objects(editor: Editor, commands: Commands, report: Callable[[Except
         commands.tools["object"].setChecked(True)
 
     def recolour(session: Session) -> None:
-        colour = QColorDialog.getColor(QColor(*session.objects[session.selected].colour), editor, "Colour")
-        if colour.isValid():
-            session.change_object(session.selected, colour=colour.name())
+        colour = choose_colour(editor, "Colour", session.objects[session.selected].colour)
+        session.change_object(session.selected, colour=colour)
 
     changes: dict[QAction, Callable[[Session], object]] = {
         commands.add_object: add,
