@@ -13,6 +13,10 @@ def _hex(colour: tuple[int, int, int]) -> str:
 
 ORANGE, BLUE = _hex(OBJECT_COLOUR), _hex(BACKGROUND_COLOUR)
 INK, GREY = "#1a1a1a", "#8c8c8c"
+DARK_ORANGE = "#a86400"
+"""For text, where the object's own orange is too pale."""
+HIGHLIGHT, WINE = "#fbf3a6", "#882255"
+"""The band under a chain; and its arrows, or a cut. Each mark also has a shape of its own."""
 BELIEF_COLOURS = LinearSegmentedColormap.from_list(
     "beliefs", [BLUE, "#7db8dc", "#f7f7f7", "#f5c560", "#d98200"], N=255
 )

@@ -156,6 +156,10 @@ def test_figures_do_not_import_pyplot():
         (lambda axes, grid: figures.draw_factor_graph(axes, grid), "8,200 variables"),
         (lambda axes, grid: figures.draw_factor_graph(axes, CHAIN, [1, 2]), "two for each edge"),
         (lambda axes, grid: figures.draw_factor_graph(axes, CHAIN, positions=[1, 2]), "positions"),
+        (lambda axes, grid: figures.draw_factor_graph(axes, CHAIN, names="ab"), "2 names"),
+        (lambda axes, grid: figures.draw_flow(axes, CHAIN, chain=[0, 3]), "from 0 to 2"),
+        (lambda axes, grid: figures.draw_flow(axes, CHAIN, [[1, 2], [3, 4]]), "not a flow"),
+        (lambda axes, grid: figures.draw_flow(axes, CHAIN, labels=[0, 1, 2]), "0 or 1 for each of 3"),
         (lambda axes, grid: figures.save_animation(CHAIN, "film.gif"), "2-D GridEnergy"),
         (lambda axes, grid: figures.save_animation(grid, "film.gif", frames=1), "frames is 1"),
         (lambda axes, grid: figures.save_animation(grid, "absent/film.gif"), "no folder"),
@@ -164,3 +168,39 @@ def test_figures_do_not_import_pyplot():
 def test_bad_input_is_refused_with_its_value(axes, energy, draw, message):
     with pytest.raises(ValueError, match=message):
         draw(axes, energy)
+
+
+def boxes(axes):
+    """The text of each tag and box, and whether it is filled in."""
+    return {text.get_text(): text.get_color() == "white" for text in axes.texts if text.get_bbox_patch()}
+
+
+def test_the_factor_graph_can_show_names_and_costs(axes):
+    figures.draw_factor_graph(axes, CHAIN, names="abc", costs=True)
+    assert set(boxes(axes)) == {"12", "\N{MINUS SIGN}6", "0", "+12"}
+    assert "c\n+12" in [text.get_text() for text in axes.texts]
+
+
+@pytest.mark.parametrize("unit", [1, 0.1])
+def test_the_flow_runs_with_the_chain_and_what_is_full_is_filled(axes, unit):
+    tables = np.array([[[0, 5], [9, 0]], [[0, 8], [3, 0]], [[0, 1], [2, 0]]])
+    unary = np.array([[0, 6], [0, 0], [3, 0], [0, 0]])
+    energy = segment.Energy(unary * unit, [[0, 1], [2, 1], [2, 3]], tables * unit)
+    state = segment.APMP(energy)
+    state.send([0, 1, 2])
+    figures.draw_flow(axes, energy, state.messages)
+    one, two, three, five, six = (f"{number * unit:.4g}" for number in (1, 2, 3, 5, 6))
+    assert boxes(axes) == {
+        f"{three}/{five}": False,
+        f"{three}/{three}": True,
+        f"0/{one}:{two}": False,
+        f"{three}/{six}": False,
+    }
+    arrows = [(text.xyann[0], text.xy[0]) for text in axes.texts if getattr(text, "arrow_patch", None)]
+    assert arrows == [(0, 1), (1, 2)]
+
+
+def test_a_labelling_fills_the_capacities_that_it_pays(axes):
+    energy = segment.Energy(CHAIN.unary, CHAIN.edges, [[[0, 4], [4, 0]], [[0, 5], [5, 0]]])
+    figures.draw_flow(axes, energy, labels=[1, 0, 0])
+    assert boxes(axes) == {"4": True, "5": False, "\N{MINUS SIGN}6": True, "+12": True}
