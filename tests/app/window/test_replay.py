@@ -94,39 +94,20 @@ def test_phase_2_has_its_share_of_the_slider(marked, steps):
     marked.until(lambda: "Phase 2" in marked.scene.frame.title)
 
 
-@pytest.fixture
-def pupil(new_user):
-    user = new_user()
-    user.window.activateWindow()
-    user.until(user.window.isActiveWindow)
-    QTest.keyClick(user.window.welcome.cards["lesson"], Qt.Key.Key_Return)
-    user.until(lambda: user.scene and user.scene.frame)
-    return user
-
-
-def test_in_the_lesson_each_belief_is_its_evidence_plus_the_messages_shown(pupil):
-    evidence = beliefs(arrive(pupil, 0))
-    assert np.unique(evidence).tolist() == [-5, 5]
-    for key, title in ((".", "chain 1 of"), (".", "chain 2 of"), (None, "fixed point")):
-        pupil.keys(key) if key else jump(pupil, Qt.Key.Key_End)
-        pupil.until(lambda title=title: title in pupil.scene.frame.title)
-        frame = pupil.scene.frame
-        assert np.array_equal(evidence + sum(frame.messages.values()), beliefs(frame))
-        assert all(frame.facts)
-
-
-def test_the_film_is_of_the_method_on_show_in_the_windows_colours(pupil, tmp_path):
-    films = {}
-    for method, button in pupil.editor.replay.methods.buttons.items():
-        pupil.click(button)
-        pupil.settle()
-        pupil.answering(pupil.window.commands.export_animation.trigger, tmp_path / f"{method.__name__}.gif")
-        with Image.open(tmp_path / f"{method.__name__}.gif") as film:
-            films[method] = film.n_frames, np.array(film.convert("RGB"))
-    assert len({count for count, _ in films.values()}) == 2
-    jump(pupil, Qt.Key.Key_Home)
-    arrive(pupil, 0)
-    assert films[PlainReplay][1][30, 160].tolist() == pytest.approx(pupil.colour_at(0, 0), abs=4)
+def test_the_film_is_of_the_method_on_show(marked, steps, tmp_path):
+    last_frames = []
+    for method, button in marked.editor.replay.methods.buttons.items():
+        marked.click(button)
+        marked.settle()
+        path = tmp_path / f"{method.__name__}.gif"
+        marked.answering(marked.window.commands.export_animation.trigger, path)
+        with Image.open(path) as film:
+            film.seek(film.n_frames - 1)
+            last_frames.append(np.array(film.convert("RGB")).astype(int))
+    for frame in last_frames:
+        red, _, blue = frame[300, 430]
+        assert red > blue, "the middle of the disc is orange"
+    assert not np.array_equal(*last_frames)
 
 
 def test_a_bitmap_opens_denoised_with_before_and_after_and_a_replay(new_user, disc, tmp_path):

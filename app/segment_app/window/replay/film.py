@@ -22,18 +22,18 @@ from .frames import Frame, Replay
 
 _WIDTH, _HEIGHT, _CAPTION, _LEGEND = 860, 600, 104, 220
 _MOST_FRAMES = 60
-_MILLISECONDS, _LESSON_MILLISECONDS, _LAST_MILLISECONDS = 140, 1500, 2500
+_MILLISECONDS, _LAST_MILLISECONDS = 140, 2500
 
 
 def write_film(path: Path, scene: Scene, replay: Replay, check: Callable[[], object]) -> None:
     places = np.linspace(0, len(replay.stops) - 1, _MOST_FRAMES).round().astype(int)
-    steps = replay.stops if replay.is_small else [replay.stops[place] for place in places]
+    steps = [replay.stops[place] for place in places]
     indices, repeats = np.unique(steps, return_counts=True)
     images = []
     for index in indices.tolist():
         check()
         images.append(_drawn(scene, replay.frame(index)).quantize(256, dither=Image.Dither.NONE))
-    durations = [_LESSON_MILLISECONDS if replay.is_small else _MILLISECONDS * int(count) for count in repeats]
+    durations = [_MILLISECONDS * int(count) for count in repeats]
     film = io.BytesIO()
     images[0].save(
         film,

@@ -17,8 +17,6 @@ Check = Callable[[], object]
 _PHASE_1_STOPS = 170
 _PHASE_2_SHARE = 0.3
 """Of the slider, at least."""
-_SMALL = 1024
-"""On a grid of up to this many pixels, every number is shown."""
 _CURVE_POINTS = 20
 _MOST_SWEEPS = 100
 _MOST_STORED_BELIEFS = 50_000_000
@@ -45,8 +43,6 @@ class ApmpReplay:
     plotted = "lower bound"
 
     def __init__(self, energy: segment.GridEnergy, picture: Picture, check: Check) -> None:
-        self.is_small = math.prod(energy.shape) <= _SMALL
-        energy = _in_lowest_terms(energy) if self.is_small else energy
         self._steps, self._painter = segment.trace(energy), BeliefPainter(energy, picture)
         self._islands: tuple[np.ndarray, str] | None = None
         self.minimum, chains = float(self._steps.energy), self._steps.chains
@@ -55,7 +51,6 @@ class ApmpReplay:
             np.unique(np.rint(chains * (1 - np.linspace(1, 0, _PHASE_1_STOPS) ** 2.5))).astype(int).tolist()
         )
         early = list(range(chains + 1)) if chains < _PHASE_1_STOPS else early
-        self._messages = _all_messages(energy, self._steps, check) if self.is_small else None
         self.curve: dict[int, float] = {}
         for index in sorted({*early[:: max(1, len(early) // _CURVE_POINTS)], chains}):
             check()
@@ -69,38 +64,23 @@ class ApmpReplay:
     def frame(self, index: int) -> Frame:
         step = self._steps[index]
         layer, bound = self._painter.layer(step.beliefs), float(step.lower_bound)
-        messages = self._messages and self._messages[index]
         if step.islands is not None:
             islands, census = self._islands = self._islands or _describe_islands(step.islands)
             is_last = index == self.stops[-1]
             where = "the fixed point" if is_last else f"sweep {step.iteration}"
             facts = _FIXED_POINT if is_last else _describe_sweep(step), census
-            return Frame(
-                index, layer, f"Phase 2: {where}", facts, bound, islands=islands, messages=messages or None
-            )
+            return Frame(index, layer, f"Phase 2: {where}", facts, bound, islands=islands)
         title = f"Phase 1: chain {step.iteration:,} of {self._steps.chains:,}"
-        chains = tuple(
-            _as_line(chain, step.beliefs.shape) for chain in step.recent[-1 if self.is_small else 0 :]
-        )
-        return Frame(
-            index,
-            layer,
-            title,
-            _describe_chain(step, self.is_small),
-            bound,
-            chains,
-            messages=messages or None,
-        )
+        chains = tuple(_as_line(chain, step.beliefs.shape) for chain in step.recent)
+        return Frame(index, layer, title, _describe_chain(step), bound, chains)
 
 
 class PlainReplay:
     """Ordinary max-product on the same energy, sweep by sweep."""
 
     plotted = "energy"
-    is_small = False
 
     def __init__(self, energy: segment.GridEnergy, picture: Picture, check: Check) -> None:
-        energy = _in_lowest_terms(energy) if math.prod(energy.shape) <= _SMALL else energy
         self._painter = BeliefPainter(energy, picture)
         self._beliefs: dict[int, np.ndarray] = {}
         self.curve: dict[int, float] = {}
@@ -141,56 +121,14 @@ _FIXED_POINT = (
 )
 
 
-def _in_lowest_terms(energy: segment.GridEnergy) -> segment.GridEnergy:
-    """The same whole costs in the largest unit that they share, so that the numbers are short."""
-    unit = (
-        int(
-            np.gcd.reduce(np.concatenate([each.ravel() for each in (energy.unary, *energy.weights.values())]))
-        )
-        or 1
-    )
-    return segment.GridEnergy(
-        energy.unary // unit, {step: each // unit for step, each in energy.weights.items()}
-    )
-
-
-def _all_messages(
-    energy: segment.GridEnergy, steps: segment.Trace, check: Check
-) -> list[dict[tuple[int, int], np.ndarray]]:
-    """After each step, from the literal algorithm given the same chains."""
-    state, found = segment.APMP(energy), []
-    rows, columns = np.unravel_index(energy.to_graph().edges, energy.shape)
-    down, across = rows[:, ::-1] - rows, columns[:, ::-1] - columns
-    senders = {
-        (y, x): (down == y) & (across == x)
-        for y, x in set(zip(down.ravel().tolist(), across.ravel().tolist(), strict=True))
-    }
-    for index, step in enumerate(steps):
-        check()
-        if step.chain:
-            state.send(step.chain)
-        elif step.phase == 2:
-            state.settle() if index == len(steps) - 1 else state.sweep()
-        messages, received = state.messages, {way: np.zeros(energy.shape, np.int32) for way in senders}
-        for way, ends in senders.items():
-            received[way][rows[ends], columns[ends]] = messages[ends]
-        found.append(received)
-    return found
-
-
-def _describe_chain(step: segment.Step, is_small: bool) -> tuple[str, ...]:
+def _describe_chain(step: segment.Step) -> tuple[str, ...]:
     if step.damping is None:
-        reading = "The large number in a pixel is its belief. Its messages will appear around that."
-        return (
-            "No message has been sent yet, so each pixel believes only its own evidence.",
-            reading * is_small,
-        )
+        return "No message has been sent yet, so each pixel believes only its own evidence.", ""
     return (
         f"A chain of {len(step.chain)} pixels cancels evidence at its two ends, by its bottleneck of "
         f"{number(step.bottleneck)}: the least that an end has left, or a link can still carry.",
         f"Damping {step.damping[0]:.3f} at the blue end and {step.damping[1]:.3f} at the orange: "
-        "the share of its "
-        "remaining evidence that each still holds back.",
+        "the share of its remaining evidence that each still holds back.",
     )
 
 
@@ -208,8 +146,7 @@ def _describe_islands(islands: np.ndarray) -> tuple[np.ndarray, str]:
     )
     return islands.astype(np.int8), (
         f"The evidence that is left floods the outlined islands, {object_count:,} orange and "
-        f"{background_count:,} "
-        f"blue. In none: {counted(int(np.count_nonzero(islands == 0)), 'pixel')}."
+        f"{background_count:,} blue. In none: {counted(int(np.count_nonzero(islands == 0)), 'pixel')}."
     )
 
 

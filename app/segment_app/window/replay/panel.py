@@ -123,9 +123,7 @@ class ReplayPanel(QWidget):
             self.slider.setRange(0, len(replay.stops) - 1)
         self._enable(True)
         self._go_to(0)
-        if replay.is_small:
-            self.speed.setCurrentIndex(0)
-        self._set_playing(not replay.is_small)
+        self._set_playing(True)
 
     def _go_to(self, index: int, place: int | None = None, is_single: bool = False) -> None:
         """`place` is on the slider, where a step may have several."""
