@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, QSize
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from ..documents.dialogs import wait_for
+from ..dialogs import wait_for
 from ..documents.documents import Documents
 from ..look import theme
 from .puzzle import ENERGY, EVIDENCE

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 import segment
 
 from ...reporting import explain
-from ..documents.dialogs import choose_output, wait_for
+from ..dialogs import choose_output, wait_for
 from ..panels.controls import Line, Slider, button, label
 from ..worker import CancelledError
 from .chains import state_after, why_not_next, why_not_send
