@@ -1,0 +1,1 @@
+"""Volumes and their place in space. Each format's library loads when a file of that format is first met."""
