@@ -173,10 +173,11 @@ def test_a_dropped_file_opens(new_user, photo):
     assert user.window.windowTitle().startswith("disc")
 
 
-def test_a_sample_opens_from_the_first_page_with_its_strokes(new_user):
+def test_a_sample_opens_from_the_first_page_with_no_strokes(new_user):
     user = new_user()
     user.click(user.window.welcome.cards["chelsea"])
-    assert np.array_equal(user.session.seeds, segment.sample("chelsea").seeds)
+    assert user.session.source.stem == "chelsea"
+    assert not user.session.seeds.any()
     assert not user.window.isWindowModified()
 
 

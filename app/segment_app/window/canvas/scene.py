@@ -9,7 +9,7 @@ from functools import cache
 
 import cv2
 import numpy as np
-from PySide6.QtCore import QMarginsF, QPointF, QRectF, QSizeF, Qt
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF, qRgba
 
 import segment
@@ -18,7 +18,6 @@ from ..look import theme
 from ..replay.frames import Frame
 from .images import Pyramid, to_image
 from .layers import Layer, View
-from .numbers import draw_numbers
 from .viewport import Viewport
 
 REACH = QMarginsF(6, 6, 6, 6)
@@ -224,21 +223,8 @@ class ScenePainter:
         for age, chain in reversed(list(enumerate(reversed(frame.chains)))):
             corner, size = self._viewport.origin, self._viewport.frame.size()
             line = QPolygonF([corner + QPointF(x * size.width(), y * size.height()) for x, y in chain])
-            if frame.messages is None:
-                self._draw_chain(line, is_current=age == 0)
-            else:
-                self._draw_chain_cells(line, size.width() / frame.layer.readings["belief"].shape[1])
-        if frame.messages is not None:
-            draw_numbers(self._painter, self._viewport.frame, frame.layer, frame.messages)
+            self._draw_chain(line, is_current=age == 0)
         self._painter.setClipping(False)
-
-    def _draw_chain_cells(self, line: QPolygonF, side: float) -> None:
-        """A frame around each of its pixels, which leaves their numbers clear."""
-        for place in range(line.size()):
-            rgb = theme.SKY if place == 0 else theme.OBJECT if place == line.size() - 1 else (255, 255, 255)
-            for pen in (QPen(QColor("white"), 5), QPen(QColor(*rgb), 2.5)):
-                self._painter.setPen(pen)
-                self._painter.drawRect(QRectF(line.at(place) - QPointF(side, side) / 2, QSizeF(side, side)))
 
     def _draw_chain(self, line: QPolygonF, is_current: bool) -> None:
         painter = self._painter

@@ -276,7 +276,7 @@ class Documents(QObject):
     def _show(self, document: Document, *, is_saved: bool = True, album: Album | None = None) -> None:
         if album is not self.album:
             self._leave_album()
-        if self.current and not self.current.is_lesson and self.current.project is None:
+        if self.current and self.current.project is None:
             self._settings = {name: getattr(self.current.scene.session.settings, name) for name in _CARRIED}
         if not document.has_own_settings:
             document.scene.session.configure(**self._settings)

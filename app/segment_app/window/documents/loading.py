@@ -24,7 +24,6 @@ class Document:
     """Its name in the open folder, if it is from there."""
     has_own_settings: bool = False
     """If not, it takes those of the picture before it."""
-    is_lesson: bool = False
 
     @property
     def source(self) -> Path | None:
@@ -40,14 +39,7 @@ def from_file(path: Path) -> Document:
 
 
 def from_sample(name: str) -> Document:
-    """A sample, whose strokes can be undone."""
-    sample = segment.sample(name)
-    document = from_file(sample.image_path)
-    document.scene.session.set_seeds(sample.seeds)
-    if name == "lesson":  # Each pixel's evidence is then 5 to the pairs' 7, so that chains get long.
-        document.scene.session.configure(flip_rate=0.3775, denoise_smoothness=0.7, connectivity=4)
-        document.is_lesson = document.has_own_settings = True
-    return document
+    return from_file(segment.sample(name).image_path)
 
 
 def from_album(photo: Path, project: Path) -> Document:

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout
 
 import segment
 
+from ..lesson.entry import card_picture
 from ..shell.commands import Commands
 from .controls import button, label
 
@@ -42,14 +43,13 @@ class Welcome(QFrame):
 
 
 def _card(name: str, action: QAction) -> QToolButton:
-    sample, size = segment.sample(name), _THUMBNAIL * 2
-    pixmap = QPixmap(sample.image_path).scaled(
-        size,
-        Qt.AspectRatioMode.KeepAspectRatioByExpanding,
-        Qt.TransformationMode.FastTransformation
-        if name == "lesson"
-        else Qt.TransformationMode.SmoothTransformation,
-    )
+    size = _THUMBNAIL * 2
+    if name == "lesson":
+        pixmap = card_picture(size)
+    else:
+        pixmap = QPixmap(segment.sample(name).image_path).scaled(
+            size, Qt.AspectRatioMode.KeepAspectRatioByExpanding, Qt.TransformationMode.SmoothTransformation
+        )
     card = button(kind="card")
     card.setIcon(QIcon(pixmap.copy((pixmap.width() - size.width()) // 2, 0, size.width(), size.height())))
     card.setIconSize(_THUMBNAIL)

@@ -17,6 +17,7 @@ from ..dialogs import choose_input, is_waiting, show_text, wait_for
 from ..documents.documents import Documents, offered
 from ..documents.exports import Exports
 from ..documents.loading import Document
+from ..lesson.entry import open_lesson
 from ..panels.controls import Banner
 from ..panels.status import Status, StatusLog
 from ..panels.welcome import Welcome
@@ -112,6 +113,7 @@ class MainWindow(QMainWindow):
             commands.help: lambda: show_text(self, "Keys and Mouse", words.HELP),
             commands.about: self._show_about,
             **{action: partial(documents.open_sample, name) for name, action in commands.samples.items()},
+            commands.samples["lesson"]: partial(open_lesson, self, documents),
         }
         for action, handler in handlers.items():
             action.triggered.connect(lambda _=False, handler=handler: self._run(handler))
@@ -140,8 +142,6 @@ class MainWindow(QMainWindow):
         self._toolbar.show()
         self._pages.setCurrentWidget(self.editor)
         self.editor.show_scene(document.scene)
-        if document.is_lesson:
-            self.commands.replay.setChecked(True)
         if document.warning:
             self.banner.say(document.warning)
 

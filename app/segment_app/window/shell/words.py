@@ -68,8 +68,6 @@ def for_window(message: str) -> str:
 
 def hint(scene: Scene, tool: str) -> str:
     """One line on what to do next."""
-    if scene.frame and scene.frame.messages is not None:
-        return "Press . for the next step, and , for the one before."
     if scene.frame:
         return "Point at a pixel to read its numbers, and zoom in to follow a chain."
     if scene.view in _VIEW_HINTS and scene.mask is not None:
