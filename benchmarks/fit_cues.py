@@ -14,9 +14,10 @@ import segment
 from segment.image.colour import cues
 from segment.image.colour.scene import Scene
 from segment.image.grids.arrays import shrink
+from segment.image.grids.grid import Grid
 from segment.image.marks.marks import Marks
 from segment.image.pictures.space import ColourSpace
-from segment.tasks import sketch
+from segment.image.terms import geodesic
 
 SAMPLES = 2000
 RIDGE = 1e-3
@@ -31,7 +32,7 @@ class Case(NamedTuple):
 
 def case(photo: photos.Photo, seeds=None, box=None, prior=None) -> Case:
     marks = Marks.checked(photo.truth.shape, seeds, box, prior)
-    scene, (left, top, right, bottom) = sketch.small_scene(
+    scene, (left, top, right, bottom) = geodesic.small_scene(
         ColourSpace.of(photo.image, marks)(photo.image), marks
     )
     return Case(scene, shrink(photo.truth[top:bottom, left:right], scene.shape) > 127)
@@ -61,8 +62,12 @@ def regress(cases: list[Case], found: list[cues.Cues], names: list[str]) -> dict
     return dict(zip(names, weights.tolist(), strict=True))
 
 
+def minimise(energy: segment.GridEnergy) -> np.ndarray:
+    return segment.solve(energy).labels
+
+
 def fit(cases: list[Case]) -> list[dict[str, float]]:
-    first, old_tables = sketch.recipe(cases[0].scene.marks)
+    first, old_tables = geodesic.rounds_for(cases[0].scene.marks)
     scenes, tables = [each.scene for each in cases], []
     found = [first(scene) for scene in scenes]
     for old in old_tables:
@@ -71,7 +76,7 @@ def fit(cases: list[Case]) -> list[dict[str, float]]:
         tables.append({name: round(weight, 2) for name, weight in table.items()})
         for index, scene in enumerate(scenes):
             evidence = cues.weigh(scene, found[index], tables[-1])
-            mask = sketch.rough_cut(scene, evidence, sketch.rough_pairs(scene, 1))
+            mask = geodesic.rough_cut(Grid(scene.features, 1), scene.marks, evidence, 1, minimise)
             found[index] = cues.from_mask(scene, evidence, mask)
     return tables
 

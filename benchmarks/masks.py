@@ -14,11 +14,11 @@ from skimage.segmentation import random_walker
 
 import segment
 from segment.image.learned import network
-from segment.image.learned.reading import read
+from segment.image.learned.zoom import predict
 from segment.image.marks.marks import Marks
-from segment.image.pictures.prepared import Source
+from segment.image.pictures.prepared import PreparedPicture
 from segment.image.pictures.space import ColourSpace
-from segment.runtime.workers import check_threads
+from segment.runtime.cpus import check_threads
 
 Method = Callable[[np.ndarray, np.ndarray | None, Box | None], np.ndarray]
 KINDS = ("sparse", "dense", "box")
@@ -34,9 +34,9 @@ def ours(
 def network_alone(image: np.ndarray, seeds: np.ndarray | None, box: Box | None) -> np.ndarray:
     """Where its log odds are positive, with no cut."""
     seeds = np.zeros(image.shape[:2], np.uint8) if seeds is None else seeds
-    source = Source(image, ColourSpace.of_picture(image))
-    marks = Marks(seeds, box).reduced(source.working)
-    return read(source, marks, check_threads(None)).on(seeds.shape) > 0
+    picture = PreparedPicture(image, ColourSpace.of_picture(image))
+    marks = Marks(seeds, box).reduced(picture.working.shape)
+    return predict(picture, marks, check_threads(None)).on(seeds.shape) > 0
 
 
 def grabcut(

@@ -6,7 +6,8 @@ from .files.samples import sample_names as sample_names
 from .image.colour.palette import ColourModel as ColourModel
 from .image.cutouts.soften import soften as soften
 from .image.learned.network import load_network as load_network
-from .session.board import SessionObject as SessionObject
+from .runtime.cpus import cpu_count as cpu_count
+from .session.objects import SessionObject as SessionObject
 from .session.result import SessionResult as SessionResult
 from .session.session import Session as Session
 from .session.settings import SessionSettings as SessionSettings

@@ -8,9 +8,11 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from ..runtime.lock import Lock
+
 _reading: list[int] = []
 """The threads that are in `quietly`."""
-_lock = threading.Lock()
+_lock = Lock()
 
 
 class _OfReadingThreads(type):

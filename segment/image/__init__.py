@@ -1,4 +1,1 @@
-"""From pictures and marks to evidence and weights, and from masks to cut-outs. Nothing here solves.
-
-Each folder is one source of evidence.
-"""
+"""From pictures and marks to the terms of an energy, and from masks to cut-outs. Nothing here solves."""

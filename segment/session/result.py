@@ -1,21 +1,21 @@
 """What a session's solves give."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 from ..runtime.arrays import Array
+from ..runtime.kernels import frozen
 from ..solver.energies.grid import GridEnergy
-
-Grounds = tuple[GridEnergy | None, Array | None]
-"""A result's energy and evidence."""
+from ..solver.solution import problem_of
+from ..tasks.steps import Outcome
 
 
 @dataclass(frozen=True, eq=False)
 class SessionResult:
     """What `Session.solve` and `Session.preview` give.
 
-    `energy` and `evidence` belong to the last solve of a whole grid, which on a large
+    `energy`, `evidence` and `terms` belong to the last solve of a whole grid, which on a large
     picture, or for a preview, is a reduced one. Pixels set by hand are not in them.
     They are None while nothing marks the object.
     """
@@ -29,29 +29,38 @@ class SessionResult:
     """Give it to `segment.solve` for beliefs, or to `segment.trace` for a replay."""
     evidence: Array | None = None
     """What a cut's models say of each pixel, in nats, positive for the object."""
+    terms: dict[str, Array] | None = None
+    """The named parts of `evidence`, read-only, which add up to it."""
 
     def __post_init__(self) -> None:
         self.mask.flags.writeable = False
 
 
-class KnownResult(SessionResult):
-    """For a mask that needed no solve. Its energy and evidence are worked out only if they are asked for."""
+def result_of(
+    mask: Array, outcome: Outcome | None, is_preview: bool = False, notes: tuple[str, ...] = ()
+) -> SessionResult:
+    if outcome is None:
+        return SessionResult(mask, is_preview, notes)
+    energy = problem_of(outcome.first)
+    assert isinstance(energy, GridEnergy)
+    terms = {name: frozen(values) for name, values in outcome.evidence.by_name().items()}
+    return SessionResult(mask, is_preview, notes, energy, outcome.evidence.total, terms)
 
-    def __init__(self, mask: Array, notes: tuple[str, ...], find: Callable[[], Grounds]) -> None:
-        vars(self).update(mask=mask, is_preview=False, notes=notes, _find=find)
+
+class LazyResult(SessionResult):
+    """For a mask that needed no solve. What lies behind it is worked out only if it is asked for."""
+
+    def __init__(self, mask: Array, notes: tuple[str, ...], solve: Callable[[], SessionResult]) -> None:
+        vars(self).update(mask=mask, is_preview=False, notes=notes, _solve=solve)
         self.__post_init__()
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return SessionResult, (self.mask, False, self.notes, *self._grounds)
+        return SessionResult, tuple(getattr(self, field.name) for field in fields(self))
 
     @cached_property
-    def _grounds(self) -> Grounds:
-        return vars(self)["_find"]()
+    def _solved(self) -> SessionResult:
+        return vars(self)["_solve"]()
 
-    @property
-    def energy(self) -> GridEnergy | None:
-        return self._grounds[0]
-
-    @property
-    def evidence(self) -> Array | None:
-        return self._grounds[1]
+    energy = property(lambda self: self._solved.energy)
+    evidence = property(lambda self: self._solved.evidence)
+    terms = property(lambda self: self._solved.terms)

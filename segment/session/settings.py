@@ -1,8 +1,8 @@
 """The settings of a session, checked as they are made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from numbers import Real
-from typing import Literal
+from typing import Any, Literal
 
 from ..image.cutouts.paints import RGB, parse_colour
 from ..tasks.options import MODELS, MOST_SMOOTHNESS
@@ -53,6 +53,18 @@ class SessionSettings:
         }
         for name, value in plain.items():
             object.__setattr__(self, name, value)
+
+
+def changed(settings: SessionSettings, changes: dict[str, Any]) -> SessionSettings:
+    names = [field.name for field in fields(SessionSettings)]
+    if unknown := changes.keys() - names:
+        raise ValueError(f"there is no setting {min(unknown)!r}; use {', '.join(names)}")
+    return replace(settings, **changes)
+
+
+def cut_settings(settings: SessionSettings) -> dict[str, Any]:
+    """Those that each object has for itself."""
+    return {name: getattr(settings, name) for name in ("model", "smoothness", "connectivity")}
 
 
 def _amount(name: str, value: object, most: int = _MOST) -> float:

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from ..image.grids.arrays import Shape
 from ..runtime.arrays import Array
 
-Window = tuple[slice, slice]
-Cover = list[tuple[Window, Array]]
+Slices = tuple[slice, slice]
+Cover = list[tuple[Slices, Array]]
 """Windows of the picture, each with which of its pixels are covered."""
 
 _FARTHEST = 10**6
@@ -62,7 +62,7 @@ def _checked(points: ArrayLike) -> Array:
 
 def _cover(
     start: Array, stop: Array, radius: float, shape: tuple[int, ...]
-) -> Iterator[tuple[Window, Array]]:
+) -> Iterator[tuple[Slices, Array]]:
     """Windows along a line, each with which of its pixels are within `radius` of the whole line."""
     pieces = max(1, math.ceil(math.dist(start, stop) / max(_LONGEST_PIECE, 2 * radius)))
     for ends in itertools.pairwise(np.linspace(start, stop, pieces + 1)):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,17 +12,18 @@ from ..image.cutouts.compose import as_seen
 from ..image.grids.arrays import enlarge
 from ..image.grids.band import outline
 from ..image.marks.marks import GRABCUT_REMEDY, Box, Marks, checked_mask
+from ..image.marks.prompt import Previous, Prompt
 from ..image.pictures.axes import arranged, notes_on_axes
 from ..image.pictures.picture import Picture
-from ..image.pictures.prepared import Source
+from ..image.pictures.prepared import PreparedPicture
 from ..image.pictures.space import ColourSpace
 from ..runtime.arrays import Array
 from ..runtime.workers import Progress
 from ..solver.energies.either import AnyEnergy
 from ..solver.energies.grid import GridEnergy
-from ..solver.solution import Solution
-from .job import Earlier, Job, Outcome
+from ..solver.solution import Solution, problem_of
 from .options import Options
+from .steps import Outcome, make_cut
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +45,7 @@ class Cut:
     model: str
     """Which model made it: "learned", "full" or "plain"."""
     _evidence: Array
+    _terms: dict[str, Array]
     _marks: Marks
     _colours_were_given: bool
 
@@ -54,6 +56,11 @@ class Cut:
     def evidence(self) -> Array:
         """For the object at each pixel, in nats and without the seeds; interpolated for a large picture."""
         return enlarge(self._evidence, self.mask.shape)
+
+    @cached_property
+    def terms(self) -> dict[str, Array]:
+        """What each named term says of each pixel, in nats. They add up to `evidence`."""
+        return {name: enlarge(values, self.mask.shape) for name, values in self._terms.items()}
 
 
 def cut(
@@ -105,15 +112,26 @@ def cut(
         smoothness=smoothness,
         model=model,
         colours=colours,
+        exact=exact,
         threads=threads,
         progress=progress,
     )
-    job, marks, earlier = _begin(*_checked(image, seeds, box, prior, subject), previous, options)
-    outcome = job.finish(marks, earlier, exact)
-    kept = replace(marks, seeds=marks.seeds.copy())  # The caller may paint on in the same array.
-    colours, were_given = job.sketch.colours, job.options.colours is not None
-    notes = notes_on(outcome, job.model, marks) + notes_on_axes(job.source.pixels.shape)
-    return Cut(*outcome, colours, notes, job.model, job.evidence, kept, were_given)
+    picture, prompt, options = _prepared(*_checked(image, seeds, box, prior, subject), previous, options)
+    outcome = make_cut(picture, prompt.reduced(picture.working.shape), options, full_size=prompt)
+    model = options.model_for(picture.pixels.shape)
+    return Cut(
+        mask=outcome.mask,
+        energy=problem_of(outcome.last),
+        solution=outcome.last,
+        band=outcome.band,
+        colours=outcome.evidence.colours,
+        notes=notes_on(outcome, model, prompt.marks) + notes_on_axes(picture.pixels.shape),
+        model=model,
+        _evidence=outcome.evidence.total,
+        _terms=outcome.evidence.by_name(),
+        _marks=replace(prompt.marks, seeds=prompt.marks.seeds.copy()),  # The caller may paint on in theirs.
+        _colours_were_given=options.colours is not None,
+    )
 
 
 def cut_energy(
@@ -140,17 +158,20 @@ def cut_energy(
         smoothness=smoothness,
         model=model,
         colours=colours,
+        exact=True,
         threads=threads,
         progress=progress,
     )
-    job, marks, earlier = _begin(*_checked(image, seeds, box, prior, subject), previous, options)
-    if job.source.working == job.source.shape:
-        return job.energy
-    return (
-        cast(GridEnergy, job.finish(marks, earlier, exact=True).energy)
-        if earlier
-        else job.whole_energy(marks)
-    )
+    picture, prompt, options = _prepared(*_checked(image, seeds, box, prior, subject), previous, options)
+    # Only a correction is revised at the full size, so no other cut need be solved there.
+    full_size = None if previous is None else prompt
+    outcome = make_cut(picture, prompt.reduced(picture.working.shape), options, full_size=full_size)
+    energy = problem_of(outcome.last)
+    if isinstance(energy, GridEnergy) and energy.shape == picture.shape:
+        return energy
+    grid = picture.full_size(connectivity)
+    evidence = outcome.evidence
+    return grid.energy(evidence.total_on(grid), prompt.marks, smoothness * evidence.smoothness, connectivity)
 
 
 def notes_on(outcome: Outcome, model: str, marks: Marks) -> tuple[str, ...]:
@@ -192,13 +213,12 @@ def _checked(image: Any, seeds: Any, box: Any, prior: Any, subject: Any) -> tupl
     return pixels, Marks.checked(pixels.shape[:-1], seeds, box, prior, bool(subject))
 
 
-def _begin(
+def _prepared(
     pixels: Array, marks: Marks, previous: Cut | None, options: Options
-) -> tuple[Job, Marks, Earlier | None]:
-    """The job, solved at the working size; and what it needs to finish."""
-    earlier = None
+) -> tuple[PreparedPicture, Prompt, Options]:
+    prompt = Prompt(marks)
     if previous is not None:
-        earlier, marks, options = _carried_over(previous, marks, options)
+        prompt, options = _carried_over(previous, marks, options)
     elif options.colours is None and not marks.points_to_object:
         raise ValueError(
             "nothing marks the object; scribble on it with seeds of 1, give a box, or ask for the subject"
@@ -207,21 +227,16 @@ def _begin(
         raise ValueError(
             f"the {model!r} model cannot find the subject; use the 'learned' model, on a grey or RGB picture"
         )
-    space = ColourSpace.of(pixels, marks) if options.colours is None else space_of(options.colours)
+    space = ColourSpace.of(pixels, prompt.marks) if options.colours is None else space_of(options.colours)
     if space.channels != pixels.shape[-1]:
         raise ValueError(
             f"the colours were learnt on {space.channels} channels but the image has "
             f"{pixels.shape[-1]}; learn them on a picture of the same kind"
         )
-    source = Source(pixels, space)
-    return (
-        Job(source, marks.reduced(source.working), options, earlier and earlier.reduced(source.working)),
-        marks,
-        earlier,
-    )
+    return PreparedPicture(pixels, space), prompt, options
 
 
-def _carried_over(previous: Cut, marks: Marks, options: Options) -> tuple[Earlier, Marks, Options]:
+def _carried_over(previous: Cut, marks: Marks, options: Options) -> tuple[Prompt, Options]:
     if not isinstance(previous, Cut):
         raise ValueError(
             f"previous is a {type(previous).__name__}; pass an earlier cut, or give a mask as the prior"
@@ -239,4 +254,4 @@ def _carried_over(previous: Cut, marks: Marks, options: Options) -> tuple[Earlie
         options = replace(
             options, model=previous.model, colours=previous.colours if previous._colours_were_given else None
         )
-    return Earlier(checked_mask(previous.mask, marks.seeds.shape), before), marks, options
+    return Prompt(marks, Previous(checked_mask(previous.mask, marks.seeds.shape), before)), options

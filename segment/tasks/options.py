@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..image.colour.palette import ColourModel
-from ..runtime.workers import Progress, check_threads
+from ..runtime.cpus import check_threads
+from ..runtime.workers import Progress
 
 MODELS = ("learned", "full", "plain")
 MOST_SMOOTHNESS = 100
@@ -19,6 +20,7 @@ class Options:
     smoothness: float = 1.0
     model: str | None = None
     colours: ColourModel | None = None
+    exact: bool = False
     threads: int | None = None
     progress: Progress | None = None
 

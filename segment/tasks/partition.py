@@ -1,8 +1,8 @@
 """Split a picture into the regions that numbered seeds point to, in one joint solve."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,15 +14,17 @@ from ..image.cutouts.compose import as_seen
 from ..image.grids.band import Band
 from ..image.grids.energy import CERTAIN, UNITS
 from ..image.marks.marks import BACKGROUND, OBJECT, Marks, checked_regions
+from ..image.marks.prompt import Prompt
 from ..image.pictures.axes import arranged
 from ..image.pictures.picture import Picture
-from ..image.pictures.prepared import Source
+from ..image.pictures.prepared import PreparedPicture
 from ..image.pictures.space import ColourSpace
+from ..image.terms.evidence import Evidence, Rule, Term
 from ..runtime.arrays import Array
 from ..runtime.workers import Progress
 from ..solver.expand import Expansion, expand
+from .models import model_evidence
 from .options import Options
-from .sketch import Sketch, sketch_for
 
 _MOST_COSTS = 200_000_000
 """The points of the working grid, times the regions."""
@@ -73,10 +75,11 @@ def partition(
     numbers = np.unique(seeds[seeds > 0])
     if not len(numbers):
         raise ValueError("nothing is marked; give each region seeds of its own positive number")
-    source = Source(pixels, ColourSpace.of(pixels, _against_the_rest(seeds, numbers[0])))
-    if math.prod(source.working) * len(numbers) > _MOST_COSTS:
+    picture = PreparedPicture(pixels, ColourSpace.of(pixels, _against_the_rest(seeds, numbers[0])))
+    grid = picture.working
+    if math.prod(grid.shape) * len(numbers) > _MOST_COSTS:
         raise ValueError(
-            f"{len(numbers):,} regions on {math.prod(source.working):,} points is past the limit of "
+            f"{len(numbers):,} regions on {math.prod(grid.shape):,} points is past the limit of "
             f"{_MOST_COSTS:,} for their product; split the picture into parts"
         )
     solver = partial(expand, threads=threads, progress=progress)
@@ -85,34 +88,30 @@ def partition(
         if on_move:
             on_move(int(numbers[label]), numbers[labels], energy)
 
-    small = _reduced(seeds, source.working)
-    sketches = [_sketch(source, _against_the_rest(small, number), options, progress) for number in numbers]
-    features, strength = source.features(source.working), smoothness * _mean_smoothness(sketches)
-    unary = _unary([each.evidence(features, each.place) for each in sketches], small, numbers)
-    weights = source.weights(source.working, strength, connectivity)
+    small = _reduced(seeds, grid.shape)
+    regions = [_evidence(picture, _against_the_rest(small, number), options) for number in numbers]
+    strength = smoothness * (sum(each.smoothness for each in regions) / len(regions))
+    unary = _unary((each.total for each in regions), small, numbers)
+    weights = grid.weights(strength, connectivity)
     result = solver(unary, weights, start=unary.argmin(-1), on_move=watch if on_move else None)
     labels = numbers[result.labels]
-    if source.working != source.shape:
-        labels, band = _enlarged(labels, seeds)
-        features = source.space(band.pick(pixels))
+    if grid.shape != picture.shape:
+        labels, band = _enlarged(picture, labels, seeds)
         held = np.where(band.pick(band.free), band.pick(seeds), band.pick(labels))
-        unary = _unary(
-            [each.evidence(features, band.interpolate(each.place)) for each in sketches], held, numbers
-        )
-        edges, costs = band.pairs(features, strength * source.zoom, connectivity)
-        result = solver(unary, costs, edges=edges, start=np.searchsorted(numbers, band.pick(labels)))
+        unary = _unary((each.total_on(band) for each in regions), held, numbers)
+        edges, costs = band.pairs(strength, connectivity)
+        start = np.searchsorted(numbers, band.pick(labels))
+        result = solver(unary, costs, edges=edges, start=start)
         labels[band.rows, band.columns] = numbers[result.labels]
     return Partition(labels, result, options.model_for(pixels.shape))
 
 
-def _sketch(source: Source, marks: Marks, options: Options, progress: Progress | None) -> Sketch:
-    if progress:  # No one solve is long enough to report, but the caller must be able to cancel.
-        progress(0)
-    return sketch_for(source, marks, source.working, options)
-
-
-def _mean_smoothness(sketches: list[Sketch]) -> float:
-    return sum(each.smoothness for each in sketches) / len(sketches)
+def _evidence(picture: PreparedPicture, marks: Marks, options: Options) -> Evidence:
+    """For one region. Its terms but colour are merged, as there may be hundreds of regions to keep."""
+    if options.progress:  # No one solve is long enough to report, but the caller must be able to cancel.
+        options.progress(0)
+    evidence = model_evidence(picture, picture.working, Prompt(marks), Rule(marks), options)
+    return replace(evidence, terms=[Term("others", evidence.without_colour), evidence["colour"]])
 
 
 def _against_the_rest(seeds: Array, number: Any) -> Marks:
@@ -133,16 +132,16 @@ def _reduced(seeds: Array, shape: tuple[int, ...]) -> Array:
     return small
 
 
-def _unary(evidence: list[Array], seeds: Array, numbers: Array) -> Array:
+def _unary(evidence: Iterable[Array], seeds: Array, numbers: Array) -> Array:
     unary = np.stack([(-UNITS * each).astype(np.int32) for each in evidence], -1)
     unary[seeds > 0] = CERTAIN * (seeds[seeds > 0][:, None] != numbers)
     return unary
 
 
-def _enlarged(small: Array, seeds: Array) -> tuple[Array, Band]:
+def _enlarged(picture: PreparedPicture, small: Array, seeds: Array) -> tuple[Array, Band]:
     """The labels at the picture's own size, and the band along their borders and around disobeyed seeds."""
     rows, columns = (np.arange(new) * old // new for old, new in zip(small.shape, seeds.shape, strict=True))
     labels = small[rows][:, columns]
     borders = cv2.morphologyEx(small.astype(float), cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)) > 0
     disobeyed = (seeds > 0) & (seeds != labels)
-    return labels, Band(np.zeros(seeds.shape, bool), borders, Marks(disobeyed.view(np.uint8)))
+    return labels, Band(picture, np.zeros(seeds.shape, bool), borders, Marks(disobeyed.view(np.uint8)))

@@ -14,6 +14,7 @@ import numpy as np
 import scipy
 
 from ...runtime.arrays import Array
+from ...runtime.kernels import kernel
 from ..grids.arrays import parts
 from ..grids.contrast import geodesic
 from ..marks.marks import BACKGROUND, OBJECT
@@ -30,7 +31,7 @@ def weigh(scene: Scene, cues: Cues, weights: Mapping[str, float]) -> Array:
     return evidence
 
 
-def from_scribbles(scene: Scene, chance: Callable[[Array], Array] | None = None) -> Cues:
+def from_scribbles(scene: Scene) -> Cues:
     """A first guess from object seeds, and background seeds if there are any."""
     inside, outside = scene.marks.object, scene.outside
     # Where the object runs out of the picture, the border is no hint of background.
@@ -40,9 +41,7 @@ def from_scribbles(scene: Scene, chance: Callable[[Array], Array] | None = None)
     return {
         "colour": lambda: scene.blur(colour, 3),
         "background colour": lambda: np.log(scene.palette.affinity(outside) + 0.05),
-        "crossings": lambda: _nearer(
-            scene.crossings((chance or scipy.special.expit)(colour)), inside, outside
-        ),
+        "crossings": lambda: _nearer(scene.crossings(sigmoid(colour)), inside, outside),
         "edges": lambda: _nearer(scene.edges, inside, outside),
         "contours": lambda: _nearer(scene.contours, inside, outside),
         "hues": lambda: _nearer(scene.hues, inside, outside | border),
@@ -63,9 +62,9 @@ def from_box(scene: Scene) -> Cues:
     return {
         "colour": lambda: scene.blur(colour, 3),
         "inside colour": lambda: np.log(scene.palette.affinity(~marks.background) + 0.05),
-        "crossings": lambda: _depth(scene.crossings(scipy.special.expit(colour)), outside),
+        "crossings": lambda: _depth(scene.crossings(sigmoid(colour)), outside),
         "edges": lambda: _depth(scene.edges, outside),
-        "thickness": lambda: np.log(geodesic(outside, scene.toll(scipy.special.expit(colour))) + 1),
+        "thickness": lambda: np.log(geodesic(outside, scene.toll(sigmoid(colour))) + 1),
         "strokes": lambda: _strokes(scene),
     }
 
@@ -83,7 +82,7 @@ def from_prior(scene: Scene) -> Cues:
         "prior": lambda: log_odds(prior),
         "broad prior": lambda: log_odds(broad),
         "colour": lambda: colour,
-        "crossings": lambda: _nearer(scene.crossings(scipy.special.expit(colour)), inside, outside),
+        "crossings": lambda: _nearer(scene.crossings(sigmoid(colour)), inside, outside),
         "edges": lambda: _nearer(scene.edges, inside, outside),
         "strokes": lambda: _strokes(scene),
     }
@@ -91,23 +90,36 @@ def from_prior(scene: Scene) -> Cues:
 
 def from_mask(scene: Scene, evidence: Array, mask: Array) -> Cues:
     """A better guess, from colours learnt on the last evidence and the mask that it gave."""
-    belief = scipy.special.expit(evidence)
+    belief = sigmoid(evidence)
     colour = scene.palette.evidence(belief * (0.3 + 0.7 * mask), (1 - belief) * (1 - 0.7 * mask))
     beyond, core = scene.distance(mask), _core(scene, evidence, mask)
-    background_toll = scene.toll(np.maximum(0.5 - scipy.special.expit(colour), 0.005))
+    background_toll = scene.toll(np.maximum(0.5 - sigmoid(colour), 0.005))
     return {
         "before": lambda: evidence,
         "colour": lambda: colour,
         "background colour": lambda: np.log(scene.palette.affinity(beyond > 6) + 0.02),
         "detour": lambda: np.log(geodesic(mask, background_toll) + 0.1),
         "core detour": lambda: np.log(geodesic(core, background_toll) + 0.3),
-        "crossings": lambda: _nearer(scene.crossings(scipy.special.expit(colour)), core, scene.outside),
+        "crossings": lambda: _nearer(scene.crossings(sigmoid(colour)), core, scene.outside),
         "beyond": lambda: np.log1p(beyond),
         "depth": lambda: _depth(scene.hues, scene.outside),
         "gaps": lambda: _gaps(scene, evidence),
         "speck": lambda: _speck(mask),
         "strokes": lambda: _strokes(scene),
     }
+
+
+def sigmoid(nats: Array) -> Array:
+    """SciPy's `expit` to the bit, as old projects need, but without the time that SciPy takes to load."""
+    values = np.array(nats, order="C")
+    _sigmoid(values.reshape(-1), values.dtype.type(1))
+    return values
+
+
+@kernel
+def _sigmoid(values: Array, one: float) -> None:
+    for index in range(len(values)):
+        values[index] = one / (one + np.exp(-values[index]))
 
 
 def log_odds(probability: Array) -> Array:

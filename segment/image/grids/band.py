@@ -7,12 +7,12 @@ import scipy
 from ...runtime.arrays import Array
 from ...solver.energies.graph import Energy
 from ..marks.marks import Marks
+from ..pictures.prepared import PreparedPicture
 from .arrays import resized_mask
 from .contrast import lengths, offsets, relative
 from .energy import edge_costs, unary_from
 
-_REACH = 2
-"""How far the outline may move, in pixels of the rough mask."""
+_REACH = 2  # How far the outline may move, in pixels of the rough mask.
 _SQUARE = np.ones((3, 3), np.uint8)
 
 
@@ -24,8 +24,10 @@ def outline(mask: Array) -> Array:
 class Band:
     """The pixels near the `doubtful` points of a smaller grid, and near any mark that `guess` disobeys."""
 
-    def __init__(self, guess: Array, doubtful: Array, marks: Marks) -> None:
-        self._guess, self._marks, shape = guess, marks, guess.shape
+    def __init__(self, picture: PreparedPicture, guess: Array, doubtful: Array, marks: Marks) -> None:
+        self.shape = shape = picture.shape
+        self._guess = guess
+        self._zoom = picture.zoom
         disobeyed = guess & marks.background | ~guess & marks.object
         near: Array = doubtful | Marks(disobeyed.view(np.uint8)).reduced(doubtful.shape).seeds
         self.free = (
@@ -34,39 +36,39 @@ class Band:
         # The ring around the band joins it as variables that are held to the rough mask.
         self._points = np.flatnonzero(cv2.dilate(self.free.view(np.uint8), _SQUARE))
         self.rows, self.columns = np.divmod(self._points, shape[1])
+        self.features = picture.space(self.pick(picture.pixels))
 
     def pick(self, values: Array) -> Array:
         """The band's part of a full-size array."""
         return values[self.rows, self.columns]
 
-    def interpolate(self, values: Array) -> Array:
+    def resample(self, values: Array) -> Array:
         """The band's part of a smaller map's enlargement."""
-        axes = zip((self.rows, self.columns), values.shape, self.free.shape, strict=True)
+        axes = zip((self.rows, self.columns), values.shape, self.shape, strict=True)
         places = [(index + 0.5) * small / large - 0.5 for index, small, large in axes]
         return scipy.ndimage.map_coordinates(values, places, order=1, mode="nearest")
 
-    def energy(self, features: Array, evidence: Array, strength: float, connectivity: int) -> Energy:
-        """From the band's features and evidence."""
-        held, guess = ~self.pick(self.free), self.pick(self._guess)
-        forced = self.pick(self._marks.object) | held & guess
-        forbidden = self.pick(self._marks.background) | held & ~guess
-        edges, costs = self.pairs(features, strength, connectivity)
+    def energy(self, evidence: Array, limits: Marks, smoothness: float, connectivity: int) -> Energy:
+        held = ~self.pick(self.free)
+        guess = self.pick(self._guess)
+        forced = self.pick(limits.object) | held & guess
+        forbidden = self.pick(limits.background) | held & ~guess
+        edges, costs = self.pairs(smoothness, connectivity)
         pairwise = np.zeros((len(edges), 2, 2), np.int32)
         pairwise[:, 0, 1] = pairwise[:, 1, 0] = costs
         return Energy(unary_from(evidence, forced, forbidden), edges, pairwise)
 
-    def pairs(self, features: Array, strength: float, connectivity: int) -> tuple[Array, Array]:
+    def pairs(self, smoothness: float, connectivity: int) -> tuple[Array, Array]:
         """The (m, 2) neighbours in the band, and what each pair pays for differing."""
         steps = offsets(2, connectivity)
         pairs = [self._pairs(*step) for step in steps]
         edges = np.concatenate(pairs)
         if not len(edges):
             return edges, np.zeros(0, np.int32)
-        change = features.take(edges[:, 0], 0) - features.take(edges[:, 1], 0)
+        change = self.features.take(edges[:, 0], 0) - self.features.take(edges[:, 1], 0)
         length = lengths(steps).repeat([len(each) for each in pairs])
-        return edges, edge_costs(
-            relative(np.einsum("ij,ij->i", change, change)), length, strength, connectivity
-        )
+        changes = relative(np.einsum("ij,ij->i", change, change))
+        return edges, edge_costs(changes, length, smoothness * self._zoom, connectivity)
 
     def mask(self, labels: Array) -> Array:
         """The whole mask: `labels` in the band, and the rough mask elsewhere."""
@@ -75,7 +77,7 @@ class Band:
         return mask
 
     def _pairs(self, down: int, across: int) -> Array:
-        width = self.free.shape[1]
+        width = self.shape[1]
         wanted = self._points + down * width + across
         found = np.searchsorted(self._points, wanted).clip(max=len(wanted) - 1)
         joined = (

@@ -4,24 +4,21 @@ import cv2
 import numpy as np
 
 from ...runtime.arrays import Array
+from ..grids.window import bounds
 
-_FLAT = 0.25
-"""The most that a flat area changes from pixel to pixel, in Lab, apart from grain."""
-_SHARE = 0.9
-_THINNEST = 8
+# Set on the pictures of benchmarks/no_photos.py.
+_FLAT = 0.25  # The most that a flat area changes from pixel to pixel, in Lab, apart from grain.
+_SHARE = 0.9  # Of the pixels away from edges, on each side, must be flat.
+_THINNEST = 8  # Pixels; the network can make nothing of a narrower picture.
 
 
 def is_flat(features: Array, mask: Array) -> bool:
     """Whether both a rough mask and its surroundings are flat areas with sharp edges, under any grain."""
     if min(mask.shape) < _THINNEST:
         return True
-    left, top, width, height = cv2.boundingRect(mask.view(np.uint8))
-    if width:
-        margin = 8 + max(width, height) // 4
-        window = np.s_[
-            max(0, top - margin) : top + height + margin, max(0, left - margin) : left + width + margin
-        ]
-        features, mask = features[window], mask[window]
+    if (window := bounds(mask)) is not None:
+        near = window.widened(8 + int(window.size.max()) // 4).slices
+        features, mask = features[near], mask[near]
     fine = cv2.filter2D(features, -1, np.outer([1, -2, 1], [1, -2, 1]) / 6)
     grain = 1.48 * np.median(np.abs(fine[::2, ::2]).reshape(-1, 3), 0)
     smooth = cv2.GaussianBlur(features, (0, 0), 1.2)

@@ -37,7 +37,14 @@ class Marks:
 
     @property
     def points_to_object(self) -> bool:
-        return self.subject or self.box is not None or self.prior is not None or bool(self.object.any())
+        return not self.are_only_seeds or bool(self.object.any())
+
+    @property
+    def are_only_seeds(self) -> bool:
+        return self.box is None and self.prior is None and not self.subject
+
+    def obeyed_by(self, mask: Array) -> Array:
+        return (mask | self.object) & ~self.background
 
     @cached_property
     def object(self) -> Array:
@@ -68,13 +75,14 @@ class Marks:
         rows = cells[0] if len(shape) == 2 else (cells[0][:, None] * shape[1] + cells[1]).ravel()
         seeds = np.zeros(shape, np.uint8)
         gather_seeds(frozen(self.seeds.reshape(len(rows), -1)), rows, cells[-1], seeds.reshape(-1, shape[-1]))
+        box = None if self.box is None else reduced_box(self.box, self.seeds.shape, shape)
         prior = None if self.prior is None else shrink(self.prior, shape)
-        return Marks(seeds, self.box and reduced_box(self.box, self.seeds.shape, shape), prior, self.subject)
+        return Marks(seeds, box, prior, self.subject)
 
     def cropped(self, window: Box) -> "Marks":
         """The marks inside a window that contains the box."""
         left, top, right, bottom = window
-        box = self.box and (self.box[0] - left, self.box[1] - top, self.box[2] - left, self.box[3] - top)
+        box = None if self.box is None else tuple(np.subtract(self.box, (left, top, left, top)).tolist())
         prior = None if self.prior is None else self.prior[..., top:bottom, left:right]
         return Marks(self.seeds[..., top:bottom, left:right], box, prior)
 

@@ -7,85 +7,77 @@ import cv2
 import numpy as np
 
 from ...runtime.arrays import Array
+from ...solver.energies.costs import check_counts
 from ..colour.palette import Palette
 from ..grids.arrays import Shape, fitted, shrink
-from ..grids.contrast import Offset
-from ..grids.energy import contrast_weights
-from ..marks.marks import Box
+from ..grids.grid import CachedGrid, Grid
+from ..grids.window import Window
 from .space import ColourSpace
 
-LARGEST_WHOLE, WORKING_SIZE = 500_000, 300_000
-"""A picture with more pixels than the first is solved at the second size, and then along its outline."""
-_QUICK_SIZE = 60_000
-"""The pixels of a preview's grid."""
+LARGEST_WHOLE = 500_000  # A picture with more pixels is solved on a smaller grid, and then along its outline.
+WORKING_SIZE = 300_000  # The points of that grid.
+_PREVIEW_SIZE = 60_000
 _MOST_VIEWS = 16
-_DULL, _MOST_GAIN = 0.3, 8.0
+_DULL = (
+    0.3  # The network learnt on photos, so a view with less of the range from black to white is given more,
+)
+_MOST_GAIN = 8.0  # up to this many times.
 
 
 def working_shape(shape: Shape) -> Shape:
     return fitted(shape, WORKING_SIZE) if len(shape) == 2 and math.prod(shape) > LARGEST_WHOLE else shape
 
 
-class Source:
-    """Pixels with a last axis of channels, and the space in which their colours are compared."""
+class PreparedPicture:
+    """Pixels with a last axis of channels, the space in which their colours are compared, and three grids."""
 
     def __init__(self, pixels: Array, space: ColourSpace) -> None:
-        self.pixels, self.space, self.shape = pixels, space, pixels.shape[:-1]
-        self.working = working_shape(self.shape)
-        self.quick = fitted(self.working, _QUICK_SIZE)
-        self.zoom = math.sqrt(math.prod(self.shape) / math.prod(self.working))
-        self._weights: dict[Shape, tuple[object, dict[Offset, Array]]] = {}
-        self._views: dict[tuple[Box, int], Array] = {}
+        self.pixels = pixels
+        self.space = space
+        self.shape = pixels.shape[:-1]
+        self._small = shrink(pixels, working_shape(self.shape))
+        self.working = CachedGrid(space(self._small), zoom=1.0)
+        self.zoom = self._zoom_of(self.shape)
+        self._views: dict[tuple[Window, int], Array] = {}
 
-    def features(self, shape: Shape) -> Array:
-        """On the working grid or the quick one."""
-        return self._features if shape == self.working else self._quick_features
+    @cached_property
+    def preview(self) -> Grid:
+        shape = fitted(self.working.shape, _PREVIEW_SIZE)
+        return CachedGrid(shrink(self.working.features, shape), self._zoom_of(shape))
 
-    def weights(self, shape: Shape, strength: float, connectivity: int) -> dict[Offset, Array]:
-        """The pairs of either grid, as arrays that the caller may keep and change."""
-        settings, weights = self._weights.get(shape, (None, {}))
-        if settings != (strength, connectivity):
-            weights = contrast_weights(self.features(shape), strength, connectivity)
-            self._weights[shape] = (strength, connectivity), weights
-        return {offset: each.copy() for offset, each in weights.items()}
+    def full_size(self, connectivity: int) -> Grid:
+        """One that is too large to solve is refused before it is built."""
+        check_counts(math.prod(self.shape), math.prod(self.shape) * connectivity // 2)
+        return Grid(self.space(self.pixels), self.zoom)
 
     @cached_property
     def palette(self) -> Palette:
-        """Of single pixels, spaced as the quick grid's. Averaging would hide the colours of fine texture."""
-        return Palette(cv2.resize(self._features, self.quick[::-1], interpolation=cv2.INTER_NEAREST_EXACT))
+        """Of single pixels, spaced as the preview's. Averaging would hide the colours of fine texture."""
+        height, width = self.preview.shape
+        return Palette(
+            cv2.resize(self.working.features, (width, height), interpolation=cv2.INTER_NEAREST_EXACT)
+        )
 
-    def view(self, window: Box, side: int, is_mirrored: bool) -> Array:
+    def view(self, window: Window, side: int) -> Array:
         """A window of the working grid as a square of uint8 RGB, with all the detail that it can hold."""
         if (view := self._views.get((window, side))) is None:
             if len(self._views) >= _MOST_VIEWS:
                 self._views = {}
             view = self._views[window, side] = self._stretched(window, side)
-        return np.asarray(cv2.flip(view, 1)) if is_mirrored else view
+        return view
 
-    @cached_property
-    def _small(self) -> Array:
-        return shrink(self.pixels, self.working)
+    def _zoom_of(self, shape: Shape) -> float:
+        return math.sqrt(math.prod(shape) / math.prod(self.working.shape))
 
-    @cached_property
-    def _features(self) -> Array:
-        return self.space(self._small)
-
-    @cached_property
-    def _quick_features(self) -> Array:
-        return shrink(self._features, self.quick)
-
-    def _stretched(self, window: Box, side: int) -> Array:
-        left, top, right, bottom = window
-        part = self._small[top:bottom, left:right]
+    def _stretched(self, window: Window, side: int) -> Array:
+        part = self._small[window.slices]
         if self.zoom > 1 and min(part.shape[:2]) < 0.8 * side:
-            down, across = np.divide(self.shape, self.working)
-            part = self.pixels[
-                round(top * down) : round(bottom * down), round(left * across) : round(right * across)
-            ]
+            down, across = np.divide(self.shape, self.working.shape)
+            rows = slice(round(window.top * down), round(window.bottom * down))
+            part = self.pixels[rows, round(window.left * across) : round(window.right * across)]
         part = self.space.levels(shrink(part, (min(part.shape[0], 2 * side), min(part.shape[1], 2 * side))))
         method = cv2.INTER_AREA if part.shape[0] * part.shape[1] > side * side else cv2.INTER_LINEAR
         part = cv2.resize(part, (side, side), interpolation=method)
-        # The network learnt on photos, so a view with little contrast is given more.
         low, high = np.percentile(part[::6, ::6], (0.5, 99.5))
         if high - low < _DULL:
             part = ((part - (low + high) / 2) * min(_DULL / (high - low + 1e-6), _MOST_GAIN) + 0.5).clip(0, 1)

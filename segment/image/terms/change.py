@@ -2,35 +2,47 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ...runtime.arrays import Array
 from ..grids.arrays import distance_to, extent, parts, parts_touching
 from ..marks.marks import BACKGROUND, OBJECT, Marks
+from ..marks.prompt import Previous
+from .evidence import Evidence, Rule, Term
 
-_RELUCTANCE = 3.0
-"""Far from the new marks, a pixel changes only on more than this many nats of evidence."""
-_REACH = 0.5
-"""The cost grows to that over this share of the square root of the mask's area."""
-_DEEP, _VETTED, _DEEPEST = 0.1, 0.12, 0.8
-"""A mark this share of the reach from the outline tells of a large error. Each earlier mark has vetted the
-mask a little, and raises that share."""
-_DEPTHS, _FREEST, _EAGERNESS = 5.0, 2.0, 3.5
-"""For a large error, the cost starts so many times as far from the mark. Nearer, a change is favoured."""
-_STROKE = 0.7
-"""A stroke this long, in reaches, shows the error's extent by itself, and gains no such favour."""
+# Set on the GrabCut and Berkeley photos, beside held-out training ones. Lengths are in reaches.
+_REACH = 0.5  # Of the square root of the mask's area.
+_COST = 3.0  # Nats for changing a pixel, from one reach beyond the new marks.
+_DEEP = 0.1  # A mark this far from the outline tells of a large error.
+_VETTED = 0.12  # Each earlier mark has vetted the mask a little, and adds this length,
+_DEEPEST = 0.8  # up to this one.
+_FREE_DEPTHS = 5.0  # For a large error, the cost starts this many times the mark's depth away,
+_FREEST = 2.0  # but no farther than this.
+_FAVOUR = 3.5  # Nats for a change, at a click on a large error.
+_STROKE = 0.7  # A stroke this long shows the error's extent by itself, and gains no favour.
 
 
-class Change:
+class _Push(NamedTuple):
+    marks: Array  # The new ones of one kind.
+    side: Array  # The pixels that they may change.
+    sign: int  # Of evidence that resists them.
+    depth: float  # Of the deepest in that side.
+
+
+class Change(Rule):
     """From a mask and the marks that it had, to other marks, all on one grid.
 
     A new mark moves the mask only towards its own label. Taking a mark away lets it move the other way.
     """
 
-    def __init__(self, mask: Array, before: Marks, after: Marks) -> None:
-        self.mask, self._before = mask, before
-        new_object, new_background = after.object & ~before.object, after.background & ~before.background
+    _has_freed = False
+
+    def __init__(self, previous: Previous, after: Marks) -> None:
+        mask, before = self.previous = previous
+        new_object = after.object & ~before.object
+        new_background = after.background & ~before.background
         self.adding = new_object | before.background & ~after.background
         self.removing = new_background | before.object & ~after.object
         held = before.object & after.object | before.background & after.background
@@ -38,80 +50,84 @@ class Change:
             held |= ~mask
         if not self.removing.any():
             held |= mask
-        forced, forbidden = (
-            new_object | held & mask & ~new_background,
-            new_background | held & ~mask & ~new_object,
-        )
-        self.limits = Marks(forced * np.uint8(OBJECT) + forbidden * np.uint8(BACKGROUND))
-        """The hard constraints, as seeds."""
+        forced = new_object | held & mask & ~new_background
+        forbidden = new_background | held & ~mask & ~new_object
+        super().__init__(Marks(forced * np.uint8(OBJECT) + forbidden * np.uint8(BACKGROUND)))
 
-    @cached_property
-    def reluctance(self) -> Array:
-        """Evidence for the mask as it is, in nats, which grows with the distance from the new marks."""
-        evidence = np.zeros(self.mask.shape, np.float32)
-        for sources, side, sign, depth in self._pushes:
-            cost = distance_to(sources) / np.float32(self._reach)
-            if depth < self._deep:
-                cost = cost.clip(max=1) * _RELUCTANCE
-            else:
-                free = min(_DEPTHS * depth, _FREEST)
-                eagerness = _EAGERNESS * max(0.0, 1 - _length(sources) / (_STROKE * self._reach))
-                cost = (cost - free).clip(0, 1) * _RELUCTANCE + (cost / free - 1).clip(max=0) * eagerness
-            evidence += side * np.float32(sign) * cost
-        return evidence
+    def terms(self) -> list[Term]:
+        return [Term("change", self._resistance)]
 
-    @property
-    def is_large(self) -> bool:
-        """Whether a new mark is so far from the outline that it tells of a large error."""
-        return any(depth >= self._deep for *_, depth in self._pushes)
-
-    @cached_property
-    def _deep(self) -> float:
-        return min(_DEEP + _VETTED * int(parts(self._before.seeds > 0).max()), _DEEPEST)
-
-    @cached_property
-    def _reach(self) -> float:
-        return _REACH * math.pow(np.count_nonzero(self.mask), 1 / self.mask.ndim)
-
-    @cached_property
-    def _pushes(self) -> list[tuple[Array, Array, int, float]]:
-        """For each kind of new mark: where it is, the side and its sign, and its depth in that side."""
-        return [
-            (sources, side, sign, float(distance_to(~side)[sources].max()) / self._reach)
-            for sources, side, sign in ((self.adding, ~self.mask, -1), (self.removing, self.mask, 1))
-            if self._reach and sources.any()
-        ]
-
-    def freed(self, labels: Array, evidence: Array) -> Array | None:
-        """The reluctance to give up, if a removal has cut off scraps that nothing else speaks for.
-
-        So a stroke on an animal's body takes its far legs too.
-        """
-        if not (removed := self.mask & ~labels).any():
+    def revise(self, evidence: Evidence, labels: Array) -> Evidence | None:
+        if self.hold_strays(labels):
+            return evidence
+        if self._has_freed or (scraps := self._scraps(labels, evidence.total)) is None:
             return None
-        numbers = parts(labels)
-        count = int(numbers.max()) + 1
-        is_scrap = np.bincount(numbers.ravel(), (evidence - self.reluctance).ravel(), count) < 0
-        is_scrap[0] = is_scrap[numbers[self.limits.object]] = False
-        if not is_scrap.any():
-            return None
-        is_scrap &= np.bincount(numbers[distance_to(removed) < 1.5], minlength=count) > 0
-        return self.reluctance * is_scrap.take(numbers) if is_scrap.any() else None
+        self._has_freed = True
+        return evidence.plus(Term("change", -self._resistance * scraps))
 
     def hold_strays(self, labels: Array) -> bool:
         """Forbid each change that touches no new mark, and say whether there was any."""
-        seeds, found = self.limits.seeds.copy(), False
-        for changed, sources, label in (
-            (labels & ~self.mask, self.adding, BACKGROUND),
-            (self.mask & ~labels, self.removing, OBJECT),
+        mask = self.previous.mask
+        seeds = self.limits.seeds.copy()
+        found = False
+        for changed, marks, label in (
+            (labels & ~mask, self.adding, BACKGROUND),
+            (mask & ~labels, self.removing, OBJECT),
         ):
             if window := extent(changed):
-                strays = changed[window] & ~parts_touching(changed[window], sources[window])
+                strays = changed[window] & ~parts_touching(changed[window], marks[window])
                 seeds[window][strays] = label
                 found |= bool(strays.any())
         self.limits = Marks(seeds)
         return found
 
+    @property
+    def is_large(self) -> bool:
+        """Whether a new mark is so far from the outline that it tells of a large error."""
+        return any(push.depth >= self._deep for push in self._pushes)
 
-def _length(marks: Array) -> int:
-    return max(side.stop - side.start for side in extent(marks))
+    @cached_property
+    def _resistance(self) -> Array:
+        """Evidence for the mask as it is, which grows with the distance from the new marks."""
+        evidence = np.zeros(self.previous.mask.shape, np.float32)
+        for push in self._pushes:
+            distance = distance_to(push.marks) / np.float32(self._reach)
+            if push.depth < self._deep:
+                cost = distance.clip(max=1) * _COST
+            else:
+                free = min(_FREE_DEPTHS * push.depth, _FREEST)
+                length = max(span.stop - span.start for span in extent(push.marks))
+                favour = _FAVOUR * max(0.0, 1 - length / (_STROKE * self._reach))
+                cost = (distance - free).clip(0, 1) * _COST + (distance / free - 1).clip(max=0) * favour
+            evidence += push.side * np.float32(push.sign) * cost
+        return evidence
+
+    @cached_property
+    def _deep(self) -> float:
+        return min(_DEEP + _VETTED * int(parts(self.previous.marks.seeds > 0).max()), _DEEPEST)
+
+    @cached_property
+    def _reach(self) -> float:
+        return _REACH * math.pow(np.count_nonzero(self.previous.mask), 1 / self.previous.mask.ndim)
+
+    @cached_property
+    def _pushes(self) -> list[_Push]:
+        mask = self.previous.mask
+        return [
+            _Push(marks, side, sign, float(distance_to(~side)[marks].max()) / self._reach)
+            for marks, side, sign in ((self.adding, ~mask, -1), (self.removing, mask, 1))
+            if self._reach and marks.any()
+        ]
+
+    def _scraps(self, labels: Array, evidence: Array) -> Array | None:
+        """Parts that a removal has cut off, and only this term holds: a removed animal's far legs."""
+        if not (removed := self.previous.mask & ~labels).any():
+            return None
+        numbers = parts(labels)
+        count = int(numbers.max()) + 1
+        is_scrap = np.bincount(numbers.ravel(), (evidence - self._resistance).ravel(), count) < 0
+        is_scrap[0] = is_scrap[numbers[self.limits.object]] = False
+        if not is_scrap.any():
+            return None
+        is_scrap &= np.bincount(numbers[distance_to(removed) < 1.5], minlength=count) > 0
+        return is_scrap.take(numbers) if is_scrap.any() else None

@@ -1,4 +1,4 @@
-"""Labels painted over a picture, kept so that every version can be held at little cost."""
+"""Painted labels and masks, kept so that every version can be held at little cost."""
 
 import itertools
 import zlib
@@ -12,7 +12,7 @@ from ..image.grids.arrays import Shape
 from ..image.marks.marks import gather_seeds
 from ..runtime.arrays import Array
 from ..runtime.kernels import frozen
-from .shapes import Cover, Window
+from .shapes import Cover, Slices
 
 _SIDE = 128
 
@@ -20,7 +20,7 @@ Corner = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class TiledMap:
     """A uint8 map that never changes. It holds only the tiles that are not blank, and versions share them."""
 
     shape: Shape
@@ -29,14 +29,17 @@ class Sheet:
     def __bool__(self) -> bool:
         return bool(self.tiles)
 
-    def replaced(self, values: Array | None) -> "Sheet":
-        """This very sheet, if it has those values. None is all zeros."""
+    def holds(self, label: int) -> bool:
+        return any((tile == label).any() for tile in self.tiles.values())
+
+    def replaced(self, values: Array | None) -> "TiledMap":
+        """This very map, if it has those values. None is all zeros."""
         if values is None:
-            return Sheet(self.shape) if self else self
+            return TiledMap(self.shape) if self else self
         corners = self._corners(np.s_[0 : self.shape[0], 0 : self.shape[1]])
         return self._with({corner: values[self._window(corner)].astype(np.uint8) for corner in corners})
 
-    def painted(self, cover: Cover, label: int, over: int | None = None) -> "Sheet":
+    def painted(self, cover: Cover, label: int, over: int | None = None) -> "TiledMap":
         """With `label` on what is covered, or only where that has the label `over`."""
         changed: dict[Corner, Array] = {}
         for window, covered in cover:
@@ -53,20 +56,20 @@ class Sheet:
                     old[part if over is None else part & (old == over)] = label
         return self._with(changed)
 
-    def dense(self) -> Array:
+    def unpacked(self) -> Array:
         values = np.zeros(self.shape, np.uint8)
-        self.draw(values, Sheet(self.shape))
+        self.draw(values, TiledMap(self.shape))
         return values
 
-    def draw(self, values: Array, shown: "Sheet") -> None:
-        """Make an array that holds the sheet `shown` hold this one."""
-        for corner in self.tiles.keys() | shown.tiles.keys() if self is not shown else ():
+    def draw(self, values: Array, shown: "TiledMap") -> None:
+        """Make an array that holds the map `shown` hold this one."""
+        for corner in self.tiles.keys() | shown.tiles.keys():
             if self.tiles.get(corner) is not shown.tiles.get(corner):
                 values[self._window(corner)] = self._tile(corner)
 
     def reduced(self, shape: Shape) -> Array:
         """As `Marks.reduced` does for seeds, in a time that follows the painted area."""
-        return self.dense() if shape == self.shape else _reduced(self, shape).copy()
+        return self.unpacked() if shape == self.shape else _reduced(self, shape).copy()
 
     def laid_on(self, mask: Array) -> Array:
         """A mask of any size, set where the label is 1 and cleared where it is 2."""
@@ -80,36 +83,36 @@ class Sheet:
             np.copyto(mask[self._window(corner)], tile == 1, where=tile > 0)
         return mask
 
-    def _with(self, tiles: dict[Corner, Array]) -> "Sheet":
+    def _with(self, tiles: dict[Corner, Array]) -> "TiledMap":
         changed = {
             corner: tile for corner, tile in tiles.items() if not np.array_equal(tile, self._tile(corner))
         }
         if not changed:
             return self
         kept = {corner: tile for corner, tile in self.tiles.items() if corner not in changed}
-        return Sheet(self.shape, kept | {corner: tile for corner, tile in changed.items() if tile.any()})
+        return TiledMap(self.shape, kept | {corner: tile for corner, tile in changed.items() if tile.any()})
 
     def _tile(self, corner: Corner) -> Array:
         if (tile := self.tiles.get(corner)) is None:
             return np.zeros([side.stop - side.start for side in self._window(corner)], np.uint8)
         return tile
 
-    def _window(self, corner: Corner) -> Window:
+    def _window(self, corner: Corner) -> Slices:
         top, left = corner
         return np.s_[top : min(top + _SIDE, self.shape[0]), left : min(left + _SIDE, self.shape[1])]
 
     @staticmethod
-    def _corners(window: Window) -> Iterator[Corner]:
+    def _corners(window: Slices) -> Iterator[Corner]:
         rows, columns = (range(side.start // _SIDE * _SIDE, side.stop, _SIDE) for side in window)
         return itertools.product(rows, columns)
 
 
 @lru_cache(4)
-def _reduced(sheet: Sheet, shape: Shape) -> Array:
-    """Remembered, since every move of a brush asks again for the sheet that it began on."""
-    rows, columns = (np.arange(old) * new // old for old, new in zip(sheet.shape, shape, strict=True))
+def _reduced(tiled: TiledMap, shape: Shape) -> Array:
+    """Remembered, since every move of a brush asks again for the map that it began on."""
+    rows, columns = (np.arange(old) * new // old for old, new in zip(tiled.shape, shape, strict=True))
     values = np.zeros(shape, np.uint8)
-    for (top, left), tile in sheet.tiles.items():
+    for (top, left), tile in tiled.tiles.items():
         gather_seeds(frozen(tile), rows[top : top + _SIDE], columns[left : left + _SIDE], values)
     return values
 
@@ -120,11 +123,25 @@ def _within(window: list[slice], corner: Corner) -> tuple[slice, ...]:
     )
 
 
-class Packed:
+class LiveArray:
+    """An array that follows the versions of a map, redrawing only the tiles that differ."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.values = np.zeros(shape, np.uint8)
+        self._shown = TiledMap(shape)
+
+    def show(self, tiled: TiledMap) -> None:
+        if tiled is not self._shown:
+            tiled.draw(self.values, self._shown)
+            self._shown = tiled
+
+
+class PackedMask:
     """A mask in some kilobytes."""
 
     def __init__(self, mask: Array) -> None:
-        self._shape, self._content = mask.shape, zlib.compress(np.packbits(mask).tobytes(), 1)
+        self._shape = mask.shape
+        self._content = zlib.compress(np.packbits(mask).tobytes(), 1)
 
     def unpacked(self) -> Array:
         bits = np.frombuffer(zlib.decompress(self._content), np.uint8)

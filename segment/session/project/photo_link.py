@@ -6,33 +6,33 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..files.disk import PathLike
-from ..files.pictures.read import read_picture
-from ..image.pictures.picture import Picture
+from ...files.disk import PathLike
+from ...files.pictures.read import read_picture
+from ...image.pictures.picture import Picture
 
 
 class LostPhoto(ValueError):
     """The message completes a sentence that names the project."""
 
 
-class Origin(NamedTuple):
+class PhotoLink(NamedTuple):
     path: Path
     sha256: str | None
     """Of the file when the work began, if it could be read."""
 
     @classmethod
-    def of(cls, path: PathLike) -> "Origin":
+    def of(cls, path: PathLike) -> "PhotoLink":
         return cls(Path(path).absolute(), _digest(path))
 
     @classmethod
-    def recorded(cls, described: dict[str, Any], project: PathLike, photo: PathLike | None) -> "Origin":
+    def recorded(cls, described: dict[str, Any], project: PathLike, photo: PathLike | None) -> "PhotoLink":
         """At `photo`; or else beside the project as before, should both have moved; or else where it was."""
         path, relative = Path(described["path"]), described["relative"]
         if photo is not None:
             path = Path(photo).absolute()
         elif relative and os.path.isfile(beside := Path(project).resolve().parent / relative):
             path = Path(os.path.normpath(beside))
-        return cls(path, described["sha256"] and str(described["sha256"]))
+        return cls(path, None if described["sha256"] is None else str(described["sha256"]))
 
     def described(self, project: PathLike) -> dict[str, Any]:
         relative = None
@@ -42,7 +42,7 @@ class Origin(NamedTuple):
             )
         return {
             "path": os.fspath(self.path),
-            "relative": relative and relative.as_posix(),
+            "relative": None if relative is None else relative.as_posix(),
             "sha256": self.sha256,
         }
 

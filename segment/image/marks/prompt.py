@@ -1,0 +1,28 @@
+"""All that a cut is told."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...runtime.arrays import Array
+from ..grids.arrays import Shape, resized_mask
+from .marks import Marks
+
+
+class Previous(NamedTuple):
+    """What a correction starts from: a mask, and the marks that it had."""
+
+    mask: Array
+    marks: Marks
+
+
+class Prompt(NamedTuple):
+    """On one grid."""
+
+    marks: Marks
+    previous: Previous | None = None
+
+    def reduced(self, shape: Shape) -> "Prompt":
+        if self.previous is None or shape == self.marks.seeds.shape:
+            return self._replace(marks=self.marks.reduced(shape))
+        before = replace(self.previous.marks, prior=None).reduced(shape)
+        return Prompt(self.marks.reduced(shape), Previous(resized_mask(self.previous.mask, shape), before))

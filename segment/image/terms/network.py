@@ -1,0 +1,61 @@
+"""The network's log odds. They say what the object is, and leave its outline to the picture's own edges."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...runtime.arrays import Array
+from ..grids.arrays import parts_touching
+from ..grids.band import Band
+from ..grids.grid import Grid
+from ..grids.window import Window, bounds, union
+from ..learned.logits import NetworkLogits, probability
+from ..learned.zoom import predict
+from ..marks.marks import Marks
+from ..marks.prompt import Prompt
+from ..pictures.prepared import PreparedPicture
+from .evidence import Term
+
+_SURE = 8.0  # Nats, the most that it may say. Set on held-out training photos.
+_FLAT_WEIGHT = 0.12  # On flat areas, where it is a poor guide. Set on benchmarks/no_photos.py.
+# The head clings to a mask that it is shown. So for a large correction, a mask that the marks would give
+# again is shown only faintly. Set on the GrabCut and Berkeley photos.
+_EXPLAINED = 0.7  # The share of the mask that must touch object seeds, unless there is a box.
+_FAINT = np.array([0.49, 0.51], np.float32)  # The probabilities then shown outside it and inside.
+
+
+def network_logits(
+    picture: PreparedPicture, prompt: Prompt, is_large_change: bool, threads: int
+) -> NetworkLogits:
+    marks = prompt.marks
+    if prompt.previous is not None:
+        mask = prompt.previous.mask
+        is_faint = is_large_change and _is_explained(mask, marks)
+        shown = np.where(mask, _FAINT[1], _FAINT[0]) if is_faint else mask.astype(np.float32)
+        height, width = mask.shape
+        window = union(bounds(mask), bounds(marks.object), marks.box) or Window(0, 0, width, height)
+        return predict(picture, replace(marks, prior=shown), threads, window=window)
+    if marks.subject and marks.prior is None and marks.box is None and marks.seeds.any():
+        subject = predict(picture, Marks(np.zeros_like(marks.seeds)), threads)
+        marks = replace(marks, prior=probability(subject.on(marks.seeds.shape)))
+    return predict(picture, marks, threads)
+
+
+def network_term(grid: Grid, logits: NetworkLogits) -> Term:
+    def draw(grid: Grid | Band) -> Array:
+        values = (
+            logits.at(grid.rows, grid.columns, grid.shape)
+            if isinstance(grid, Band)
+            else logits.on(grid.shape)
+        )
+        return values.clip(-_SURE, _SURE)
+
+    return Term("network", draw(grid), draw)
+
+
+def weak_network_term(grid: Grid, logits: NetworkLogits) -> Term:
+    return Term("network", _FLAT_WEIGHT * network_term(grid, logits).values)
+
+
+def _is_explained(mask: Array, marks: Marks) -> bool:
+    return marks.box is not None or bool(parts_touching(mask, marks.object).sum() > _EXPLAINED * mask.sum())

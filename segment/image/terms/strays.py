@@ -1,0 +1,42 @@
+"""With seeds alone, a part that none of them touches gets evidence against it, and the cut is made again."""
+
+import math
+
+import numpy as np
+
+from ...runtime.arrays import Array
+from ..grids.arrays import distance_to, parts, parts_touching
+from ..marks.marks import Marks
+from .evidence import Evidence, Rule, Term
+
+_STRAY = -3.0  # Nats, the most evidence that a stray is left with. Set on the GrabCut photos.
+# A fragment stays, as a foot behind a branch does. Set on held-out training photos.
+_SURE = 3.0  # Nats, apart from colour, that some of it must have.
+_LARGEST = 0.35  # Its area over that of the seeded parts. A larger one may be their twin.
+_FARTHEST = 0.2  # Its distance from them, over the square root of their area.
+
+
+class NoStrays(Rule):
+    _has_revised = False
+
+    def revise(self, evidence: Evidence, labels: Array) -> Evidence | None:
+        if self._has_revised or not (strays := unseeded_parts(labels, self.limits)).any():
+            return None
+        self._has_revised = True
+        if evidence.is_led_by_network:
+            strays &= ~_fragments(strays, labels & ~strays, evidence)
+        return evidence.plus(Term("strays", strays * np.minimum(_STRAY - evidence.total, 0)))
+
+
+def unseeded_parts(mask: Array, marks: Marks) -> Array:
+    return mask & ~parts_touching(mask, marks.object) if marks.are_only_seeds else np.zeros_like(mask)
+
+
+def _fragments(strays: Array, seeded: Array, evidence: Evidence) -> Array:
+    numbers = parts(strays)
+    sizes = np.bincount(numbers.ravel())
+    area = np.count_nonzero(seeded)
+    is_fragment = sizes < _LARGEST * area
+    for needed in (evidence.without_colour > _SURE, distance_to(seeded) < _FARTHEST * math.sqrt(area)):
+        is_fragment &= np.bincount(numbers[needed], minlength=len(sizes)) > 0
+    return is_fragment.take(numbers)

@@ -1,0 +1,125 @@
+"""The objects of one picture. No state here ever changes, so undo only has to go back to an earlier list."""
+
+import itertools
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..image.cutouts.paints import RGB, parse_colour, region_colour
+from .maps import TiledMap
+from .recipe import MaskRecipe, Method, PackedMarks
+from .settings import SessionSettings, cut_settings
+
+MOST_OBJECTS = 255
+_LONGEST_NAME = 100
+
+
+@dataclass(frozen=True)
+class SessionObject:
+    """How one of a session's objects is known and shown."""
+
+    name: str
+    colour: RGB
+    is_hidden: bool = False
+    """Whether a front end should leave it undrawn. It keeps its pixels, and is still exported."""
+
+    def __post_init__(self) -> None:
+        name = self.name.strip() if isinstance(self.name, str) else ""
+        if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
+            raise ValueError(f"the name {self.name!r:.120} must be 1 to {_LONGEST_NAME} printable characters")
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "colour", parse_colour(self.colour))
+        object.__setattr__(self, "is_hidden", bool(self.is_hidden))
+
+
+@dataclass(frozen=True, eq=False)
+class ObjectState:
+    """One object after one edit."""
+
+    about: SessionObject
+    settings: SessionSettings  # As they were when it was last selected, which fixes its mask while it is not.
+    marks: PackedMarks
+    touch_ups: TiledMap  # Pixels set by hand: 1 added and 2 removed.
+    unsure: TiledMap  # Where the cut-out's edge is matted.
+    obstacles: tuple[MaskRecipe, ...] = ()
+    recipes: dict[Hashable, MaskRecipe] = field(default_factory=dict)  # By the settings of the cut.
+
+    @classmethod
+    def blank(cls, about: SessionObject, settings: SessionSettings, nothing: TiledMap) -> "ObjectState":
+        return cls(about, settings, PackedMarks(nothing), nothing, nothing)
+
+    @property
+    def recipe(self) -> MaskRecipe:
+        """Under settings that have none yet, the mask is cut afresh."""
+        afresh = MaskRecipe(Method.CUT, self.marks, self.settings, None, self.touch_ups, self.obstacles)
+        return self.recipes.setdefault(self._settings_key, afresh)
+
+    def afresh(self, **marks: Any) -> "ObjectState":
+        """With other marks, and no memory of the mask."""
+        return replace(self, marks=replace(self.marks, **marks), recipes={})
+
+    def cleared(self) -> "ObjectState":
+        nothing = TiledMap(self.unsure.shape)
+        return replace(self.afresh(), marks=PackedMarks(nothing), touch_ups=nothing, unsure=nothing)
+
+    def following(self, recipe: MaskRecipe, **changes: Any) -> "ObjectState":
+        return replace(self, marks=recipe.marks, recipes={self._settings_key: recipe}, **changes)
+
+    @property
+    def _settings_key(self) -> Hashable:
+        return tuple(cut_settings(self.settings).values())
+
+
+@dataclass(frozen=True, eq=False)
+class ObjectList:
+    """Only the selected object is ever worked on, and it takes no pixel from another."""
+
+    states: tuple[ObjectState, ...]
+    selected: int = 0
+
+    @property
+    def current(self) -> ObjectState:
+        return self.states[self.selected]
+
+    def replacing(self, index: int, state: ObjectState) -> "ObjectList":
+        return replace(self, states=(*self.states[:index], state, *self.states[index + 1 :]))
+
+    def selecting(self, index: int) -> "ObjectList":
+        """That object keeps its mask, and from now on avoids the others as they are now."""
+        state = self.states[index]
+        others = (each.recipe for each in self.states if each is not state)
+        state = state.following(
+            state.recipe, obstacles=tuple(each for each in others if each.may_have_pixels)
+        )
+        return replace(self.replacing(index, state), selected=index)
+
+    def adding(self, **about: Any) -> "ObjectList":
+        if len(self.states) == MOST_OBJECTS:
+            raise ValueError(f"a picture holds at most {MOST_OBJECTS} objects; delete one first")
+        new = replace(unused([each.about for each in self.states]), **about)
+        state = ObjectState.blank(new, self.current.settings, TiledMap(self.current.unsure.shape))
+        return replace(self, states=(*self.states, state)).selecting(len(self.states))
+
+    def without(self, index: int) -> "ObjectList":
+        """There is always one object, so the last gives way to a blank one."""
+        states = self.states[:index] + self.states[index + 1 :]
+        states = states or (replace(self.current.cleared(), about=unused([]), obstacles=()),)
+        selected = self.selected - 1 if index < self.selected else self.selected
+        return replace(self, states=states).selecting(min(selected, len(states) - 1))
+
+    def checked(self, index: int) -> int:
+        if not hasattr(index, "__index__") or not 0 <= index < len(self.states):
+            raise ValueError(
+                f"there is no object {index!r}; they are numbered from 0 to {len(self.states) - 1}"
+            )
+        return int(index)
+
+
+def unused(others: list[SessionObject]) -> SessionObject:
+    """A name and a colour that no other object has."""
+    names = {each.name for each in others}
+    colours = {each.colour for each in others}
+    name = next(name for name in map("object {}".format, itertools.count(1)) if name not in names)
+    return SessionObject(
+        name, next(each for each in map(region_colour, itertools.count(1)) if each not in colours)
+    )

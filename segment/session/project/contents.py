@@ -1,0 +1,25 @@
+"""What a project holds, and the names and limits that its reader and writer share."""
+
+from typing import NamedTuple
+
+from ...image.pictures.picture import Picture
+from ..objects import ObjectList
+from ..recipe import MaskRecipe
+from .photo_link import PhotoLink
+
+FORMAT = "apmp-segment project"
+VERSION = 2
+MANIFEST = "project.json"
+PROFILE = "profile.icc"
+MOST_BYTES = {MANIFEST: 2**20, PROFILE: 2**24}  # 1 MiB and 16 MiB.
+SAMPLE_TYPES = ("uint8", "uint16", "float16", "float32", "float64")
+MAP_TYPES = {"seeds": "uint8", "mask": "bool", "touched": "uint8", "unsure": "bool", "prior": "bool"}
+
+
+class Project(NamedTuple):
+    """Each recipe has the mask that its user saw, if there was one."""
+
+    picture: Picture
+    source: PhotoLink | None
+    objects: ObjectList
+    denoising: MaskRecipe | None  # If that is the task.

@@ -1,0 +1,197 @@
+"""Read a project of any version. Every size is checked before the data that it describes is unpacked."""
+
+import dataclasses
+import json
+import math
+import zipfile
+from typing import IO, Any
+
+from numpy.lib import format as npy
+
+from ...files.disk import PathLike, open_input
+from ...files.pictures.decoding import MOST_PIXELS, TOO_LARGE
+from ...files.quiet import quietly
+from ...image.marks.marks import Box
+from ...image.pictures.picture import Picture
+from ...runtime.arrays import Array, plain
+from ...tasks.options import MOST_SMOOTHNESS
+from ..maps import PackedMask, TiledMap
+from ..objects import MOST_OBJECTS, ObjectList, ObjectState, SessionObject, unused
+from ..recipe import MaskRecipe, Method, PackedMarks
+from ..settings import SessionSettings
+from .contents import FORMAT, MANIFEST, MAP_TYPES, MOST_BYTES, PROFILE, SAMPLE_TYPES, VERSION, Project
+from .photo_link import LostPhoto, PhotoLink
+
+
+class _Refused(ValueError):
+    """A file that is not read, though it may be sound. The message completes a sentence that names it."""
+
+
+def read_project(path: PathLike, photo: PathLike | None = None) -> Project:
+    """`photo` is where to look first for a picture that the file only refers to."""
+    with open_input(path) as file:
+        try:
+            if file.read(2) != b"PK":
+                raise _Refused("is not a project file; open a file that `Session.save` or the window wrote")
+            with zipfile.ZipFile(file) as archive, quietly():
+                return _read_contents(archive, _read_manifest(archive), path, photo)
+        except (_Refused, LostPhoto) as error:
+            raise ValueError(f"{path} {error}") from None
+        except MemoryError:
+            raise
+        except Exception as error:  # On bad input, zipfile, zlib, json and NumPy raise a dozen types.
+            reason = (
+                f"it lacks {error}" if isinstance(error, KeyError) else str(error) or type(error).__name__
+            )
+            raise ValueError(f"{path} is damaged ({reason[:200]}); restore it from a copy") from error
+
+
+def _read_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
+    manifest = json.loads(_read_bytes(archive, MANIFEST)) if MANIFEST in archive.namelist() else None
+    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+        raise _Refused(f"is a ZIP archive but not a project file: it has no {MANIFEST} of ours")
+    if (version := _whole(manifest, "version")) > VERSION:
+        raise _Refused(
+            f"is a version {version} project, and this program reads up to {VERSION}; upgrade apmp-segment"
+        )
+    width, height = _whole(manifest, "width"), _whole(manifest, "height")
+    if width * height > MOST_PIXELS:
+        raise _Refused(f"holds a picture of {width}x{height}; {TOO_LARGE}")
+    return manifest
+
+
+def _read_contents(
+    archive: zipfile.ZipFile, manifest: dict[str, Any], path: PathLike, photo: PathLike | None
+) -> Project:
+    shape = manifest["height"], manifest["width"]
+    is_version_1 = manifest["version"] == 1
+    manifest = _from_version_1(manifest) if is_version_1 else manifest
+    settings = SessionSettings(**manifest["settings"])
+    listed = manifest["objects"]
+    selected = manifest["selected"]
+    if not (type(selected) is int and 0 <= selected < len(listed) <= MOST_OBJECTS):
+        raise ValueError(f"it selects object {selected!r} of {len(listed)}")
+    states = [
+        _read_object(archive, "" if is_version_1 else f"objects/{number}/", each, shape, settings)
+        for number, each in enumerate(listed)
+    ]
+    source = None if manifest["source"] is None else PhotoLink.recorded(manifest["source"], path, photo)
+    if manifest["has_pixels"] or source is None:
+        pixels = _read_array(archive, "pixels", [shape, (*shape, 3)], SAMPLE_TYPES)
+        alpha = _read_array(archive, "alpha", [shape], SAMPLE_TYPES) if manifest["has_alpha"] else None
+        profile = _read_bytes(archive, PROFILE) if manifest["has_profile"] else None
+        picture = Picture(pixels, alpha, profile, _dpi(manifest))
+    else:
+        picture = source.read(shape)
+    denoising = None
+    if settings.task == "denoise":
+        denoising = MaskRecipe(Method.DENOISE, PackedMarks(TiledMap(shape)), settings)
+        if manifest["has_bitmap"]:
+            denoising.mask = PackedMask(_read_array(archive, "bitmap", [shape], ("bool",)))
+    for recipe in filter(None, (denoising, states[0].recipe)):
+        recipe.is_of_version_1 = is_version_1
+    return Project(picture, source, ObjectList(tuple(states)).selecting(selected), denoising)
+
+
+def _read_object(
+    archive: zipfile.ZipFile,
+    folder: str,
+    listed: dict[str, Any],
+    shape: tuple[int, int],
+    settings: SessionSettings,
+) -> ObjectState:
+    tiled = dict.fromkeys(("touched", "unsure"), TiledMap(shape))
+    packed = {}
+    for name in {"seeds", *listed["maps"]}:
+        values = _read_array(archive, folder + name, [shape], (MAP_TYPES[name],))
+        if values.max() > 2:
+            raise ValueError(f"a {name.removesuffix('s')} is {values.max()}, not 0, 1 or 2")
+        if name in ("mask", "prior"):
+            packed[name] = PackedMask(values)
+        else:
+            tiled[name] = TiledMap(shape).replaced(values)
+    state = ObjectState(
+        SessionObject(listed["name"], listed["colour"], listed["is_hidden"]),
+        dataclasses.replace(settings, **listed["settings"]),
+        PackedMarks(tiled["seeds"], _box(listed["box"], shape), bool(listed["subject"]), packed.get("prior")),
+        tiled["touched"],
+        tiled["unsure"],
+    )
+    state.recipe.mask = packed.get("mask")
+    state.recipe.is_given = "mask" in packed
+    return state
+
+
+def _from_version_1(manifest: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 has no mask. Its user saw that of the full model, which therefore must never change."""
+    settings = {**manifest["settings"], "model": "full"}
+    if type(settings.get("smoothness")) in (int, float) and MOST_SMOOTHNESS < settings["smoothness"] <= 1000:
+        settings["smoothness"] = MOST_SMOOTHNESS  # It could store more than a cut would take.
+    objects: list[object] = [
+        vars(unused([])) | {"settings": {}, "box": manifest["box"], "subject": False, "maps": []}
+    ]
+    return manifest | {
+        "settings": settings,
+        "objects": objects,
+        "selected": 0,
+        "source": None,
+        "has_pixels": True,
+        "has_bitmap": False,
+    }
+
+
+def _whole(manifest: dict[str, Any], key: str) -> int:
+    if type(manifest[key]) is not int or manifest[key] < 1:
+        raise ValueError(f"its {key} is {manifest[key]!r}")
+    return manifest[key]
+
+
+def _box(box: Any, shape: tuple[int, int]) -> Box | None:
+    if box is None:
+        return None
+    left, top, right, bottom = box
+    is_inside = 0 <= left < right <= shape[1] and 0 <= top < bottom <= shape[0]
+    if not is_inside or any(type(side) is not int for side in box):
+        raise ValueError(f"its box is {box}")
+    return left, top, right, bottom
+
+
+def _dpi(manifest: dict[str, Any]) -> tuple[float, float] | None:
+    if (dpi := manifest["dpi"]) is None:
+        return None
+    across, down = dpi
+    if not (0 <= across < math.inf and 0 <= down < math.inf):
+        raise ValueError(f"its dpi is {dpi}")
+    return float(across), float(down)
+
+
+def _open_member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
+    if name not in archive.namelist():
+        raise KeyError(name)
+    # The other methods cannot be unpacked a limited amount at a time.
+    if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(f"{name} is neither stored nor deflated")
+    return archive.open(name)
+
+
+def _read_bytes(archive: zipfile.ZipFile, name: str) -> bytes:
+    with _open_member(archive, name) as member:
+        if (size := archive.getinfo(name).file_size) > MOST_BYTES[name]:
+            raise _Refused(f"has a {name} of {size} bytes; the limit is {MOST_BYTES[name]}")
+        return member.read(size + 1)
+
+
+def _read_array(
+    archive: zipfile.ZipFile, name: str, shapes: list[tuple[int, ...]], types: tuple[str, ...]
+) -> Array:
+    with _open_member(archive, f"{name}.npy") as member:
+        if npy.read_magic(member) != (1, 0):
+            raise ValueError(f"{name}.npy is not in version 1.0 of NumPy's format")
+        shape, _, dtype = npy.read_array_header_1_0(member)
+        if shape not in shapes or dtype.name not in types:
+            raise ValueError(f"{name}.npy is {dtype} of shape {shape}, in a picture of shape {shapes[0]}")
+        # An exact size also means that the member is read to its end, where its checksum is tested.
+        if archive.getinfo(f"{name}.npy").file_size != member.tell() + math.prod(shape) * dtype.itemsize:
+            raise ValueError(f"{name}.npy has the wrong length for its shape {shape}")
+        member.seek(0)
+        return plain(npy.read_array(member, allow_pickle=False), dtype.name)

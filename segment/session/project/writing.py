@@ -1,0 +1,96 @@
+"""Write a project in the latest version of the format."""
+
+import dataclasses
+import json
+import math
+import zipfile
+import zlib
+
+import numpy as np
+from numpy.lib import format as npy
+
+from ...files.disk import PathLike, atomic_write
+from ...files.pictures.decoding import MOST_PIXELS, TOO_LARGE
+from ...image.pictures.picture import Picture
+from ...runtime.arrays import Array
+from ..maps import PackedMask, TiledMap
+from ..objects import ObjectState
+from ..settings import cut_settings
+from .contents import FORMAT, MANIFEST, MAP_TYPES, MOST_BYTES, PROFILE, SAMPLE_TYPES, VERSION, Project
+
+
+def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
+    picture, source, objects, denoising = project
+    bitmap = None if denoising is None else denoising.mask
+    if with_pixels:
+        _check_fits(picture, path)
+    elif source is None or source.sha256 is None:
+        raise ValueError(f"cannot write {path} without the picture, since no file of it is known to refer to")
+    height, width = picture.pixels.shape[:2]
+    manifest = {
+        "format": FORMAT,
+        "version": VERSION,
+        "width": width,
+        "height": height,
+        "source": None if source is None else source.described(path),
+        "has_pixels": with_pixels,
+        "has_alpha": with_pixels and picture.alpha is not None,
+        "has_profile": with_pixels and picture.icc_profile is not None,
+        "has_bitmap": bitmap is not None,
+        "dpi": None if picture.dpi is None else [float(dots) for dots in picture.dpi],
+        "settings": dataclasses.asdict(objects.current.settings),
+        "selected": objects.selected,
+        "objects": [
+            vars(each.about)
+            | {
+                "settings": cut_settings(each.settings),
+                "box": each.marks.box,
+                "subject": each.marks.subject,
+                "maps": list(_maps(each)),
+            }
+            for each in objects.states
+        ],
+    }
+    arrays = {"pixels": picture.pixels, "alpha": picture.alpha} if with_pixels else {}
+    arrays["bitmap"] = None if bitmap is None else bitmap.unpacked()
+    with atomic_write(path) as file, zipfile.ZipFile(file, "w", compresslevel=1) as archive:
+        archive.writestr(zipfile.ZipInfo(MANIFEST), json.dumps(manifest, indent=2))
+        if with_pixels and picture.icc_profile is not None:
+            archive.writestr(zipfile.ZipInfo(PROFILE), picture.icc_profile)
+        for name, array in arrays.items():
+            if array is not None:
+                _write_array(archive, name, np.ascontiguousarray(array))
+        for number, each in enumerate(objects.states):
+            for name, values in _maps(each).items():
+                _write_array(archive, f"objects/{number}/{name}", values.unpacked().view(MAP_TYPES[name]))
+
+
+def _maps(state: ObjectState) -> dict[str, TiledMap | PackedMask]:
+    others = {
+        "mask": state.recipe.mask,
+        "prior": state.marks.prior,
+        "touched": state.touch_ups,
+        "unsure": state.unsure,
+    }
+    return {"seeds": state.marks.seeds} | {name: values for name, values in others.items() if values}
+
+
+def _check_fits(picture: Picture, path: PathLike) -> None:
+    """Refuse to write what could not be read back."""
+    height, width = picture.pixels.shape[:2]
+    if height * width > MOST_PIXELS:
+        raise ValueError(f"cannot write {path}: the picture is {width}x{height}; {TOO_LARGE}")
+    if len(picture.icc_profile or b"") > MOST_BYTES[PROFILE]:
+        raise ValueError(f"cannot write {path}: the colour profile is over {MOST_BYTES[PROFILE]} bytes")
+    for array in (picture.pixels, picture.alpha):
+        if array is not None and array.dtype.name not in SAMPLE_TYPES:
+            raise ValueError(f"cannot write {path}: samples are {array.dtype}; use one of {SAMPLE_TYPES}")
+
+
+def _write_array(archive: zipfile.ZipFile, name: str, array: Array) -> None:
+    # Deflating a photo is slow and gains little, so a few rows decide whether to.
+    rows = array[:: math.ceil(len(array) / 16)].tobytes()
+    shrinks = len(zlib.compress(rows, 1)) < len(rows) / 2
+    archive.compression = zipfile.ZIP_DEFLATED if shrinks else zipfile.ZIP_STORED
+    with archive.open(f"{name}.npy", "w", force_zip64=array.nbytes > 2**30) as member:
+        npy.write_array(member, array, version=(1, 0), allow_pickle=False)

@@ -1,0 +1,90 @@
+"""A model is a list of terms. To add a term, give it a file in `image/terms/`, and name it here."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..image.grids.grid import Grid
+from ..image.learned.flatness import is_flat
+from ..image.learned.logits import probability
+from ..image.marks.marks import Marks
+from ..image.marks.prompt import Prompt
+from ..image.pictures.prepared import PreparedPicture
+from ..image.terms import colour, prior
+from ..image.terms.change import Change
+from ..image.terms.distance import distance_term
+from ..image.terms.evidence import Evidence, Rule
+from ..image.terms.geodesic import geodesic_term, long_stroke_terms
+from ..image.terms.network import network_logits, network_term, weak_network_term
+from ..runtime.arrays import Array
+from ..runtime.cpus import check_threads
+from ..solver.energies.grid import GridEnergy
+from ..solver.solve import solve
+from .options import Options
+
+# What an outline costs, in nats a pixel of the working grid.
+_LEARNED_SMOOTHNESS = 3.0  # Set on held-out training photos.
+_FULL_SMOOTHNESS = 9.0  # Set on the GrabCut photos.
+_PLAIN_SMOOTHNESS = 40.0  # Set by hand.
+
+
+def model_evidence(
+    picture: PreparedPicture, grid: Grid, prompt: Prompt, rule: Rule, options: Options
+) -> Evidence:
+    """The terms of the chosen model on `grid`, from a prompt on the working grid."""
+    model = options.model_for(picture.pixels.shape)
+    if model == "learned":
+        return _learned(picture, grid, prompt, isinstance(rule, Change) and rule.is_large, options)
+    marks = prompt.marks
+    if prompt.previous is not None and _needs_network(marks):
+        marks = replace(marks, prior=prompt.previous.mask.astype(np.float32))
+    return _full(picture, grid, marks, options) if model == "full" else _plain(picture, grid, marks, options)
+
+
+def _learned(
+    picture: PreparedPicture, grid: Grid, prompt: Prompt, is_large_change: bool, options: Options
+) -> Evidence:
+    marks = prompt.marks
+    logits = network_logits(picture, prompt, is_large_change, check_threads(options.threads))
+    rough = logits.on(picture.preview.shape)
+    if is_flat(picture.preview.features, rough > 0):
+        if _needs_network(marks):
+            found = (
+                probability(logits.on(marks.seeds.shape)) if prompt.previous is None else prompt.previous.mask
+            )
+            marks = replace(marks, prior=found.astype(np.float32))
+        return _full(picture, grid, marks, options).plus(weak_network_term(grid, logits))
+    reduced = replace(marks, prior=None).reduced(picture.preview.shape)
+    colours = colour.colours_from_logits(picture, rough, reduced)
+    terms = [
+        network_term(grid, logits),
+        distance_term(grid, reduced),
+        *(long_stroke_terms(picture, grid, marks, reduced) if prompt.previous is None else []),
+        colour.colour_term(grid, colours, colour.weight_beside_network(reduced)),
+    ]
+    return Evidence(terms, colours, _LEARNED_SMOOTHNESS)
+
+
+def _full(picture: PreparedPicture, grid: Grid, marks: Marks, options: Options) -> Evidence:
+    def minimise(energy: GridEnergy) -> Array:
+        return solve(energy, threads=1, progress=options.progress).labels
+
+    geodesic, colours = geodesic_term(picture, grid, marks, options.smoothness, minimise)
+    terms = [
+        geodesic,
+        *prior.prior_terms(grid, marks, prior.FULL_WEIGHT),
+        colour.colour_term(grid, colours, colour.FULL_WEIGHT),
+    ]
+    return Evidence(terms, colours, _FULL_SMOOTHNESS)
+
+
+def _plain(picture: PreparedPicture, grid: Grid, marks: Marks, options: Options) -> Evidence:
+    colours = colour.colours_from_marks(picture, marks) if options.colours is None else options.colours
+    return Evidence(
+        [*prior.prior_terms(grid, marks), colour.colour_term(grid, colours)], colours, _PLAIN_SMOOTHNESS
+    )
+
+
+def _needs_network(marks: Marks) -> bool:
+    """Whether nothing points to the object but, perhaps, the wish for the main subject."""
+    return not replace(marks, subject=False).points_to_object
