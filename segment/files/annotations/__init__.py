@@ -1,1 +1,1 @@
-"""The formats of detection and segmentation sets: COCO and YOLO."""
+"""Labelled sets. Every reader gives the model in `model.py`, and every writer takes it."""

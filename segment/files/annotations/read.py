@@ -1,24 +1,82 @@
-"""Tell a detection set's format from its path, and read it."""
+"""Tell a labelled set's format from its path, and read it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ..disk import PathLike
 from ..marks.boxes import read_box_table
-from .coco import read_coco_boxes
-from .detections import Detection, Detections
-from .yolo import read_yolo_boxes
+from .classes import ClassList, is_class_number
+from .model import LabelledObject, LabelledPicture, LabelledSet, all_objects
+from .read_classes import YAML_SUFFIXES, read_classes
+from .read_coco import read_coco
+from .read_yolo import read_yolo
 
 
-def read_detections(path: PathLike) -> Detections:
-    """Read any number of boxes for each picture: from COCO's JSON, a folder of YOLO's text files, or a table.
+def read_set(path: PathLike, *, classes: ClassList | PathLike | None = None) -> LabelledSet:
+    """Read COCO's JSON or a list of results, a YOLO set or its folder of labels, or a table of boxes.
 
-    A table is as for `read_boxes`, with a row for each box and perhaps a column `class`.
+    A bad annotation fails alone: it is named in the `faults` of its picture, or else of the set.
+
+    Args:
+        classes: a list, or a file for `read_classes`. It names the classes that the set only numbers, and
+            numbers those that the set names. A COCO file also names the pictures of a list of results.
+
+    Raises:
+        ValueError: if the set as a whole cannot be read.
     """
-    if Path(path).is_dir():
-        return read_yolo_boxes(Path(path))
-    if Path(path).suffix.lower() == ".json":
-        return read_coco_boxes(path)
-    boxes: dict[str, list[Detection]] = {}
-    for name, category, box in dict.fromkeys(read_box_table(path, several=True)):
-        boxes.setdefault(name, []).append(Detection(category or "object", box))
-    return Detections(boxes)
+    path = Path(path)
+    given = classes if classes is None or isinstance(classes, ClassList) else read_classes(classes)
+    if is_yolo(path):
+        labelled = read_yolo(path, given)
+    elif is_coco(path):
+        companion = None if classes is None or isinstance(classes, ClassList) else Path(classes)
+        labelled = read_coco(path, given, companion if companion and is_coco(companion) else None)
+    else:
+        labelled = _read_table(path, given or ClassList())
+    if given:
+        _renumber(labelled, given)
+    return labelled
+
+
+def is_yolo(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() in YAML_SUFFIXES
+
+
+def is_coco(path: Path) -> bool:
+    return path.suffix.lower() == ".json"
+
+
+def _read_table(path: Path, given: ClassList) -> LabelledSet:
+    rows, faults = read_box_table(path)
+    numbered = {str(each.number): each.name for each in given if given.find(str(each.number)) is None}
+    pictures: dict[str, LabelledPicture] = {}
+    for row in dict.fromkeys(rows):
+        category = numbered.get(row.category, row.category) or "object"
+        fields = {} if row.score is None else {"score": row.score}
+        picture = pictures.setdefault(row.name, LabelledPicture(row.name))
+        picture.objects.append(LabelledObject(category, row.box, fields=fields))
+    labelled = LabelledSet(ClassList())
+    for name, fault in faults:
+        owner = pictures.setdefault(name, LabelledPicture(name)) if name else labelled
+        owner.faults.append(fault)
+    labelled.pictures = list(pictures.values())
+    labelled.classes = ClassList.of(each.category for each in all_objects(labelled.pictures))
+    return labelled
+
+
+def _renumber(labelled: LabelledSet, given: ClassList) -> None:
+    """The user's list decides the numbers and the spellings."""
+    used = {each.category for each in all_objects(labelled.pictures)}
+    lacking = sorted(name for name in used if given.find(name) is None)
+    if labelled.classes.names[: len(given)] == given.names and all(map(is_class_number, lacking)):
+        unnamed = [each for each in labelled.classes if each.name in lacking]  # They keep their numbers.
+        if not {each.id for each in unnamed} & {each.id for each in given}:
+            labelled.classes = ClassList([*given, *unnamed])
+            return
+    if lacking:
+        labelled.notes.append(f"not in the list of classes, so numbered after it: {', '.join(lacking)}")
+    labelled.classes = given.including(used)
+    for picture in labelled.pictures:
+        picture.objects = [
+            replace(each, category=given.find(each.category) or each.category) for each in picture.objects
+        ]

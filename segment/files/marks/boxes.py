@@ -3,7 +3,8 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from ...image.marks.marks import Box, are_fractions
 from ..disk import PathLike
@@ -20,9 +21,23 @@ _HEADINGS = {
     "bottom": ("bottom", "ymax", "y2"),
 }
 _SIDES = tuple(_HEADINGS)[1:]
-_CLASSES = ("class", "classname", "category", "label")
+_OPTIONAL_HEADINGS = {
+    "class": ("class", "classname", "category", "label", "classid", "categoryid"),
+    "score": ("score", "confidence", "conf"),
+}
+_SCORE = re.compile(r"[+-]?([0-9]{1,9}\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 _NUMBER = re.compile(r"[+-]?[0-9]{1,9}([.,][0-9]+)?([eE][+-]?0?[0-9])?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+_Row = tuple[int, str, dict[str, str]]
+"""Its line, its picture's name, and its cells by their headings."""
+
+
+class BoxRow(NamedTuple):
+    name: str
+    category: str
+    box: Box
+    score: float | None
 
 
 def read_boxes(path: PathLike) -> dict[str, Box]:
@@ -34,32 +49,56 @@ def read_boxes(path: PathLike) -> dict[str, Box]:
     Raises:
         ValueError: with the line number, for a missing heading, a bad number or two boxes for one name.
     """
-    return {name: box for name, _, box in read_box_table(path, several=False)}
-
-
-def read_box_table(path: PathLike, *, several: bool) -> list[tuple[str, str, Box]]:
-    """Each row's name, class and box. With `several`, a name may have more than one box."""
     boxes: dict[str, Box] = {}
-    table = []
     with open_lines(path, most_bytes=_MOST_BYTES) as lines:
         rows = list(_rows(iter(lines)))
-        points = _decimal_points(cells[side] for _, _, cells in rows for side in _SIDES)
+        points = _decimal_points(rows)
         for line, name, cells in rows:
             box = _box(cells, line, points)
-            if not name:
-                raise LineError(line, "this box has no name; give the picture's file name")
-            for text in (name, cells.get("class", "") * several):
-                if UNREADABLE in text:
-                    raise LineError(
-                        line, f"{quoted(text)} is in an unknown encoding; save the table as CSV UTF-8"
-                    )
-            if boxes.setdefault(name, box) != box and not several:
+            if boxes.setdefault(_checked_name(name, line), box) != box:
                 raise LineError(line, f"{quoted(name)} already has another box; give one for each picture")
-            table.append((name, cells.get("class", ""), box))
-    return table
+    return boxes
 
 
-def _rows(lines: NumberedLines) -> Iterator[tuple[int, str, dict[str, str]]]:
+def read_box_table(path: PathLike) -> tuple[list[BoxRow], list[tuple[str, str]]]:
+    """The sound rows, of which a picture may have several; and each other row's picture and fault."""
+    table, faults = [], []
+    with open_lines(path, most_bytes=_MOST_BYTES) as lines:
+        rows = list(_rows(iter(lines)))
+    points = _decimal_points(rows)
+    for line, name, cells in rows:
+        try:
+            box = _box(cells, line, points)
+            category = _checked_text(cells.get("class", ""), line)
+            score = _score(cells.get("score", ""), line)
+            table.append(BoxRow(_checked_name(name, line), " ".join(category.split()), box, score))
+        except LineError as error:
+            faults.append((name, f"{path}, {error}"))
+    return table, faults
+
+
+def _checked_name(name: str, line: int) -> str:
+    if not name:
+        raise LineError(line, "this box has no name; give the picture's file name")
+    return _checked_text(name, line)
+
+
+def _checked_text(text: str, line: int) -> str:
+    if UNREADABLE in text:
+        raise LineError(line, f"{quoted(text)} is in an unknown encoding; save the table as CSV UTF-8")
+    return unicodedata.normalize("NFC", text)
+
+
+def _score(cell: str, line: int) -> float | None:
+    if not cell:
+        return None
+    text = _plain(cell).removesuffix("%").strip().replace(",", ".")
+    if not _SCORE.fullmatch(text):
+        raise LineError(line, f"the score is {quoted(cell)}; give a number, such as 0.9")
+    return float(text) / 100 if cell.endswith("%") else float(text)
+
+
+def _rows(lines: NumberedLines) -> Iterator[_Row]:
     header_line, delimiter, header = _find_header(lines)
     columns = _columns(header, header_line)
     reader = csv.reader((text for _, text in lines), delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -96,8 +135,13 @@ def _columns(header: list[str], line: int) -> dict[str, int]:
             raise LineError(
                 line, f"{headings.count(key)} columns give the {key}; give one each of {', '.join(_HEADINGS)}"
             )
-    classes = [place for place, cell in enumerate(header) if _word(cell) in _CLASSES]
-    return {key: headings.index(key) for key in _HEADINGS} | dict(zip(["class"], classes, strict=False))
+    columns = {key: headings.index(key) for key in _HEADINGS}
+    words = [_word(cell) for cell in header]
+    for key, spellings in _OPTIONAL_HEADINGS.items():
+        if present := [word for word in words if word in spellings]:
+            names_first = sorted(present, key=lambda word: word.endswith("id"))
+            columns[key] = words.index(names_first[0])
+    return columns
 
 
 def _word(cell: str) -> str:
@@ -115,11 +159,10 @@ def _unwrapped(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
-def _decimal_points(cells: Iterable[str]) -> set[str]:
+def _decimal_points(rows: list[_Row]) -> set[str]:
     """Which of "." and "," some number uses in a way that cannot part thousands."""
-    numbers = (
-        text for text in map(_plain, cells) if _NUMBER.fullmatch(text) and not _THOUSANDS.fullmatch(text)
-    )
+    texts = (_plain(cells[side]) for _, _, cells in rows for side in _SIDES)
+    numbers = (text for text in texts if _NUMBER.fullmatch(text) and not _THOUSANDS.fullmatch(text))
     return {sign for text in numbers for sign in ".," if sign in text}
 
 
