@@ -1,5 +1,7 @@
-"""Making folders for the front end's outputs. Files go through `segment.files`."""
+"""Making folders for the front end's outputs, and knowing a file by its content."""
 
+import hashlib
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -11,3 +13,10 @@ def make_folder(folder: Path) -> None:
         raise ValueError(f"{folder} is a file; give a folder") from error
     except OSError as error:
         raise ValueError(f"cannot make the folder {folder}: {error.strerror}; choose another") from error
+
+
+def file_digest(path: Path) -> str | None:
+    """The SHA-256 of a file, or None if it cannot be read."""
+    with suppress(OSError), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    return None

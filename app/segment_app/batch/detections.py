@@ -1,19 +1,25 @@
-"""Turn boxes around several objects into masks: a label image for each picture, and then COCO or YOLO."""
+"""Turn boxes around several objects into a label image for each picture."""
 
 from __future__ import annotations
 
+import math
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import segment
 
-from ..jobs import CutoutStyle
+from ..jobs import Box, CutoutStyle
+from ..labelling.annotations import check_shape
+from ..labelling.collection import Entry
 
 if TYPE_CHECKING:
     from ..reporting import Progress
+
+_SLACK = 0.01
+"""In pixels. A side that rounding has left so little past a pixel's border takes no more pixels."""
+_BACKGROUND_SEED = 2
 
 
 class Found(NamedTuple):
@@ -22,14 +28,15 @@ class Found(NamedTuple):
 
 @dataclass(frozen=True)
 class DetectionsJob:
-    """Cut each box of one picture. Smaller boxes go first, and no pixel goes to two."""
+    """Cut each box of one picture. No pixel goes to two."""
 
     image: Path
     page: int | None
-    boxes: tuple[Any, ...]
+    boxes: tuple[segment.files.LabelledObject, ...]
+    order: tuple[int, ...]
+    """The places of the boxes that are cut, in their turns."""
     shape: tuple[int, int] | None
     """That the boxes were drawn on, if their file says."""
-    id: int | None
     settings: dict[str, Any]
     labels: Path
     cutout: Path | None
@@ -56,37 +63,21 @@ class DetectionsJob:
         """Write the outputs; return the notes and the seconds taken."""
         import numpy as np
 
-        files, start, notes = segment.files, time.perf_counter(), []
-        picture = files.read_picture(self.image, page=self.page)
-        height, width = picture.pixels.shape[:2]
-        if self.shape and tuple(self.shape) != (height, width):
-            raise ValueError(
-                f"its boxes are for {self.shape[1]}x{self.shape[0]} pixels, "
-                f"but upright it is {width}x{height}; give the pictures that they were drawn on"
-            )
-        boxes = [
-            np.multiply(each.sides, (width, height) * 2 if each.is_relative else 1) for each in self.boxes
-        ]
-        labels = np.zeros((height, width), np.int32)
-        for place in sorted(
-            range(len(boxes)), key=lambda place: np.prod(boxes[place][2:] - boxes[place][:2])
-        ):
-            box = (
-                *np.floor(boxes[place][:2] + 0.01).astype(int),
-                *np.ceil(boxes[place][2:] - 0.01).astype(int),
-            )
-            if box[0] < min(box[2], width) and box[1] < min(box[3], height) and min(box[2:]) > 0:
-                taken = np.uint8(2) * (labels > 0)
-                labels[
-                    segment.cut(
-                        picture, taken, box=box, **self.settings, threads=threads, progress=progress
-                    ).mask
-                ] = place + 1
-            if not (labels == place + 1).any():
-                notes.append("No object was found in one of the boxes, or more.")
+        start = time.perf_counter()
+        picture = segment.files.read_picture(self.image, page=self.page)
+        shape = picture.pixels.shape[:2]
+        check_shape(self.shape, shape)
+        labels = np.zeros(shape, np.int32)
+        for place in self.order:
+            if (box := _whole_pixels(self.boxes[place], shape)) is not None:
+                taken = np.uint8(_BACKGROUND_SEED) * (labels > 0)
+                cut = segment.cut(
+                    picture, taken, box=box, **self.settings, threads=threads, progress=progress
+                )
+                labels[cut.mask] = place + 1
         for number, path in enumerate(self._cutouts, 1):
             mask, style = labels == number, self.style
-            files.write_cutout(
+            segment.files.write_cutout(
                 path,
                 picture,
                 mask,
@@ -95,17 +86,31 @@ class DetectionsJob:
                 crop=style.crop and mask.any(),
             )
         if self.overlay:
-            files.write_label_overlay(self.overlay, picture, labels)
-        files.write_labels(self.labels, labels)
-        return Found(tuple(set(notes))), time.perf_counter() - start
+            segment.files.write_label_overlay(self.overlay, picture, labels)
+        segment.files.write_labels(self.labels, labels)
+        return Found(()), time.perf_counter() - start
 
+    def entry(self, picture: segment.files.LabelledPicture) -> Entry:
+        """The picture with the masks that this job wrote, in this run or an earlier one."""
+        import numpy as np
+        from PIL import Image
 
-def labelled(jobs: dict[str, Any]) -> Iterator[segment.files.Labelled]:
-    """What finished jobs have written, in this run or an earlier one."""
-    import numpy as np
-    from PIL import Image
-
-    for name, job in jobs.items():
-        with Image.open(job.labels) as image:
+        with Image.open(self.labels) as image:
             labels = np.array(image)
-        yield segment.files.Labelled(name, labels, [each.category for each in job.boxes], job.id)
+        objects = [picture.objects[place].with_mask(labels == place + 1) for place in sorted(self.order)]
+        return Entry(
+            replace(picture, shape=labels.shape, objects=objects),
+            self.image,
+            lambda: segment.files.read_picture(self.image, page=self.page),
+        )
+
+
+def _whole_pixels(each: segment.files.LabelledObject, shape: tuple[int, int]) -> Box | None:
+    """The pixels that its box touches, or None if there are none."""
+    height, width = shape
+    sides = each.box(shape)
+    assert sides is not None
+    left, top = (max(0, math.floor(side + _SLACK)) for side in sides[:2])
+    right = min(width, math.ceil(sides[2] - _SLACK))
+    bottom = min(height, math.ceil(sides[3] - _SLACK))
+    return (left, top, right, bottom) if left < right and top < bottom else None

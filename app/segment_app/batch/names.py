@@ -89,9 +89,8 @@ def _walk(folder: Path, recursive: bool, leave_out: set[Path]) -> Iterator[str]:
             for name in folders
             if recursive and not name.startswith(".") and Path(parent, name).resolve() not in leave_out
         ]
-        for name in files:
-            if not name.startswith("."):
-                yield Path(parent, name).relative_to(folder).as_posix()
+        prefix = "".join(f"{part}/" for part in Path(parent).relative_to(folder).parts)
+        yield from (prefix + name for name in files if not name.startswith("."))
 
 
 def _refuse_unreadable(error: OSError) -> NoReturn:

@@ -8,7 +8,11 @@ from typing import Any, cast
 import segment
 
 from ..jobs import Box, CutJob, CutoutStyle, DenoiseJob, Hints, Job
+from ..labelling.annotations import Annotations
+from ..labelling.summary import some
+from ..labelling.writing import ExportOptions
 from ..reporting import Failure, explain
+from .boxes import Boxes
 from .detections import DetectionsJob
 from .names import Index, folded, is_picture, list_files, output_names, stem, without_companions
 
@@ -30,6 +34,10 @@ class Request:
     one_bit: bool
     coco: Path | None
     yolo: Path | None
+    training: Path | None
+    classes: Path | None
+    min_score: float | None
+    export: ExportOptions
     subject: bool
     object_colour: str | None
     background_colour: str | None
@@ -49,7 +57,7 @@ class Request:
     @property
     def output_folders(self) -> list[Path]:
         """The folders that are written to."""
-        return [path for path in (self.output, self.cutouts, self.overlays, self.yolo) if path]
+        return [path for path in (self.output, self.cutouts, self.overlays, self.yolo, self.training) if path]
 
 
 @dataclass
@@ -59,8 +67,7 @@ class Plan:
     jobs: dict[str, Job] = field(default_factory=dict)
     failures: dict[str, Failure] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    categories: dict[str, int] = field(default_factory=dict)
-    """Those of a detection set, with their ids."""
+    boxes: Boxes | None = None
 
 
 class _Companions:
@@ -81,26 +88,24 @@ class _Companions:
 class _Pairing:
     """Finds each picture's seeds, box and prior."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, names: list[str]) -> None:
         self._request = request
         self._seeds = _Companions(request.seeds, "seeds", request) if request.seeds else None
         self._priors = _Companions(request.priors, "prior", request) if request.priors else None
-        self.detections = segment.files.read_detections(request.boxes) if request.boxes else None
-        self._boxes = self.detections.boxes if self.detections else {}
-        self._is_set = bool(
-            request.boxes and (request.boxes.is_dir() or request.boxes.suffix.lower() == ".json")
-        )
-        self.has_several = bool(self._is_set or request.coco or request.yolo) or any(
-            len(each) > 1 for each in self._boxes.values()
-        )
+        self.boxes = None
+        if request.boxes:
+            annotations = Annotations(request.boxes, request.folder, names, request.classes)
+            if not (request.seeds or request.priors or request.subject):
+                annotations.check_matched()
+            self.boxes = Boxes(annotations, request.min_score)
+        writes_set = bool(request.coco or request.yolo or request.training)
+        self.has_several = self.boxes is not None and (writes_set or self.boxes.are_several)
         """Whether the outputs are label images, and not masks."""
         if self.has_several and (request.seeds or request.priors or request.subject or request.one_bit):
             raise ValueError(
                 "with several boxes for a picture, or COCO or YOLO files, each box is cut by itself; "
                 "leave out --seeds, --priors, --subject and --one-bit"
             )
-        self._rows = Index((name, name) for name in self._boxes)
-        self.unused_rows = dict.fromkeys(self._boxes)
 
     def hints(self, name: str) -> Hints:
         hints = Hints(
@@ -119,39 +124,29 @@ class _Pairing:
     def detections_job(
         self, name: str, image: Path, labels: Path, cutout: Path | None, overlay: Path | None
     ) -> Job:
-        request, row, found = self._request, self._row(name), self.detections
-        assert found is not None
-        if row is None and not (
-            request.boxes and request.boxes.is_dir()
-        ):  # YOLO leaves out pictures of nothing.
+        request = self._request
+        assert self.boxes is not None
+        found = self.boxes.take(name)
+        if found is None:
             raise ValueError(f"nothing says where its objects are; add it to {request.boxes}")
-        boxes, shape, number = (
-            found.boxes.get(row or ""),
-            found.shapes.get(row or ""),
-            found.ids.get(row or ""),
-        )
+        # Only what decides the masks, so that renaming a class does not make a finished job unfinished.
+        boxes = [segment.files.LabelledObject("", each.sides, each.is_relative) for each in found.objects]
         return DetectionsJob(
-            image,
-            request.page,
-            tuple(boxes or ()),
-            shape,
-            number,
-            request.settings,
-            labels,
-            cutout,
-            overlay,
-            request.style,
+            image=image,
+            page=request.page,
+            boxes=tuple(boxes),
+            order=tuple(self.boxes.cutting_order(found)),
+            shape=found.shape,
+            settings=request.settings,
+            labels=labels,
+            cutout=cutout,
+            overlay=overlay,
+            style=request.style,
         )
-
-    def _row(self, name: str) -> str | None:
-        folder = self._request.folder.resolve()
-        row = self._rows.find([name, f"{folder.name}/{name}", str(folder / name), stem(name)])
-        self.unused_rows.pop(row or "", None)
-        return row
 
     def _box(self, name: str) -> Box | None:
-        row = self._row(name)
-        return None if row is None else cast(Box, self._boxes[row][0].sides)
+        found = None if self.boxes is None else self.boxes.take(name)
+        return cast(Box, found.objects[0].sides) if found is not None and found.objects else None
 
     def _remedies(self, name: str) -> list[str]:
         request = self._request
@@ -172,8 +167,8 @@ def make_plan(request: Request) -> Plan:
     if not names:
         hint = "" if request.recursive else ", or add --recursive to look in the folders inside"
         raise ValueError(f"{request.folder} holds no pictures; check the name{hint}")
-    plan, pairing = Plan(), _Pairing(request)
-    plan.categories = pairing.detections.categories if pairing.detections else {}
+    pairing = _Pairing(request, names)
+    plan = Plan(boxes=pairing.boxes)
     for name, output in output_names(names).items():
         try:
             plan.jobs[name] = _job(request, pairing, name, output)
@@ -181,9 +176,7 @@ def make_plan(request: Request) -> Plan:
             plan.failures[name] = explain(error)
     _check_outputs(plan, [request.folder / name for name in found])
     if passed_over := [name for name in found if not is_picture(name)]:
-        plan.notes.append(f"not named as pictures, so passed over: {_some(passed_over)}")
-    if pairing.unused_rows:
-        plan.notes.append(f"rows of {request.boxes} that match no picture: {_some([*pairing.unused_rows])}")
+        plan.notes.append(f"not named as pictures, so passed over: {some(passed_over)}")
     return plan
 
 
@@ -223,7 +216,3 @@ def _check_outputs(plan: Plan, pictures: list[Path]) -> None:
 
 def _identity(path: Path) -> str:
     return folded(os.path.realpath(path))
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

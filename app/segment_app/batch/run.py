@@ -5,6 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
@@ -13,12 +14,14 @@ import segment
 
 from ..folders import make_folder
 from ..jobs import Job
-from ..labelling.export import YoloFolder
+from ..labelling.collection import Collection
+from ..labelling.writing import Kind, write_export
 from ..reporting import Failure, print_fields, tell
+from .boxes import Boxes
 from .cluster import run_on_cluster
-from .detections import labelled
+from .detections import DetectionsJob
 from .ledger import LEDGER_NAME, claim_unfinished
-from .plan import Plan, Request, make_plan
+from .plan import Request, make_plan
 from .pool import run_in_pool
 from .worker import Ending, Outcome
 
@@ -38,11 +41,15 @@ def run_batch(request: Request, *, redo: bool, workers: int | None, scheduler: s
             endings = dict(_with_progress(outcomes, len(jobs)))
     failures = {name: ending for name, ending in endings.items() if isinstance(ending, Failure)}
     done = len(jobs) - len(failures)
-    _write_sets(request, plan, {name: job for name, job in plan.jobs.items() if name not in failures})
+    fields: list[tuple[str, str]] = []
+    if plan.boxes is not None:
+        finished = {name: job for name, job in plan.jobs.items() if name not in failures}
+        fields, faults = _write_sets(request, plan.boxes, finished)
+        failures |= faults
     failures |= plan.failures
     for name in sorted(failures):
         tell(f"Failed: {name}: {failures[name].message}")
-    print_fields(*(("note", note) for note in [*plan.notes, *_gathered_notes(endings)]))
+    print_fields(*fields, *(("note", note) for note in [*plan.notes, *_gathered_notes(endings)]))
     print(
         f"{done} done, {len(plan.jobs) - len(jobs)} already finished, {len(failures)} failed, "
         f"in {time.perf_counter() - start:.1f} s; results are in {request.output}"
@@ -50,20 +57,30 @@ def run_batch(request: Request, *, redo: bool, workers: int | None, scheduler: s
     return min((failure.status for failure in failures.values()), default=0)
 
 
-def _write_sets(request: Request, plan: Plan, finished: dict[str, Job]) -> None:
+def _write_sets(
+    request: Request, boxes: Boxes, finished: dict[str, Job]
+) -> tuple[list[tuple[str, str]], dict[str, Failure]]:
+    """Return the lines of the summary, and what failed. With no picture finished, nothing is replaced."""
+    source = boxes.annotations
+    collection = Collection(
+        [job.entry(boxes.pictures[name]) for name, job in finished.items() if isinstance(job, DetectionsJob)],
+        source.labelled.classes,
+        fields=source.labelled.fields,
+        left_out=boxes.left_out,
+        failures=dict(boxes.faults),
+        notes=boxes.notes,
+        inputs=[source.path, *filter(None, [request.classes])],
+    )
+    if not collection.entries:
+        return collection.summary.remarks(), collection.failures
     if request.coco:
-        segment.files.write_coco(request.coco, labelled(finished), categories=plan.categories)
-    if request.yolo:
-        is_from_yolo = request.boxes is not None and request.boxes.is_dir()  # COCO's ids have gaps.
-        folder = YoloFolder(
-            request.yolo,
-            plan.categories if is_from_yolo else {name: k for k, name in enumerate(plan.categories)},
-        )
-        for picture in labelled(finished):
-            folder.write(
-                finished[picture.name].outputs[0].relative_to(request.output.resolve()).as_posix(), picture
-            )
-        folder.finish()
+        labelled = collection.labelled([each.picture for each in collection.entries])
+        segment.files.write_coco(request.coco, labelled, tolerance=request.export.tolerance)
+    notes = []
+    for kind, folder in ((Kind.YOLO, request.yolo), (Kind.TRAINING, request.training)):
+        if folder is not None:
+            notes += write_export(collection, folder, replace(request.export, kinds={kind}), yolo_folder="")
+    return [*collection.summary.fields(), *(("note", note) for note in notes)], collection.failures
 
 
 def _gathered_notes(endings: dict[str, Ending]) -> list[str]:
@@ -89,7 +106,7 @@ def _make_folders(request: Request, jobs: dict[str, Job]) -> None:
         make_folder(folder)
         segment.files.check_output(folder / LEDGER_NAME)
     if request.coco:
-        segment.files.check_output(request.coco, [request.boxes])
+        segment.files.check_output(request.coco, [request.boxes, request.classes])
     for folder in {path.parent for job in jobs.values() for path in job.outputs}:
         make_folder(folder)
 

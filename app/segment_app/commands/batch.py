@@ -5,7 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from ..labelling.writing import DEFAULT_VALIDATION, ExportOptions
 from . import options
+from .export import Classes, Polygons, Validation
 from .groups import Finish, Tuning
 
 
@@ -21,8 +23,8 @@ def batch(
         Path | None,
         Option(
             metavar="PATH",
-            help="A table with the columns name, left, top, right, bottom; a COCO JSON file; "
-            "or a folder of YOLO text files.",
+            help="A table with the columns name, left, top, right, bottom; a COCO file or list of "
+            "results; or a folder of YOLO text files, or its data.yaml.",
         ),
     ] = None,
     priors: Annotated[
@@ -36,6 +38,15 @@ def batch(
     overlays: Annotated[Path | None, Option(metavar="FOLDER", help="Write overlays here.")] = None,
     coco: Annotated[Path | None, Option(metavar="FILE", help="Write the boxes' masks as COCO JSON.")] = None,
     yolo: Annotated[Path | None, Option(metavar="FOLDER", help="Write them as YOLO polygons.")] = None,
+    training: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Write them as a set that trains as it is.")
+    ] = None,
+    classes: Classes = None,
+    min_score: Annotated[
+        float | None, Option(metavar="X", help="Leave out the boxes with a lower score.")
+    ] = None,
+    polygons: Polygons = None,
+    validation: Validation = None,
     recursive: Annotated[bool, Option("--recursive", "-r", help="Include the folders inside.")] = False,
     redo: Annotated[bool, Option("--redo", help="Do finished pictures again.")] = False,
     workers: Annotated[
@@ -80,7 +91,12 @@ def batch(
             matte=finish.matte,
         )
     if not boxes:
-        options.refuse_unused("without --boxes", coco=coco, yolo=yolo)
+        options.refuse_unused("without --boxes", coco=coco, yolo=yolo, training=training)
+        options.refuse_unused("without --boxes", classes=classes, min_score=min_score)
+    if not training:
+        options.refuse_unused("without --training", validation=validation)
+    if not (coco or training):
+        options.refuse_unused("without --coco or --training", polygons=polygons)
     if not priors:
         options.refuse_unused("without --priors", label=label)
     if scheduler:
@@ -97,6 +113,12 @@ def batch(
         priors=priors,
         coco=coco,
         yolo=yolo,
+        training=training,
+        classes=classes,
+        min_score=min_score,
+        export=ExportOptions(
+            tolerance=polygons, validation=DEFAULT_VALIDATION if validation is None else validation
+        ),
         label=label,
         one_bit=one_bit,
         subject=subject,

@@ -1,6 +1,5 @@
 """`segment export`."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -8,10 +7,23 @@ from typer import Argument, Exit, Option
 
 import segment
 
-from ..labelling import export as exporting
-from ..labelling.export import Format
-from ..labelling.folder import SUFFIX, WORK_NAME, projects_in
-from ..reporting import counter, tell
+from ..labelling.collect import collect_path
+from ..labelling.writing import DEFAULT_VALIDATION, ExportOptions, Kind, write_export
+from ..reporting import counter, print_fields, tell
+from . import options
+
+Classes = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="The classes in the order of their numbers: classes.txt, data.yaml or COCO."),
+]
+Polygons = Annotated[
+    float | None,
+    Option(metavar="PIXELS", help="Write COCO's masks as polygons within this tolerance; 0 is exact."),
+]
+Validation = Annotated[
+    float | None,
+    Option(metavar="SHARE", help="The share of a training set to hold out. By default 0.2."),
+]
 
 
 def export(
@@ -20,22 +32,36 @@ def export(
         Argument(metavar="PROJECT | FOLDER", help="A project, or a folder that was labelled in the window."),
     ],
     output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Write the exports here.")],
-    only: Annotated[list[Format] | None, Option(help="Write just this kind. Repeat it for more.")] = None,
+    only: Annotated[list[Kind] | None, Option(help="Write just this kind. Repeat it for more.")] = None,
+    training: Annotated[
+        bool, Option("--training", help="Write a set that trains as it is: images/, labels/ and data.yaml.")
+    ] = False,
+    classes: Classes = None,
+    polygons: Polygons = None,
+    validation: Validation = None,
+    done: Annotated[bool, Option("--done", help="Leave out the photos that are not marked done.")] = False,
 ) -> None:
-    """Export labelled objects as cut-outs, label images, COCO JSON and YOLO polygons."""
-    if work.is_dir():
-        projects = projects_in(work / WORK_NAME if (work / WORK_NAME).is_dir() else work)
-        if not projects:
-            raise ValueError(
-                f"{work} holds no {SUFFIX} files; give the folder in which the window keeps its work"
-            )
-        sessions = {path.stem: partial(segment.Session.load, path) for path in projects}
-    else:
-        session = segment.Session.load(work)
-        sessions = {session.source.name if session.source else work.stem: partial(lambda: session)}
-    with counter(f"Exporting: {{}} of {len(sessions)}") as progress:
-        failures = exporting.export(sessions, output, only or tuple(Format), progress)
+    """Export labelled objects as cut-outs, label images, COCO and YOLO, or as a set that trains."""
+    kinds = {*(only or ()), *([Kind.TRAINING] if training else ())} or set(Kind) - {Kind.TRAINING}
+    if Kind.TRAINING not in kinds:
+        options.refuse_unused("without --training", validation=validation)
+        if Kind.COCO not in kinds:
+            options.refuse_unused("when no COCO file is written", polygons=polygons)
+    settings = ExportOptions(kinds, polygons, DEFAULT_VALIDATION if validation is None else validation)
+    with counter("Reading: {:,}") as progress:
+        collection = collect_path(
+            work, None if classes is None else segment.files.read_classes(classes), progress
+        )
+    if classes is not None:
+        collection.inputs.append(classes)
+    if done:
+        collection = collection.only_done()
+    with counter(f"Exporting: {{}} of {len(collection.entries)}") as progress:
+        notes = write_export(collection, output, settings, progress)
+    failures = collection.failures
     for name, failure in failures.items():
         tell(f"Failed: {name}: {failure.message}")
-    print(f"{len(sessions) - len(failures)} exported, {len(failures)} failed; results are in {output}")
+    print_fields(*collection.summary.fields(), *(("note", note) for note in notes))
+    exported = sum(each.picture.name not in failures for each in collection.entries)
+    print(f"{exported} exported, {len(failures)} failed; results are in {output}")
     raise Exit(min((failure.status for failure in failures.values()), default=0))

@@ -1,1 +1,1 @@
-"""A folder of photos being labelled, and its exports. The window and `segment export` share it; no Qt."""
+"""A folder of photos being labelled, and its exports. The window, `batch` and `export` share it; no Qt."""

@@ -54,9 +54,10 @@ class ClassList:
         return len(self._by_name)
 
     def __getitem__(self, name: str) -> Category:
-        if name not in self._by_name:
+        found = self.find(name)
+        if found is None:
             raise ValueError(f"the class {name!r} is not in the list of classes; add it")
-        return self._by_name[name]
+        return self._by_name[found]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ClassList) and list(self) == list(other)

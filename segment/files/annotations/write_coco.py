@@ -63,7 +63,7 @@ def _content(labelled: LabelledSet, tolerance: float | None) -> dict[str, Any]:
             ours = {
                 "id": each.fields.get("id"),
                 "image_id": picture_id,
-                "category_id": classes[classes.find(each.category) or each.category].id,
+                "category_id": classes[each.category].id,
                 "segmentation": _segmentation(each, mask, tolerance),
                 "area": int(np.count_nonzero(mask)),
                 "bbox": cv2.boundingRect(mask.view(np.uint8)),

@@ -224,7 +224,48 @@ def test_a_detection_set_becomes_a_segmentation_set(run, scene, in_this_process,
     assert "1 already finished" in run(line).out
     assert np.mean(np.array(Image.open("out/a.png")) != np.hstack([scene.disc, 2 * scene.disc])) < 0.005
     made = json.loads(Path("masks.json").read_text())["annotations"]
-    ids = (9, 5) if boxes == "set.json" else (1, int(boxes == "set.csv"))
+    ids = (9, 5) if boxes == "set.json" else (1, 1)
     assert [(each["image_id"], each["category_id"]) for each in made] == [ids] * 2
     assert [line[0] for line in Path("polygons/a.txt").read_text().splitlines()] == ["0", "0"]
     assert list(written("cutouts")) in (["a-1.png", "a-2.png"], ["a-2.png", "a-1.png"])
+
+
+def detections(*annotations, name="a.png"):
+    box = {"image_id": 1, "category_id": 1, "bbox": [24, 8, 42, 42]}
+    content = {
+        "images": [{"id": 1, "file_name": name, "width": 80, "height": 60}],
+        "categories": [{"id": 1, "name": "ball"}, {"id": 2, "name": "apple"}],
+        "annotations": [box | each for each in annotations],
+    }
+    Path("set.json").write_text(json.dumps(content))
+
+
+def test_a_sure_box_keeps_its_object_and_all_that_is_left_out_is_named(run, scene, in_this_process):
+    copy("a.png", "in/a.png")
+    detections(
+        {"id": 4, "score": 0.3, "category_id": 2, "bbox": [35, 18, 20, 20]},
+        {"id": 5, "score": 0.9, "category_id": 2, "bbox": [25, 9, 40, 40]},
+        {"id": 6, "score": 0.95},
+        {"id": 7, "score": 0.1},
+        {"id": 8, "iscrowd": 1},
+        {"id": 9, "bbox": [1]},
+    )
+    said = run("batch in --boxes set.json -o out --coco masks.json --min-score 0.2", status=2)
+    (made,) = json.loads(Path("masks.json").read_text())["annotations"]
+    assert (made["id"], made["score"], made["area"]) == (6, 0.95, pytest.approx(scene.disc.sum(), rel=0.02))
+    assert all(words in said.out for words in ("crowds", "under 0.2", "repeat one", "empty objects"))
+    assert "annotation 6 (id 9) of a.png" in said.err
+
+
+def test_a_batch_that_finishes_no_picture_replaces_nothing(run, scene, in_this_process):
+    copy("a.png", "in/a.png")
+    line = "batch in --boxes set.json -o out --coco masks.json --training set"
+    detections({})
+    run(line)
+    before = Path("masks.json").read_bytes(), Path("set/labels/train/a.txt").read_bytes()
+    detections({}, name="z.png")
+    assert "no picture in in is named" in run(line, status=2).err
+    detections({})
+    Path("in/a.png").write_text("damaged")
+    run(line, status=2)
+    assert (Path("masks.json").read_bytes(), Path("set/labels/train/a.txt").read_bytes()) == before

@@ -18,7 +18,7 @@ def test_a_folders_work_is_exported_in_every_format_past_a_changed_photo(run, sc
         session.save(f"segment-work/{name}.segment", with_picture=False)
     Path("seeds.png").write_bytes(Path("a.png").read_bytes())
     assert "seeds.png, which has changed" in run("export . -o out", status=2).err
-    assert sorted(path.relative_to("out").as_posix() for path in Path("out").rglob("*.*")) == [
+    assert sorted(path.relative_to("out").as_posix() for path in Path("out").rglob("[!.]*.*")) == [
         "coco.json", "cutouts/a-1-sheep-1.png", "cutouts/a-2-sheep-2.png", "labels/a.png",
         "yolo/a.txt", "yolo/classes.txt"
     ]  # fmt: skip
@@ -28,4 +28,4 @@ def test_a_folders_work_is_exported_in_every_format_past_a_changed_photo(run, sc
         "sheep/2",
     ]
     run("export segment-work/a.png.segment -o one --only labels")
-    assert [path.name for path in Path("one").rglob("*.*")] == ["a.png"]
+    assert [path.name for path in Path("one").rglob("[!.]*.*")] == ["a.png"]

@@ -1,0 +1,302 @@
+"""A folder of photos being labelled: their projects, the user's flags, classes and earlier annotations."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import segment
+
+from ..folders import file_digest, make_folder
+from .annotations import Annotations, check_shape
+from .class_lists import OWN_LIST, keep_copy, list_in, read_copy, write_list
+from .listing import WORK_NAME, find_photos, find_projects
+from .projects import SUFFIX, add_objects, class_of, classes_in, photo_digest
+from .record import RECORD_NAME, FolderRecord, found_path, recorded_path
+from .summary import Summary
+
+
+class PhotoFolder:
+    """Opening one only lists names, so a folder of any size opens at once. Any thread may use it.
+
+    Args:
+        work: where the projects and the record are kept; by default, in a folder among the photos.
+        to_export: open it even if it is read-only, or if its photos have gone.
+    """
+
+    def __init__(self, photos: Path, work: Path | None = None, *, to_export: bool = False) -> None:
+        self.photos = photos.absolute()
+        self.work = self.photos / WORK_NAME if work is None else work.absolute()
+        self.names, labelled_inside = find_photos(self.photos, self.work)
+        if not to_export:
+            if not self.names:
+                raise ValueError(f"{photos} holds no pictures; choose the folder that they are in")
+            make_folder(self.work)
+            segment.files.check_output(self.work / RECORD_NAME)
+        self.notes: list[str] = []
+        """What the user should be told on opening it."""
+        self._lock = threading.RLock()
+        self._reading = threading.Lock()
+        self._record = FolderRecord.read(self.work)
+        self._projects = find_projects(self.work)
+        flags: dict[str, bool] = {}
+        for prefix in labelled_inside:
+            inner = self.photos / prefix / WORK_NAME
+            self._projects = {
+                prefix + name: path for name, path in find_projects(inner).items()
+            } | self._projects
+            flags |= {prefix + name: flag for name, flag in FolderRecord.read(inner).done.items()}
+        self.started = set(self._projects)
+        """The photos that have a project."""
+        flags = dict.fromkeys(self.started, True) | flags | self._record.done
+        self.done = {name for name, is_done in flags.items() if is_done}
+        """Those that the user has called done, with or without a project."""
+        self._annotations: Annotations | None = None
+        self._in_use: set[str] = set()
+        self.given_classes = self._read_classes()
+        """The user's list, which is empty if there is none."""
+
+    # Photos and their projects.
+
+    @property
+    def strays(self) -> list[str]:
+        """The photos that have work but are no longer in the folder."""
+        return sorted(self.started - set(self.names))
+
+    def project(self, name: str) -> Path:
+        return self._projects.get(name, self.work / f"{name}{SUFFIX}")
+
+    def open(self, name: str) -> tuple[segment.Session, str]:
+        """The photo's project; or else the photo, with its objects from the annotations; and a warning."""
+        photo = self.photos / name
+        if self.project(name).exists():
+            return segment.Session.load(self.project(name), source=photo), ""
+        picture, warnings = first_page(photo)
+        session = segment.Session(picture, source=photo)
+        try:
+            annotations = self.annotations()
+            if annotations is not None and (earlier := annotations.find(name)) is not None:
+                check_shape(earlier.shape, picture.pixels.shape[:2])
+                warnings += [*add_objects(session, earlier.objects), *earlier.faults]
+        except ValueError as error:
+            session = segment.Session(picture, source=photo)
+            warnings.append(f"The annotations of {name} cannot be used: {error}.")
+        return session, " ".join(warnings)
+
+    def keep(self, name: str, session: segment.Session) -> None:
+        """Save the work on a photo. That does not make it done."""
+        if name not in self.started:
+            with self._changing() as record:
+                record.done.setdefault(name, name in self.done)
+        make_folder(self.project(name).parent)
+        session.save(self.project(name), with_picture=False)
+        with self._lock:
+            self.started = self.started | {name}
+            self._in_use = self._in_use | _named(map(class_of, session.objects))
+
+    def set_aside(self, name: str) -> Path:
+        """Keep a project that no longer suits its photo, under a name that is not read."""
+        project = self.project(name)
+        names = (project.with_name(f"{project.name}.old{number or ''}") for number in itertools.count())
+        kept = project.rename(next(path for path in names if not path.exists()))
+        with self._lock:
+            self.started = self.started - {name}
+        self.set_done(name, False)
+        return kept
+
+    def rename(self, old_name: str, new_name: str) -> None:
+        """Give a project, with its flag and its place in the split, to a photo that has none."""
+        target = self.project(new_name)
+        if target.exists():
+            raise ValueError(f"{new_name} has work of its own; choose another photo")
+        is_done = old_name in self.done
+        with self._changing() as record:  # First, since a project with no flag is taken for done.
+            record.done[new_name] = is_done
+            if old_name in record.split:
+                record.split[new_name] = record.split.pop(old_name)
+        make_folder(target.parent)
+        self.project(old_name).rename(target)
+        with self._lock:
+            self.started = self.started - {old_name} | {new_name}
+        self.set_done(old_name, False)
+        self.set_done(new_name, is_done)
+
+    def relink_strays(self, progress: Callable[[int], object] = lambda _: None) -> dict[str, str]:
+        """Give each stray project to its photo, if that was only renamed or moved. Return the new names."""
+        lost = {photo_digest(self.project(name)): name for name in self.strays}
+        lost.pop(None, None)
+        bases = {Path(name).name for name in lost.values()}
+        candidates = [name for name in self.names if name not in self.started]
+        renamed = {}
+        for count, name in enumerate(sorted(candidates, key=lambda name: Path(name).name not in bases)):
+            if not lost:
+                break
+            progress(count)
+            if (old_name := lost.pop(file_digest(self.photos / name), None)) is not None:
+                self.rename(old_name, name)
+                renamed[old_name] = name
+        return renamed
+
+    # The user's way through them.
+
+    def set_done(self, name: str, is_done: bool) -> None:
+        with self._changing() as record:
+            record.done[name] = is_done
+        with self._lock:
+            self.done = self.done | {name} if is_done else self.done - {name}
+
+    def next_undone(self, place: int) -> int | None:
+        """The first after `place` that is not done, going round to `place` itself."""
+        places = itertools.chain(range(place + 1, len(self.names)), range(place + 1))
+        return next((each for each in places if self.names[each] not in self.done), None)
+
+    def visit(self, name: str) -> None:
+        if name != self._record.last:
+            with self._changing() as record:
+                record.last = name
+
+    @property
+    def first_place(self) -> int:
+        """Where the folder was left, or else the first photo that is not done."""
+        if self._record.last in self.names:
+            return self.names.index(self._record.last)
+        return self.next_undone(len(self.names) - 1) or 0
+
+    # Classes.
+
+    @property
+    def classes(self) -> segment.files.ClassList:
+        """The user's list, and after it, alphabetically, the other classes that are known to be in use."""
+        return self.given_classes.including(self._in_use)
+
+    @property
+    def class_file(self) -> Path | None:
+        return found_path(self._record.class_file, self.work) or list_in(self.work, self.photos)
+
+    def add_class(self, text: str) -> str:
+        """The spelling of a class that the user typed. A new one is offered from now on."""
+        name = self.classes.find(text) or " ".join(text.split())
+        if not name:
+            raise ValueError("the class has no name; type one")
+        with self._lock:
+            self._in_use = self._in_use | {name}
+        return name
+
+    def learn_classes(self) -> None:
+        """Find the classes in use. It looks into every project, which is too slow for the opening."""
+        found = _named(each for name in self.started for each in classes_in(self.project(name)))
+        with suppress(ValueError):  # Opening a photo reports it.
+            if (annotations := self.annotations()) is not None:
+                found |= set(annotations.labelled.classes.names)
+        with self._lock:
+            self._in_use = self._in_use | found
+
+    def use_classes(self, path: Path) -> None:
+        """Follow a list in a file, or that of another folder. It is read each time, and never changed."""
+        if path.is_dir():
+            other = path / WORK_NAME if (path / WORK_NAME).is_dir() else path
+            path = found_path(FolderRecord.read(other).class_file, other) or list_in(other, path) or path
+        self._follow(path, segment.files.read_classes(path))
+
+    def set_classes(self, names: Iterable[str]) -> None:
+        """Make these, in this order, the folder's own list."""
+        names = [" ".join(name.split()) for name in names if name.strip()]
+        classes = segment.files.ClassList(names)
+        if repeats := [name for name, kept in zip(names, classes.names, strict=True) if name != kept]:
+            raise ValueError(f"the class {repeats[0]!r} is listed twice; remove one")
+        write_list(self.work / OWN_LIST, classes)
+        with self._changing() as record:
+            record.class_file = ""
+        self.given_classes = classes
+        self._annotations = None
+
+    # Annotations that were made elsewhere.
+
+    @property
+    def annotations_file(self) -> Path | None:
+        return found_path(self._record.annotations, self.work)
+
+    def use_annotations(self, path: Path) -> Summary:
+        """From now on, a photo with no project opens with its objects from this set, which is never changed.
+
+        Unless the folder has a list of classes already, it takes the set's, so that the numbers stay.
+        """
+        annotations = Annotations(path, self.photos, self.names, self.given_classes or None)
+        annotations.check_matched()
+        if not self.given_classes and annotations.labelled.classes:
+            self._follow(path, annotations.labelled.classes)
+        with self._changing() as record:
+            record.annotations = recorded_path(path, self.work)
+        self._annotations = annotations
+        return annotations.summary()
+
+    def annotations(self) -> Annotations | None:
+        """They are read when they are first needed."""
+        with self._reading:
+            if self._annotations is None and (path := self.annotations_file) is not None:
+                self._annotations = Annotations(path, self.photos, self.names, self.given_classes or None)
+            return self._annotations
+
+    # The training set's split.
+
+    @property
+    def pinned(self) -> dict[str, str]:
+        return dict(self._record.split)
+
+    def pin(self, parts: dict[str, str]) -> None:
+        """A folder that cannot be written leaves this to the export's own record."""
+        if parts != self._record.split:
+            with suppress(ValueError, OSError), self._changing() as record:
+                record.split |= parts
+
+    def _follow(self, path: Path, classes: segment.files.ClassList) -> None:
+        keep_copy(self.work, classes)
+        with self._changing() as record:
+            record.class_file = recorded_path(path, self.work)
+        self.given_classes = classes
+        self._annotations = None
+
+    def _read_classes(self) -> segment.files.ClassList:
+        path = self.class_file
+        if path is None:
+            return segment.files.ClassList()
+        if not self._record.class_file:
+            return segment.files.read_classes(path)
+        if path == self.annotations_file:  # It may be very large, or have no list but its objects' classes.
+            return read_copy(self.work)
+        try:
+            classes = segment.files.read_classes(path)
+        except ValueError as error:
+            self.notes.append(f"The kept copy of the list of classes is used, since {error}.")
+            return read_copy(self.work)
+        with suppress(ValueError, OSError):
+            keep_copy(self.work, classes)
+        return classes
+
+    @contextmanager
+    def _changing(self) -> Iterator[FolderRecord]:
+        """It is read afresh, since another window may be at work on the same folder."""
+        with self._lock:
+            record = FolderRecord.read(self.work)
+            yield record
+            record.photos = recorded_path(self.photos, self.work)
+            record.write(self.work)
+            self._record = record
+
+
+def first_page(path: Path) -> tuple[segment.files.Picture, list[str]]:
+    """With a warning, if the file has more."""
+    try:
+        return segment.files.read_picture(path), []
+    except ValueError:
+        # Naming a page mends only the refusal of a file with several; any other error comes again.
+        picture = segment.files.read_picture(path, page=1)
+        return picture, [f"{path.name} has several pages or frames; this is the first."]
+
+
+def _named(classes: Iterable[str]) -> set[str]:
+    """Without the class that a blank object's name gives."""
+    return set(classes) - {"object"}

@@ -1,0 +1,102 @@
+"""Between a session's objects and those of a labelled set."""
+
+from __future__ import annotations
+
+import json
+import re
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import segment
+
+SUFFIX = ".segment"
+_LONGEST_NAME = 90
+"""Of an object, in letters, which leaves room for its number."""
+
+
+def class_of(about: segment.SessionObject) -> str:
+    return _class(about.name, getattr(about, "category", None))
+
+
+def cutout_style(session: segment.Session) -> dict[str, Any]:
+    """The options of `files.cutout` for the selected object."""
+    style = {name: getattr(session.settings, name) for name in ("softness", "background", "crop")}
+    return style | {"unsure": session.unsure.copy()}
+
+
+def objects_of(session: segment.Session) -> list[segment.files.LabelledObject]:
+    """All of them, empty or not; but none if there is only the blank one that a session cannot be without."""
+    labels = session.labels()
+    first, *others = session.objects
+    is_named = getattr(first, "category", None) is None and class_of(first) != "object"
+    if not (others or is_named or labels.any() or session.seeds.any() or session.box):
+        return []
+    return [
+        segment.files.LabelledObject(class_of(about), fields=getattr(about, "fields", {})).with_mask(
+            labels == number
+        )
+        for number, about in enumerate(session.objects, 1)
+    ]
+
+
+def add_objects(session: segment.Session, objects: list[segment.files.LabelledObject]) -> list[str]:
+    """Give a new session these objects, each with its mask or else its box, and return any warnings."""
+    shape = session.picture.pixels.shape[:2]
+    counts: dict[str, int] = {}
+    areas, warnings = {}, []
+    for place, each in enumerate(objects):
+        counts[each.category] = counts.get(each.category, 0) + 1
+        if place:
+            session.add_object()
+        session.change_object(place, name=f"{each.category[:_LONGEST_NAME]} {counts[each.category]}")
+        with suppress(ValueError):
+            if (mask := each.mask(shape)) is not None:
+                areas[place] = int(mask.sum())
+    # No pixel goes to two objects, so the small ones choose first, and boxes last.
+    for place in sorted(range(len(objects)), key=lambda place: (place not in areas, areas.get(place, 0))):
+        session.select_object(place)
+        try:
+            if (mask := objects[place].mask(shape)) is not None:
+                session.set_mask(mask)
+            elif (box := objects[place].box(shape)) is not None:
+                left, top, right, bottom = map(round, box)
+                session.set_box((left, top, right, bottom))
+        except ValueError as error:
+            warnings.append(f"{session.objects[place].name} is empty: {error}.")
+    if len(areas) == len(objects) and (shared := sum(areas.values()) - int((session.labels() > 0).sum())):
+        warnings.append(f"Objects overlap in {shared:,} pixels, which go to the smaller if you edit them.")
+    session.select_object(0)
+    return warnings
+
+
+def classes_in(project: Path) -> set[str]:
+    """Without opening the project, which would decode its photo."""
+    try:
+        return {_class(each["name"], each.get("category")) for each in _manifest(project)["objects"]}
+    except (KeyError, TypeError, AttributeError):
+        return set()
+
+
+def refers_to_photo(project: Path) -> bool:
+    """Whether it has no pixels of its own, so that opening it proves its photo unchanged."""
+    return _manifest(project).get("has_pixels") is False
+
+
+def photo_digest(project: Path) -> str | None:
+    """The SHA-256 of the file that it was made on."""
+    source = _manifest(project).get("source")
+    return source.get("sha256") if isinstance(source, dict) else None
+
+
+def _class(name: str, category: str | None) -> str:
+    """An object that was given no class has its name without the number: "sheep 2" is a sheep."""
+    return re.sub(r"(?<=\S)[ _-]+\d+$", "", name) if category is None else category
+
+
+def _manifest(project: Path) -> dict[str, Any]:
+    """Empty for a damaged project, which is reported when it is opened."""
+    with suppress(Exception), zipfile.ZipFile(project) as archive, archive.open("project.json") as member:
+        return dict(json.loads(member.read(2**24)))
+    return {}

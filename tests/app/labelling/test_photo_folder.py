@@ -1,0 +1,147 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from segment import files
+from segment_app.labelling.collect import collect_folder
+from segment_app.labelling.photo_folder import PhotoFolder
+from segment_app.labelling.projects import class_of
+
+PHOTOS = Path("photos")
+
+
+def test_work_from_before_the_record_is_done_and_new_work_is_not(work):
+    work.label("photos/a.png", "cat")
+    work.photo("photos/b.png")
+    work.photo("photos/c.png")
+    folder = PhotoFolder(PHOTOS)
+    assert (folder.done, folder.first_place) == ({"a.png"}, 1)
+    for name in ("a.png", "b.png"):
+        folder.keep(name, work.session(PHOTOS / name, "dog"))
+    folder.set_done("c.png", True)
+    again = PhotoFolder(PHOTOS)
+    assert (again.started, again.done) == ({"a.png", "b.png"}, {"a.png", "c.png"})
+    assert [again.next_undone(place) for place in range(3)] == [1, 1, 1]
+    again.set_done("b.png", True)
+    assert again.next_undone(0) is None
+
+
+def test_two_windows_lose_none_of_each_others_flags_and_the_folder_reopens_where_it_was_left(work):
+    for name in "abc":
+        work.photo(f"photos/{name}.png")
+    first, second = PhotoFolder(PHOTOS), PhotoFolder(PHOTOS)
+    first.set_done("a.png", True)
+    second.set_done("c.png", True)
+    first.visit("c.png")
+    shutil.move("photos", "moved")
+    moved = PhotoFolder(Path("moved"))
+    assert (moved.done, moved.first_place) == ({"a.png", "c.png"}, 2)
+
+
+def test_inner_folders_bring_their_own_work_and_exports_are_no_photos(work, run):
+    work.label("photos/day 1/a.png", "cat")
+    work.photo("photos/day 2/a.png")
+    run("export photos -o photos/set --training --only labels")
+    folder = PhotoFolder(PHOTOS)
+    assert (folder.names, folder.done) == (["day 1/a.png", "day 2/a.png"], {"day 1/a.png"})
+    np.testing.assert_array_equal(folder.open("day 1/a.png")[0].mask, work.left)
+    folder.keep("day 2/a.png", work.session(PHOTOS / "day 2/a.png", "dog"))
+    assert collect_folder(PhotoFolder(PHOTOS)).summary.objects == {"cat": 1, "dog": 1}
+
+
+def test_classes_are_alphabetical_until_a_list_is_given_and_spellings_are_offered(work):
+    work.label("photos/a.png", "sheep 2", "dog")
+    folder = PhotoFolder(PHOTOS)
+    folder.learn_classes()
+    assert (folder.add_class("Sheep"), folder.add_class(" ant  hill")) == ("sheep", "ant hill")
+    assert folder.classes.names == ("ant hill", "dog", "sheep")
+    folder.set_classes(["sheep", "goat"])
+    assert collect_folder(PhotoFolder(PHOTOS)).classes.names == ("sheep", "goat", "dog")
+    with pytest.raises(ValueError, match="listed twice"):
+        folder.set_classes(["a", "a"])
+
+
+def test_a_shared_list_is_followed_and_outlasts_its_file(work):
+    work.photo("photos/a.png")
+    work.photo("other/a.png")
+    Path("data.yaml").write_text("names: {0: sheep, 2: dog}")
+    PhotoFolder(PHOTOS).use_classes(Path("data.yaml"))
+    PhotoFolder(Path("other")).use_classes(PHOTOS)
+    Path("data.yaml").write_text("names: {0: sheep, 2: dog, 3: cow}")
+    assert PhotoFolder(Path("other")).classes.yolo_names == ["sheep", "1", "dog", "cow"]
+    Path("data.yaml").unlink()
+    folder = PhotoFolder(Path("other"))
+    assert folder.classes.yolo_names == ["sheep", "1", "dog", "cow"]
+    assert "kept copy" in folder.notes[0]
+
+
+def test_work_follows_a_photo_that_was_renamed(work):
+    work.label("photos/a.png", "cat")
+    work.photo("photos/b.jpg")
+    Path("photos/new").mkdir()
+    Path("photos/a.png").rename("photos/new/z.png")
+    assert PhotoFolder(PHOTOS).relink_strays() == {"a.png": "new/z.png"}
+    folder = PhotoFolder(PHOTOS)
+    assert (folder.strays, folder.done) == ([], {"new/z.png"})
+    np.testing.assert_array_equal(folder.open("new/z.png")[0].mask, work.left)
+
+
+def test_a_damaged_record_is_reported_and_not_replaced(work):
+    work.label("photos/a.png", "cat")
+    Path("photos/segment-work/folder.json").write_text('{"done": ')
+    with pytest.raises(ValueError, match=r"folder\.json is damaged"):
+        PhotoFolder(PHOTOS)
+
+
+@pytest.fixture
+def annotated(work):
+    """Two photos, each with a crate that lies under a bottle."""
+    pictures = []
+    for number, name in enumerate(("a.png", "b.png")):
+        work.photo(PHOTOS / name)
+        objects = [
+            files.LabelledObject(category, fields={"id": 70 + 2 * number + place, "by": "x"}).with_mask(mask)
+            for place, (category, mask) in enumerate(
+                (("crate 12", work.left | work.right), ("bottle", work.right))
+            )
+        ]
+        pictures.append(files.LabelledPicture(f"C:\\up\\{name}", (30, 50), objects, {"id": 40 + number}))
+    files.write_coco(
+        "old.json", files.LabelledSet(files.ClassList(["crate 12", "bottle"]), pictures), tolerance=0
+    )
+    folder = PhotoFolder(PHOTOS)
+    assert folder.use_annotations(Path("old.json")).objects == {"crate 12": 2, "bottle": 2}
+    return PhotoFolder(PHOTOS)
+
+
+def test_earlier_annotations_open_to_be_corrected(work, annotated):
+    session, warning = annotated.open("a.png")
+    np.testing.assert_array_equal(session.labels(), work.left + 2 * work.right)
+    assert [class_of(each) for each in session.objects] == ["crate 12", "bottle"]
+    assert "overlap" in warning
+
+
+def test_an_export_has_the_corrections_and_the_rest_as_it_came(work, annotated, run):
+    session = annotated.open("a.png")[0]
+    session.delete_object(1)
+    annotated.keep("a.png", session)
+    run("export photos -o set --only coco")
+    made = json.loads(Path("set/coco.json").read_text())
+    assert [(each["image_id"], each["category_id"], each["area"]) for each in made["annotations"]] == [
+        (40, 1, work.left.sum()),
+        (41, 1, work.left.sum() + work.right.sum()),
+        (41, 2, work.right.sum()),
+    ]
+
+
+def test_annotations_of_other_photos_are_refused(work):
+    work.photo("photos/a.png")
+    Path("labels").mkdir()
+    Path("labels/z.txt").write_text("0 .5 .5 .2 .2")
+    folder = PhotoFolder(PHOTOS)
+    with pytest.raises(ValueError, match=r"folder has a\.png, and the annotations are for z"):
+        folder.use_annotations(Path("labels"))
+    assert PhotoFolder(PHOTOS).annotations_file is None
