@@ -26,3 +26,8 @@ from .pictures.write import write_labels as write_labels
 from .pictures.write import write_mask as write_mask
 from .pictures.write import write_overlay as write_overlay
 from .pictures.write import write_seeds as write_seeds
+from .volumes.formats import check_volume_output as check_volume_output
+from .volumes.formats import is_volume as is_volume
+from .volumes.formats import read_volume as read_volume
+from .volumes.formats import write_volume as write_volume
+from .volumes.volume import Volume as Volume
