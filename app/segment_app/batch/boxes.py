@@ -18,6 +18,11 @@ _FAR_SURER = 2.0
 
 class Boxes:
     def __init__(self, annotations: Annotations, min_score: float | None) -> None:
+        if annotations.masks:
+            raise ValueError(
+                f"{annotations.path} holds no .txt files of labels for these pictures; "
+                "give YOLO's folder of labels, or give masks as --priors"
+            )
         self.annotations = annotations
         self._min_score = min_score
         self._left_out: LeftOut = {}

@@ -10,6 +10,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
+import segment
+
 from ..jobs import Job
 from ..reporting import FAILED, Failure, announcing_compilation
 from .worker import Ending, Outcome, attempt
@@ -22,9 +24,7 @@ _turn_to_announce: Any = None  # In a worker, a lock shared by all: only one say
 
 def run_in_pool(jobs: dict[str, Job], workers: int | None) -> Generator[Outcome, None, None]:
     """Yield each job's outcome as it ends. If a worker dies, the jobs then running are retried alone."""
-    from numba import config  # Not in the workers, which must limit their threads before NumPy loads.
-
-    cores = config.NUMBA_DEFAULT_NUM_THREADS
+    cores = segment.cpu_count()
     workers = min(workers or cores, len(jobs), _MOST_WORKERS_ON_WINDOWS if os.name == "nt" else len(jobs))
     waiting = deque(jobs.items())
     while waiting:

@@ -8,16 +8,26 @@ from pathlib import Path
 import segment
 
 from ..reporting import Failure
+from .masks import find_masks, objects_in
 from .pairing import pair
 from .summary import LeftOut, Summary, merged, some
 
 
 class Annotations:
+    """COCO, YOLO, a table of boxes, or masks."""
+
     def __init__(
         self, path: Path, folder: Path, names: list[str], classes: segment.files.ClassList | Path | None
     ) -> None:
         self.path = path
-        self.labelled = segment.files.read_set(path, classes=classes)
+        self.masks = find_masks(path, folder, names)
+        """Files that are each read only when their photo is asked for."""
+        if self.masks:
+            pictures = [segment.files.LabelledPicture(name) for name in self.masks]
+            self.labelled = segment.files.LabelledSet(segment.files.ClassList(), pictures)
+            self.labelled.notes.append('masks name no class, so each object is an "object" until it gets one')
+        else:
+            self.labelled = segment.files.read_set(path, classes=classes)
         self._pairs = pair(self.labelled, folder, names)
         self._folder, self._names = folder, names
         self.pictures = self._pairs.pictures
@@ -51,6 +61,9 @@ class Annotations:
         if name in self._pairs.ambiguous:
             raise ValueError(self._pairs.ambiguous[name])
         picture = self.pictures.get(name)
+        if picture is not None and self.masks:
+            photo = segment.files.read_picture(self._folder / name, page=1)
+            return segment.files.LabelledPicture(name, objects=objects_in(self.masks[picture.name], photo))
         if picture is not None and picture.faults and not picture.objects:
             more = len(picture.faults) - 1
             raise ValueError(picture.faults[0] + (f" (and {more:,} more)" if more else ""))

@@ -14,6 +14,7 @@ from ..folders import file_digest, make_folder
 from .annotations import Annotations, check_shape
 from .class_lists import OWN_LIST, keep_copy, list_in, read_copy, write_list
 from .listing import WORK_NAME, find_photos, find_projects
+from .masks import find_masks
 from .projects import SUFFIX, add_objects, class_of, classes_in, photo_digest
 from .record import RECORD_NAME, FolderRecord, found_path, recorded_path
 from .summary import Summary
@@ -30,7 +31,9 @@ class PhotoFolder:
     def __init__(self, photos: Path, work: Path | None = None, *, to_export: bool = False) -> None:
         self.photos = photos.absolute()
         self.work = self.photos / WORK_NAME if work is None else work.absolute()
+        self._record = FolderRecord.read(self.work)
         self.names, labelled_inside = find_photos(self.photos, self.work)
+        self.names = self._without_masks(self.annotations_file)
         if not to_export:
             if not self.names:
                 raise ValueError(f"{photos} holds no pictures; choose the folder that they are in")
@@ -40,7 +43,6 @@ class PhotoFolder:
         """What the user should be told on opening it."""
         self._lock = threading.RLock()
         self._reading = threading.Lock()
-        self._record = FolderRecord.read(self.work)
         self._projects = find_projects(self.work)
         flags: dict[str, bool] = {}
         for prefix in labelled_inside:
@@ -224,7 +226,7 @@ class PhotoFolder:
 
         Unless the folder has a list of classes already, it takes the set's, so that the numbers stay.
         """
-        annotations = Annotations(path, self.photos, self.names, self.given_classes or None)
+        annotations = Annotations(path, self.photos, self._without_masks(path), self.given_classes or None)
         annotations.check_matched()
         if not self.given_classes and annotations.labelled.classes:
             self._follow(path, annotations.labelled.classes)
@@ -251,6 +253,14 @@ class PhotoFolder:
         if parts != self._record.split:
             with suppress(ValueError, OSError), self._changing() as record:
                 record.split |= parts
+
+    def _without_masks(self, annotations: Path | None) -> list[str]:
+        """A folder of masks may lie among the photos."""
+        if annotations is None or self.photos.resolve() not in annotations.resolve().parents:
+            return self.names
+        prefix = f"{annotations.resolve().relative_to(self.photos.resolve()).as_posix()}/"
+        others = [name for name in self.names if not name.startswith(prefix)]
+        return others if others and find_masks(annotations, self.photos, others) else self.names
 
     def _follow(self, path: Path, classes: segment.files.ClassList) -> None:
         keep_copy(self.work, classes)

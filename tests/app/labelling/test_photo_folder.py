@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from segment import files
 from segment_app.labelling.collect import collect_folder
@@ -135,6 +136,25 @@ def test_an_export_has_the_corrections_and_the_rest_as_it_came(work, annotated, 
         (41, 1, work.left.sum() + work.right.sum()),
         (41, 2, work.right.sum()),
     ]
+
+
+@pytest.mark.parametrize("kind", ["numbers", "void", "greys", "colours", "soft"])
+def test_masks_and_label_images_open_as_objects(work, kind):
+    work.photo("photos/a.jpg")
+    labels = np.uint8(work.left + 2 * work.right)
+    values = {
+        "numbers": labels,
+        "void": np.where(np.arange(50) == 25, 255, labels),
+        "greys": np.choose(labels, [0, 100, 255]),
+        "colours": np.uint8([(0, 0, 0), (255, 0, 0), (0, 255, 0)])[labels],
+        "soft": np.where(work.left, 255, np.arange(50)),
+    }[kind]
+    Path("photos/masks").mkdir()
+    Image.fromarray(values.astype(np.uint8)).save("photos/masks/a_mask.png")
+    PhotoFolder(PHOTOS).use_annotations(PHOTOS / "masks")
+    folder = PhotoFolder(PHOTOS)
+    assert folder.names == ["a.jpg"]
+    np.testing.assert_array_equal(folder.open("a.jpg")[0].labels(), work.left if kind == "soft" else labels)
 
 
 def test_annotations_of_other_photos_are_refused(work):
