@@ -8,6 +8,7 @@ from .image.cutouts.soften import soften as soften
 from .image.learned.network import load_network as load_network
 from .runtime.cpus import cpu_count as cpu_count
 from .session.objects import SessionObject as SessionObject
+from .session.project.photo_link import LostPhoto as LostPhoto
 from .session.result import SessionResult as SessionResult
 from .session.session import Session as Session
 from .session.settings import SessionSettings as SessionSettings

@@ -35,7 +35,7 @@ def correct(state: ObjectState, start: ObjectState, cover: Cover, label: int) ->
     if painted is state or not (_marks_object(before) and _marks_object(painted)):
         return painted
     recipe = MaskRecipe(Method.CORRECT, painted.marks, state.settings, before.recipe, None, state.obstacles)
-    return painted.following(recipe)
+    return replace(painted, keeps_outline=state.keeps_outline).following(recipe)
 
 
 def touch_up(state: ObjectState, start: ObjectState, cover: Cover, label: int) -> ObjectState:
@@ -66,7 +66,7 @@ def start_again(state: ObjectState, **marks: Any) -> ObjectState:
 
 
 def import_mask(state: ObjectState, mask: Array) -> ObjectState:
-    state = start_again(state, prior=PackedMask(mask))
+    state = replace(start_again(state, prior=PackedMask(mask)), keeps_outline=True)
     recipe = MaskRecipe(Method.CUT, state.marks, state.settings, mask=state.marks.prior, is_given=True)
     if state.obstacles:  # It must still make way for the other objects.
         recipe = MaskRecipe(Method.KEEP, state.marks, state.settings, recipe, None, state.obstacles)

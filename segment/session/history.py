@@ -24,9 +24,15 @@ class History:
         self.undone: list[_Step] = []
         self.objects = objects
         self._is_step_open = False
+        self._own_settings: dict[object, dict[str, Any]] = {}  # Each object's latest, even if it is undone.
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "done": list(self.done), "undone": list(self.undone)}
+        return {
+            **vars(self),
+            "done": list(self.done),
+            "undone": list(self.undone),
+            "_own_settings": dict(self._own_settings),
+        }
 
     @property
     def current(self) -> ObjectState:
@@ -43,25 +49,22 @@ class History:
 
     def configure(self, settings: SessionSettings) -> None:
         """Outside the history."""
-        self.objects = self.objects.replacing(self.objects.selected, replace(self.current, settings=settings))
+        self.objects = self.objects.configured(settings)
 
     def show(self, objects: ObjectList) -> None:
-        """Outside the history. With several objects, the selected one brings the settings of its cut."""
-        settings = self.current.settings
-        if len(objects.states) > 1 or len(self.objects.states) > 1:
-            settings = replace(settings, **cut_settings(objects.current.settings))
-        self.objects = objects
-        self.configure(settings)
+        """Outside the history. The selected object brings the settings of its cut."""
+        self._remember_settings()
+        self.objects = objects.configured(self._settings_now(objects.current))
         self.end_step()
 
-    def record(self, state: ObjectState) -> None:
-        """A change to the selected object."""
-        if state is self.current:
+    def record(self, objects: ObjectList) -> None:
+        """A change to the selected object, or to the ink."""
+        if objects is self.objects:
             return
         step = self.done.pop() if self._is_step_open else _Step(self.objects, self.objects)
         old = vars(self.current.settings)
-        new = {name: value for name, value in vars(state.settings).items() if value != old[name]}
-        self.objects = self.objects.replacing(self.objects.selected, state)
+        new = {name: value for name, value in vars(objects.current.settings).items() if value != old[name]}
+        self.objects = objects
         old_settings = {name: old[name] for name in new} | step.old_settings
         self._push(_Step(step.before, self.objects, old_settings, step.new_settings | new))
         self._is_step_open = True
@@ -85,6 +88,17 @@ class History:
     def _go_to(self, objects: ObjectList, settings: dict[str, Any]) -> None:
         self.show(objects)
         self.configure(replace(self.current.settings, **settings))
+        for index, state in enumerate(objects.states):
+            now = self._settings_now(state)
+            if index != objects.selected and cut_settings(now) != cut_settings(state.settings):
+                self.objects = self.objects.selecting(index).configured(now).selecting(objects.selected)
+
+    def _remember_settings(self) -> None:
+        self._own_settings |= {each.identity: cut_settings(each.settings) for each in self.objects.states}
+
+    def _settings_now(self, state: ObjectState) -> SessionSettings:
+        own = self._own_settings.get(state.identity, cut_settings(state.settings))
+        return replace(self.current.settings, **own)
 
     def _push(self, step: _Step) -> None:
         self.done.append(step)

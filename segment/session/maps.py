@@ -24,13 +24,28 @@ class TiledMap:
     """A uint8 map that never changes. It holds only the tiles that are not blank, and versions share them."""
 
     shape: Shape
-    tiles: dict[Corner, Array] = field(default_factory=dict)
+    tiles: dict[Corner, Array | bytes] = field(default_factory=dict)  # Bytes are deflated.
 
     def __bool__(self) -> bool:
         return bool(self.tiles)
 
+    def tile(self, corner: Corner) -> Array:
+        """Leave it unchanged."""
+        if isinstance(tile := self.tiles.get(corner), np.ndarray):
+            return tile
+        shape = [side.stop - side.start for side in self._window(corner)]
+        if tile is None:
+            return np.zeros(shape, np.uint8)
+        return np.frombuffer(zlib.decompress(tile), np.uint8).reshape(shape)
+
     def holds(self, label: int) -> bool:
-        return any((tile == label).any() for tile in self.tiles.values())
+        return any((self.tile(corner) == label).any() for corner in self.tiles)
+
+    def compressed(self) -> "TiledMap":
+        """With deflated tiles, so that a map from a file takes little more memory than it did there."""
+        return TiledMap(
+            self.shape, {corner: zlib.compress(self.tile(corner).tobytes(), 1) for corner in self.tiles}
+        )
 
     def replaced(self, values: Array | None) -> "TiledMap":
         """This very map, if it has those values. None is all zeros."""
@@ -51,7 +66,7 @@ class TiledMap:
                 part = covered[_within(shared, (window[0].start, window[1].start))]
                 if part.any():
                     if corner not in changed:
-                        changed[corner] = self._tile(corner).copy()
+                        changed[corner] = self.tile(corner).copy()
                     old = changed[corner][_within(shared, corner)]
                     old[part if over is None else part & (old == over)] = label
         return self._with(changed)
@@ -65,7 +80,7 @@ class TiledMap:
         """Make an array that holds the map `shown` hold this one."""
         for corner in self.tiles.keys() | shown.tiles.keys():
             if self.tiles.get(corner) is not shown.tiles.get(corner):
-                values[self._window(corner)] = self._tile(corner)
+                values[self._window(corner)] = self.tile(corner)
 
     def reduced(self, shape: Shape) -> Array:
         """As `Marks.reduced` does for seeds, in a time that follows the painted area."""
@@ -79,23 +94,21 @@ class TiledMap:
             labels = self.reduced(mask.shape)
             return (mask | (labels == 1)) & (labels != 2)
         mask = mask.copy()
-        for corner, tile in self.tiles.items():
+        for corner in self.tiles:
+            tile = self.tile(corner)
             np.copyto(mask[self._window(corner)], tile == 1, where=tile > 0)
         return mask
 
     def _with(self, tiles: dict[Corner, Array]) -> "TiledMap":
         changed = {
-            corner: tile for corner, tile in tiles.items() if not np.array_equal(tile, self._tile(corner))
+            corner: tile for corner, tile in tiles.items() if not np.array_equal(tile, self.tile(corner))
         }
         if not changed:
             return self
-        kept = {corner: tile for corner, tile in self.tiles.items() if corner not in changed}
+        kept: dict[Corner, Array | bytes] = {
+            corner: tile for corner, tile in self.tiles.items() if corner not in changed
+        }
         return TiledMap(self.shape, kept | {corner: tile for corner, tile in changed.items() if tile.any()})
-
-    def _tile(self, corner: Corner) -> Array:
-        if (tile := self.tiles.get(corner)) is None:
-            return np.zeros([side.stop - side.start for side in self._window(corner)], np.uint8)
-        return tile
 
     def _window(self, corner: Corner) -> Slices:
         top, left = corner
@@ -112,7 +125,8 @@ def _reduced(tiled: TiledMap, shape: Shape) -> Array:
     """Remembered, since every move of a brush asks again for the map that it began on."""
     rows, columns = (np.arange(old) * new // old for old, new in zip(tiled.shape, shape, strict=True))
     values = np.zeros(shape, np.uint8)
-    for (top, left), tile in tiled.tiles.items():
+    for top, left in tiled.tiles:
+        tile = tiled.tile((top, left))
         gather_seeds(frozen(tile), rows[top : top + _SIDE], columns[left : left + _SIDE], values)
     return values
 

@@ -1,6 +1,7 @@
 """The objects of one picture. No state here ever changes, so undo only has to go back to an earlier list."""
 
 import itertools
+import json
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,6 +12,7 @@ from .recipe import MaskRecipe, Method, PackedMarks
 from .settings import SessionSettings, cut_settings
 
 MOST_OBJECTS = 255
+MOST_FIELD_BYTES = 16_384
 _LONGEST_NAME = 100
 
 
@@ -22,12 +24,16 @@ class SessionObject:
     colour: RGB
     is_hidden: bool = False
     """Whether a front end should leave it undrawn. It keeps its pixels, and is still exported."""
+    category: str | None = None
+    """Its class. With None, exports take its name without any number at the end."""
+    fields: dict[str, Any] = field(default_factory=dict, hash=False)
+    """Whatever else is known of it, such as another tool's ids: up to 16 KiB as JSON. Projects keep it."""
 
     def __post_init__(self) -> None:
-        name = self.name.strip() if isinstance(self.name, str) else ""
-        if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
-            raise ValueError(f"the name {self.name!r:.120} must be 1 to {_LONGEST_NAME} printable characters")
-        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "name", _checked_name("name", self.name))
+        if self.category is not None:
+            object.__setattr__(self, "category", _checked_name("class", self.category))
+        object.__setattr__(self, "fields", _checked_fields(self.fields))
         object.__setattr__(self, "colour", parse_colour(self.colour))
         object.__setattr__(self, "is_hidden", bool(self.is_hidden))
 
@@ -43,6 +49,10 @@ class ObjectState:
     unsure: TiledMap  # Where the cut-out's edge is matted.
     obstacles: tuple[MaskRecipe, ...] = ()
     recipes: dict[Hashable, MaskRecipe] = field(default_factory=dict)  # By the settings of the cut.
+    keeps_outline: bool = (
+        False  # Whether the mask was made elsewhere, so that no new setting may cut it afresh.
+    )
+    identity: object = field(default_factory=object)  # The same in all of one object's states.
 
     @classmethod
     def blank(cls, about: SessionObject, settings: SessionSettings, nothing: TiledMap) -> "ObjectState":
@@ -56,7 +66,7 @@ class ObjectState:
 
     def afresh(self, **marks: Any) -> "ObjectState":
         """With other marks, and no memory of the mask."""
-        return replace(self, marks=replace(self.marks, **marks), recipes={})
+        return replace(self, marks=replace(self.marks, **marks), recipes={}, keeps_outline=False)
 
     def cleared(self) -> "ObjectState":
         nothing = TiledMap(self.unsure.shape)
@@ -67,7 +77,7 @@ class ObjectState:
 
     @property
     def _settings_key(self) -> Hashable:
-        return tuple(cut_settings(self.settings).values())
+        return None if self.keeps_outline else tuple(cut_settings(self.settings).values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +85,7 @@ class ObjectList:
     """Only the selected object is ever worked on, and it takes no pixel from another."""
 
     states: tuple[ObjectState, ...]
+    ink: TiledMap  # The seeds for denoising, which belong to no object.
     selected: int = 0
 
     @property
@@ -83,6 +94,15 @@ class ObjectList:
 
     def replacing(self, index: int, state: ObjectState) -> "ObjectList":
         return replace(self, states=(*self.states[:index], state, *self.states[index + 1 :]))
+
+    def with_current(self, state: ObjectState) -> "ObjectList":
+        return self if state is self.current else self.replacing(self.selected, state)
+
+    def with_ink(self, ink: TiledMap) -> "ObjectList":
+        return self if ink is self.ink else replace(self, ink=ink)
+
+    def configured(self, settings: SessionSettings) -> "ObjectList":
+        return self.with_current(replace(self.current, settings=settings))
 
     def selecting(self, index: int) -> "ObjectList":
         """That object keeps its mask, and from now on avoids the others as they are now."""
@@ -113,6 +133,26 @@ class ObjectList:
                 f"there is no object {index!r}; they are numbered from 0 to {len(self.states) - 1}"
             )
         return int(index)
+
+
+def _checked_name(role: str, given: object) -> str:
+    name = given.strip() if isinstance(given, str) else ""
+    if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
+        raise ValueError(f"the {role} {given!r:.120} must be 1 to {_LONGEST_NAME} printable characters")
+    return name
+
+
+def _checked_fields(fields: Any) -> dict[str, Any]:
+    """A copy, as a project would give it back."""
+    try:
+        text = json.dumps({**fields})
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"an object's fields must be a dict that JSON can hold: {error}") from None
+    if len(text) > MOST_FIELD_BYTES:
+        raise ValueError(
+            f"an object's fields take {len(text):,} bytes as JSON; the limit is {MOST_FIELD_BYTES:,}"
+        )
+    return json.loads(text)
 
 
 def unused(others: list[SessionObject]) -> SessionObject:

@@ -31,6 +31,8 @@ class SessionResult:
     """What a cut's models say of each pixel, in nats, positive for the object."""
     terms: dict[str, Array] | None = None
     """The named parts of `evidence`, read-only, which add up to it."""
+    method: str | None = None
+    """For denoising, that of `segment.denoise`: "scan" or "levels"."""
 
     def __post_init__(self) -> None:
         self.mask.flags.writeable = False
@@ -64,3 +66,4 @@ class LazyResult(SessionResult):
     energy = property(lambda self: self._solved.energy)
     evidence = property(lambda self: self._solved.evidence)
     terms = property(lambda self: self._solved.terms)
+    method = property(lambda self: self._solved.method)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..files.disk import PathLike
+from ..files.disk import PathLike, check_writable
 from ..image.cutouts.paints import Colour
 from ..image.marks.marks import OBJECT, Box, checked_box, checked_mask, checked_seeds
 from ..image.pictures.picture import Picture, as_picture
@@ -28,7 +28,7 @@ from .project.reading import read_project
 from .project.writing import write_project
 from .recipe import MaskRecipe, Method, PackedMarks
 from .result import SessionResult
-from .settings import SessionSettings, changed
+from .settings import SessionSettings, changed, denoise_settings
 from .solving import RecipeSolver
 
 
@@ -63,11 +63,12 @@ class Session(Guarded):
     ) -> None:
         super().__init__()
         self._picture = as_picture(image)
-        self._source = None if source is None else PhotoLink.of(source)
+        self._source = None if source is None else PhotoLink(Path(source).absolute())
         self._shape = self._picture.pixels.shape[:2]
         blank = ObjectState.blank(unused([]), SessionSettings(), TiledMap(self._shape))
-        self._history = History(ObjectList((self._with_box(self._with_seeds(blank, seeds), box),)))
-        self._denoisings: dict[Hashable, MaskRecipe] = {}  # By their settings.
+        first = self._with_box(self._with_seeds(blank, seeds), box)
+        self._history = History(ObjectList((first,), TiledMap(self._shape)))
+        self._denoisings: dict[Hashable, MaskRecipe] = {}  # By their settings and ink.
         self._set_up()
 
     def __repr__(self) -> str:
@@ -107,6 +108,11 @@ class Session(Guarded):
         return frozen(self._unsure.values.view(bool))
 
     @property
+    def ink_seeds(self) -> Array:
+        """Where `mark_ink` has been, as a read-only (H, W) uint8 view that follows later edits."""
+        return frozen(self._ink.values)
+
+    @property
     def box(self) -> Box | None:
         return self._history.current.marks.box
 
@@ -123,8 +129,12 @@ class Session(Guarded):
     @property
     def revision(self) -> Hashable:
         """Compare it with an earlier one to learn whether the work has changed. Undo brings it back."""
-        states = self._history.objects.states
-        return tuple((each.about, each.recipe, each.unsure) for each in states), self.settings
+        objects = self._history.objects
+        return (
+            tuple((each.about, each.recipe, each.unsure) for each in objects.states),
+            objects.ink,
+            self.settings,
+        )
 
     @property
     def can_undo(self) -> bool:
@@ -165,8 +175,11 @@ class Session(Guarded):
         self._edit(edits.recompute)
 
     def clear(self) -> None:
-        """Remove every mark, and so the mask."""
-        self._edit(edits.clear)
+        """Remove every mark, and so the mask. When denoising, the ink seeds go too."""
+        with self._step() as history:
+            history.record(history.objects.with_current(edits.clear(history.current)))
+            if self.settings.task == "denoise":
+                history.record(history.objects.with_ink(history.objects.ink.replaced(None)))
 
     # Edits of the mask as it is. Each is one step of undo.
 
@@ -185,13 +198,24 @@ class Session(Guarded):
         """Add to the mask (label 1) or remove from it (2) the polygon with these (x, y) corners."""
         self._drag(edits.touch_up, shapes.polygon(points, self._shape), label)
 
-    def fill_holes(self, *, progress: Progress | None = None) -> None:
-        """Add all that the object encloses. This edit needs the mask, so it may have to solve."""
+    def fill_holes(
+        self, *, at: ArrayLike | None = None, largest: float | None = None, progress: Progress | None = None
+    ) -> None:
+        """Add what the object encloses. This edit needs the mask, so it may have to solve.
+
+        Args:
+            at: fill only the hole at this (x, y), if there is one.
+            largest: fill only holes of up to this share of the object's area.
+        """
         mask = self._solver.solve(self._history.current.recipe, progress).mask
-        self._drag(edits.touch_up, shapes.holes(mask), OBJECT)
+        self._drag(edits.touch_up, shapes.holes(mask, at, largest), OBJECT)
 
     def set_mask(self, mask: ArrayLike) -> None:
-        """Start again from an (H, W) mask made elsewhere, with no marks. It is a fresh cut's prior."""
+        """Start again from an (H, W) mask made elsewhere, with no marks.
+
+        Corrections change it only where they point, and new settings apply only to later corrections.
+        `recompute` and `paint` cut afresh, with it as the prior.
+        """
         self._edit(edits.import_mask, checked_mask(mask, self._shape))
 
     def mark_unsure(
@@ -199,6 +223,14 @@ class Session(Guarded):
     ) -> None:
         """Brush over hair or fur (label 1), or take that back (0). Pass `unsure` on to the cut-out."""
         self._edit(edits.mark_unsure, shapes.stroke(points, radius, self._shape), label, extend=extend)
+
+    def mark_ink(self, points: ArrayLike, label: int, *, radius: float = 5.0, extend: bool = False) -> None:
+        """For denoising: bring back the writing under a stroke (label 1), remove it (2), or erase (0)."""
+        if label not in (0, 1, 2):
+            raise ValueError(f"label is {label!r}; give 1 (bring writing back), 2 (remove it) or 0 (erase)")
+        cover = shapes.stroke(points, radius, self._shape)
+        with self._step(extend) as history:
+            history.record(history.objects.with_ink(history.objects.ink.painted(cover, label)))
 
     # Objects. All but selecting one is a step of undo.
 
@@ -217,10 +249,19 @@ class Session(Guarded):
         with self._step() as history:
             history.show(history.objects.selecting(history.objects.checked(index)))
 
-    def add_object(self, name: str | None = None, colour: Colour | None = None) -> None:
+    def add_object(
+        self,
+        name: str | None = None,
+        colour: Colour | None = None,
+        *,
+        category: str | None = None,
+        fields: dict[str, Any] | None = None,
+    ) -> None:
         """Add an object with no marks, and select it. By default its name and its colour are new ones."""
         with self._step() as history:
-            history.rearrange(history.objects.adding(**_given(name=name, colour=colour)))
+            history.rearrange(
+                history.objects.adding(**_given(name=name, colour=colour, category=category, fields=fields))
+            )
 
     def change_object(
         self,
@@ -229,11 +270,16 @@ class Session(Guarded):
         name: str | None = None,
         colour: Colour | None = None,
         is_hidden: bool | None = None,
+        category: str | None = None,
+        fields: dict[str, Any] | None = None,
     ) -> None:
-        """Rename, recolour, hide or show an object."""
+        """Replace those of an object's attributes that are given."""
         with self._step() as history:
             state = history.objects.states[history.objects.checked(index)]
-            about = replace(state.about, **_given(name=name, colour=colour, is_hidden=is_hidden))
+            about = replace(
+                state.about,
+                **_given(name=name, colour=colour, is_hidden=is_hidden, category=category, fields=fields),
+            )
             if about != state.about:
                 history.rearrange(history.objects.replacing(index, replace(state, about=about)))
 
@@ -249,7 +295,23 @@ class Session(Guarded):
             labels[self._solver.mask(state.recipe, progress)] = number
         return labels
 
+    def known_masks(self) -> Iterator[Array | None]:
+        """Each object's mask, with no solve: None for one that has changed since it was last solved."""
+        masks = [each.recipe.mask for each in self._history.objects.states]
+        return (None if mask is None else mask.unpacked() for mask in masks)
+
+    def object_at(self, point: ArrayLike) -> int | None:
+        """The place in `objects` of the one whose known mask holds an (x, y), if any does."""
+        pixel = shapes.pixel_at(point, self._shape)
+        masks = enumerate(self.known_masks() if pixel else ())
+        return next((index for index, mask in masks if mask is not None and mask[pixel]), None)
+
     # History and settings.
+
+    @locked
+    def clear_history(self) -> None:
+        """Keep the work, and forget the steps that led to it."""
+        self._history = History(self._history.objects)
 
     def undo(self) -> None:
         """Take back the last edit, if there is one. The mask is then the very one from before it."""
@@ -265,7 +327,8 @@ class Session(Guarded):
     def configure(self, **settings: Any) -> None:
         """Change some of `settings`, as in `configure(smoothness=2)`. Undo leaves them alone.
 
-        Under another model, smoothness or connectivity, the mask is cut afresh from all the marks.
+        Under another model, smoothness or connectivity, the mask is cut afresh from all the marks,
+        unless it came from `set_mask`.
         """
         self._history.configure(changed(self.settings, settings))
 
@@ -273,7 +336,7 @@ class Session(Guarded):
         """As `configure`, but as one step of undo. `extend` joins the moves of one slider."""
         with self._step(extend) as history:
             if (new := changed(self.settings, settings)) != self.settings:
-                history.record(replace(history.current, settings=new))
+                history.record(history.objects.configured(new))
 
     # Results.
 
@@ -297,8 +360,14 @@ class Session(Guarded):
         It solves first, if a mask is not yet known.
 
         Args:
-            with_picture: False only refers to the `source` file, which must then stay as it is.
+            with_picture: False only refers to the `source` file, whose pixels must then stay as they are.
+                If no page of that file holds the picture any longer, the project holds it after all.
         """
+        check_writable(path, [self.source])
+        if self._source is None and not with_picture:
+            raise ValueError(
+                f"cannot write {path} without the picture, since no file of it is known to refer to"
+            )
         with turn_of(self):
             objects = self._history.objects
             shown = self._recipe()
@@ -306,23 +375,28 @@ class Session(Guarded):
             with suppress(ValueError):  # A picture that cannot be cut must not cost the user their marks.
                 self._solver.mask(recipe, None)
         denoising = shown if shown.method is Method.DENOISE else None
-        write_project(path, Project(self._picture, self._source, objects, denoising), with_picture)
+        link = None if with_picture or self._source is None else self._source.confirmed(self._picture)
+        self._source = link or self._source
+        write_project(
+            path, Project(self._picture, self._source, objects, denoising), with_pixels=link is None
+        )
 
     @classmethod
-    def load(cls, path: PathLike, *, source: PathLike | None = None) -> "Session":
+    def load(cls, path: PathLike, *, source: PathLike | None = None, relink: bool = False) -> "Session":
         """Read a project file. One that is damaged, too large or too new is a ValueError.
 
-        So is one that only refers to its picture, if that file has moved or changed.
+        If it only refers to its picture, and that has moved or its pixels have changed, it is a `LostPhoto`.
 
         Args:
             source: where the picture's file is now.
+            relink: take that file even if its pixels have changed, so long as its size has not. The masks stay.
         """
-        project = read_project(path, source)
+        project = read_project(path, source, relink)
         session = cls(project.picture)
         session._source = project.source
         session._history = History(project.objects)
         if project.denoising is not None:
-            session._denoisings[_denoising_key(session.settings)] = project.denoising
+            session._denoisings[_denoising_key(project.objects)] = project.denoising
         session._set_up()
         return session
 
@@ -330,9 +404,11 @@ class Session(Guarded):
         self._solver = RecipeSolver(self._picture)
         self._seeds = LiveArray(self._shape)
         self._unsure = LiveArray(self._shape)
+        self._ink = LiveArray(self._shape)
         self._update_arrays()
 
     def _update_arrays(self) -> None:
+        self._ink.show(self._history.objects.ink)
         self._seeds.show(self._history.current.marks.seeds)
         self._unsure.show(self._history.current.unsure)
 
@@ -348,13 +424,14 @@ class Session(Guarded):
         self, edit: Callable[..., ObjectState], *given: Any, extend: bool = False, **marks: Any
     ) -> None:
         with self._step(extend) as history:
-            history.record(edit(history.current, *given, **marks))
+            history.record(history.objects.with_current(edit(history.current, *given, **marks)))
 
     def _drag(
         self, edit: Callable[..., ObjectState], cover: shapes.Cover, label: int, extend: bool = False
     ) -> None:
         with self._step(extend) as history:
-            history.record(edit(history.current, history.start_of_step, cover, label))
+            state = edit(history.current, history.start_of_step, cover, label)
+            history.record(history.objects.with_current(state))
 
     def _with_seeds(self, state: ObjectState, seeds: ArrayLike | None) -> ObjectState:
         checked = None if seeds is None else checked_seeds(seeds, self._shape)
@@ -367,12 +444,13 @@ class Session(Guarded):
     def _recipe(self) -> MaskRecipe:
         if self.settings.task == "cut":
             return self._history.current.recipe
-        new = MaskRecipe(Method.DENOISE, PackedMarks(TiledMap(self._shape)), self.settings)
-        return self._denoisings.setdefault(_denoising_key(self.settings), new)
+        objects = self._history.objects
+        new = MaskRecipe(Method.DENOISE, PackedMarks(objects.ink), self.settings)
+        return self._denoisings.setdefault(_denoising_key(objects), new)
 
 
-def _denoising_key(settings: SessionSettings) -> Hashable:
-    return settings.flip_rate, settings.denoise_smoothness, settings.connectivity
+def _denoising_key(objects: ObjectList) -> Hashable:
+    return objects.ink, *denoise_settings(objects.current.settings).values()
 
 
 def _given(**values: Any) -> dict[str, Any]:

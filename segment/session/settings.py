@@ -31,6 +31,10 @@ class SessionSettings:
     """Whether the cut-out is trimmed to the object."""
     model: Literal["learned", "full", "plain"] = "learned"
     """Of a cut, as for `segment.cut`."""
+    faint_ink: float = 0.5
+    """For denoising, from 0 to 1. Higher values keep more faint writing."""
+    denoise_method: Literal["scan", "levels"] | None = None
+    """The `method` of `segment.denoise`; None chooses it."""
 
     def __post_init__(self) -> None:
         if self.task not in ("cut", "denoise"):
@@ -39,6 +43,8 @@ class SessionSettings:
             raise ValueError(f"connectivity is {self.connectivity!r}; use 4 or 8")
         if self.model not in MODELS:
             raise ValueError(f"model is {self.model!r}; use 'learned', 'full' or 'plain'")
+        if self.denoise_method not in (None, "scan", "levels"):
+            raise ValueError(f"denoise_method is {self.denoise_method!r}; use 'scan', 'levels' or None")
         if self.crop not in (False, True):
             raise ValueError(f"crop is {self.crop!r}; give True or False")
         nats = self.denoise_smoothness
@@ -49,6 +55,7 @@ class SessionSettings:
             "denoise_smoothness": None if nats is None else _amount("denoise_smoothness", nats),
             "softness": _amount("softness", self.softness),
             "background": None if self.background is None else parse_colour(self.background),
+            "faint_ink": _amount("faint_ink", self.faint_ink, 1, typical=0.5),
             "crop": bool(self.crop),
         }
         for name, value in plain.items():
@@ -67,9 +74,20 @@ def cut_settings(settings: SessionSettings) -> dict[str, Any]:
     return {name: getattr(settings, name) for name in ("model", "smoothness", "connectivity")}
 
 
-def _amount(name: str, value: object, most: int = _MOST) -> float:
+def denoise_settings(settings: SessionSettings) -> dict[str, Any]:
+    """As `denoise` takes them."""
+    return {
+        "faint_ink": settings.faint_ink,
+        "method": settings.denoise_method,
+        "flip_rate": settings.flip_rate,
+        "smoothness": settings.denoise_smoothness,
+        "connectivity": settings.connectivity,
+    }
+
+
+def _amount(name: str, value: object, most: int = _MOST, typical: float = 1) -> float:
     if not isinstance(value, Real) or value < 0 or not value <= most:
-        raise ValueError(f"{name} is {value!r}; give a number from 0 to {most}, where 1 is typical")
+        raise ValueError(f"{name} is {value!r}; give a number from 0 to {most}, where {typical} is typical")
     return float(value)
 
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from numbers import Real
 
 import cv2
 import numpy as np
@@ -44,11 +45,28 @@ def polygon(points: ArrayLike, shape: Shape) -> Cover:
     return [(np.s_[top:bottom, left:right], covered.view(bool))]
 
 
-def holes(mask: Array) -> Cover:
-    """The background that the object encloses."""
-    outside = np.pad(mask, 1).view(np.uint8)
-    cv2.floodFill(outside, None, (0, 0), (1,))
-    return [(np.s_[0 : mask.shape[0], 0 : mask.shape[1]], outside[1:-1, 1:-1] == 0)]
+def holes(mask: Array, at: ArrayLike | None, largest: float | None) -> Cover:
+    """The background that the object encloses: all of it, the part at a point, or the small parts."""
+    if largest is not None and not (isinstance(largest, Real) and largest >= 0):
+        raise ValueError(f"largest is {largest!r}; give a share of the object's area, such as 0.01")
+    _, numbers, stats, _ = cv2.connectedComponentsWithStats((~np.pad(mask, 1)).view(np.uint8), connectivity=4)
+    is_hole = np.ones(len(stats), bool)
+    is_hole[0] = is_hole[numbers[0, 0]] = False  # The object, and what reaches the border.
+    numbers = numbers[1:-1, 1:-1]
+    if largest is not None:
+        is_hole &= stats[:, cv2.CC_STAT_AREA] <= largest * np.count_nonzero(mask)
+    if at is not None:
+        pixel = pixel_at(at, mask.shape)
+        is_hole &= pixel is not None and np.arange(len(stats)) == numbers[pixel]
+    return [(np.s_[0 : mask.shape[0], 0 : mask.shape[1]], is_hole.take(numbers))]
+
+
+def pixel_at(point: ArrayLike, shape: Shape) -> tuple[int, int] | None:
+    """The row and the column of one (x, y), if it is on the picture."""
+    if np.shape(point) != (2,):
+        raise ValueError(f"the point has shape {np.shape(point)}; give one (x, y)")
+    x, y = _checked(point)[0].astype(int).tolist()
+    return (y, x) if 0 <= y < shape[0] and 0 <= x < shape[1] else None
 
 
 def _checked(points: ArrayLike) -> Array:

@@ -101,7 +101,7 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"version": 3, "width": None}, "version 3 project.*upgrade"),
+        ({"version": 4, "width": None}, "version 4 project.*upgrade"),
         ({"width": 20_000, "height": 20_000}, "20000x20000.*150 megapixels"),
         ({"width": 17}, r"damaged.*shape \(12, 16\)"),
         ({"box": [0, 0, 99, 5]}, "damaged.*box"),

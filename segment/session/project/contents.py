@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 from ...image.pictures.picture import Picture
-from ..objects import ObjectList
+from ..objects import MOST_FIELD_BYTES, ObjectList
 from ..recipe import MaskRecipe
 from .photo_link import PhotoLink
 
 FORMAT = "apmp-segment project"
-VERSION = 2
+VERSION = 3
 MANIFEST = "project.json"
 PROFILE = "profile.icc"
-MOST_BYTES = {MANIFEST: 2**20, PROFILE: 2**24}  # 1 MiB and 16 MiB.
+FIELDS = "fields.json"
+MOST_BYTES = {MANIFEST: 2**20, PROFILE: 2**24, FIELDS: MOST_FIELD_BYTES}
 SAMPLE_TYPES = ("uint8", "uint16", "float16", "float32", "float64")
 MAP_TYPES = {"seeds": "uint8", "mask": "bool", "touched": "uint8", "unsure": "bool", "prior": "bool"}
 

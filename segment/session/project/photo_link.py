@@ -1,69 +1,116 @@
-"""The file that a session's picture came from, known by its place and by its content."""
+"""The file that a session's picture came from, known by its place, its bytes and its pixels."""
 
 import hashlib
+import itertools
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...files.disk import PathLike
 from ...files.pictures.read import read_picture
+from ...image.grids.arrays import Shape
 from ...image.pictures.picture import Picture
 
 
 class LostPhoto(ValueError):
-    """The message completes a sentence that names the project."""
+    """The photo that a project refers to has moved or changed. `Session.load` can relink it."""
+
+    path: Path
+    """Where it was sought."""
+    has_changed: bool
+    """Whether a picture is there, but not the one that the work was done on."""
 
 
 class PhotoLink(NamedTuple):
     path: Path
-    sha256: str | None
-    """Of the file when the work began, if it could be read."""
-
-    @classmethod
-    def of(cls, path: PathLike) -> "PhotoLink":
-        return cls(Path(path).absolute(), _digest(path))
+    sha256: str | None = None  # Of the file.
+    page: int | None = None
+    pixels_sha256: str | None = (
+        None  # Of that page's pixels, which stay the same when only its tags are edited.
+    )
 
     @classmethod
     def recorded(cls, described: dict[str, Any], project: PathLike, photo: PathLike | None) -> "PhotoLink":
         """At `photo`; or else beside the project as before, should both have moved; or else where it was."""
-        path, relative = Path(described["path"]), described["relative"]
+        path = Path(described["path"])
+        relative = described["relative"]
         if photo is not None:
             path = Path(photo).absolute()
         elif relative and os.path.isfile(beside := Path(project).resolve().parent / relative):
             path = Path(os.path.normpath(beside))
-        return cls(path, None if described["sha256"] is None else str(described["sha256"]))
+        if (page := described.get("page")) is not None and (type(page) is not int or page < 1):
+            raise ValueError(f"its photo's page is {page!r}")
+        return cls(path, described["sha256"], page, described.get("pixels_sha256"))
 
     def described(self, project: PathLike) -> dict[str, Any]:
         relative = None
         with suppress(ValueError):  # On Windows there is no way from one drive to another.
-            relative = Path(
-                os.path.relpath(self.path.parent.resolve() / self.path.name, Path(project).resolve().parent)
-            )
-        return {
-            "path": os.fspath(self.path),
-            "relative": None if relative is None else relative.as_posix(),
-            "sha256": self.sha256,
-        }
+            path = self.path.parent.resolve() / self.path.name
+            relative = Path(os.path.relpath(path, Path(project).resolve().parent)).as_posix()
+        return self._asdict() | {"path": os.fspath(self.path), "relative": relative}
 
-    def read(self, shape: tuple[int, int]) -> Picture:
-        """The picture, only if it is the very one that the marks were made on."""
-        digest = _digest(self.path)
-        if digest is None:
-            raise LostPhoto(
-                f"refers to the photo {self.path}, which has moved or cannot be read; put it back"
+    def confirmed(self, picture: Picture) -> "PhotoLink | None":
+        """A link to the file as it is now, if some page of it still holds this picture."""
+        sha256 = _digest_of_file(self.path)
+        if sha256 is not None and sha256 == self.sha256 and self.pixels_sha256 is not None:
+            return self
+        wanted = _digest_of_pixels(picture)
+        for page, each in self._pages():
+            if _digest_of_pixels(each) == wanted:
+                return PhotoLink(self.path, sha256, page, wanted)
+        return None
+
+    def read(self, shape: Shape, project: PathLike, relink: bool) -> tuple[Picture, "PhotoLink"]:
+        """The picture that the work was done on, or with `relink` any of its size; and a link to it."""
+        sha256 = _digest_of_file(self.path)
+        size = None
+        for page, picture in self._pages():
+            size = picture.pixels.shape[:2]
+            if size != shape:
+                continue
+            link = PhotoLink(self.path, sha256, page, _digest_of_pixels(picture))
+            if (
+                relink
+                or (link.sha256 == self.sha256 and self.page in (None, page))
+                or link.pixels_sha256 == self.pixels_sha256
+            ):
+                return picture, link
+        if size is None:
+            cause = "has moved or cannot be read; put it back, or relink it"
+        elif size == shape:
+            cause = "has changed since; put the original back, or relink it to keep the masks"
+        else:
+            cause = (
+                f"has changed from {shape[1]}x{shape[0]} to {size[1]}x{size[0]}; the masks need the old size"
             )
-        picture = read_picture(self.path, page=1) if digest == self.sha256 else None
-        if picture is None or picture.pixels.shape[:2] != shape:
-            raise LostPhoto(
-                f"was made on the photo {self.path}, which has changed since; put the original back"
-            )
-        return picture
+        error = LostPhoto(f"{project} was made on the photo {self.path}, which {cause}")
+        error.path = self.path
+        error.has_changed = size is not None
+        raise error
+
+    def _pages(self) -> Iterator[tuple[int, Picture]]:
+        """Those that can be read, the known one first."""
+        first = self.page or 1
+        for pages in ([first], (page for page in itertools.count(1) if page != first)):
+            with suppress(ValueError):
+                for page in pages:
+                    yield page, read_picture(self.path, page=page)
 
 
-def _digest(path: PathLike) -> str | None:
+def _digest_of_file(path: PathLike) -> str | None:
     with suppress(OSError):
         if os.path.isfile(path):
             with open(path, "rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
     return None
+
+
+def _digest_of_pixels(picture: Picture) -> str:
+    pixels = picture.pixels
+    digest = hashlib.sha256(f"{pixels.dtype.name} {'x'.join(map(str, pixels.shape))}\n".encode())
+    digest.update(np.ascontiguousarray(pixels, pixels.dtype.newbyteorder("<")).data)
+    return digest.hexdigest()

@@ -19,7 +19,7 @@ from ..maps import PackedMask, TiledMap
 from ..objects import MOST_OBJECTS, ObjectList, ObjectState, SessionObject, unused
 from ..recipe import MaskRecipe, Method, PackedMarks
 from ..settings import SessionSettings
-from .contents import FORMAT, MANIFEST, MAP_TYPES, MOST_BYTES, PROFILE, SAMPLE_TYPES, VERSION, Project
+from .contents import FIELDS, FORMAT, MANIFEST, MAP_TYPES, MOST_BYTES, PROFILE, SAMPLE_TYPES, VERSION, Project
 from .photo_link import LostPhoto, PhotoLink
 
 
@@ -27,17 +27,17 @@ class _Refused(ValueError):
     """A file that is not read, though it may be sound. The message completes a sentence that names it."""
 
 
-def read_project(path: PathLike, photo: PathLike | None = None) -> Project:
-    """`photo` is where to look first for a picture that the file only refers to."""
+def read_project(path: PathLike, photo: PathLike | None, relink: bool) -> Project:
+    """For a picture that the file only refers to, `photo` and `relink` are as for `Session.load`."""
     with open_input(path) as file:
         try:
             if file.read(2) != b"PK":
                 raise _Refused("is not a project file; open a file that `Session.save` or the window wrote")
             with zipfile.ZipFile(file) as archive, quietly():
-                return _read_contents(archive, _read_manifest(archive), path, photo)
-        except (_Refused, LostPhoto) as error:
+                return _read_contents(archive, _read_manifest(archive), path, photo, relink)
+        except _Refused as error:
             raise ValueError(f"{path} {error}") from None
-        except MemoryError:
+        except (LostPhoto, MemoryError):
             raise
         except Exception as error:  # On bad input, zipfile, zlib, json and NumPy raise a dozen types.
             reason = (
@@ -61,7 +61,7 @@ def _read_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
 
 
 def _read_contents(
-    archive: zipfile.ZipFile, manifest: dict[str, Any], path: PathLike, photo: PathLike | None
+    archive: zipfile.ZipFile, manifest: dict[str, Any], path: PathLike, photo: PathLike | None, relink: bool
 ) -> Project:
     shape = manifest["height"], manifest["width"]
     is_version_1 = manifest["version"] == 1
@@ -82,15 +82,18 @@ def _read_contents(
         profile = _read_bytes(archive, PROFILE) if manifest["has_profile"] else None
         picture = Picture(pixels, alpha, profile, _dpi(manifest))
     else:
-        picture = source.read(shape)
+        picture, source = source.read(shape, path, relink)
+    ink = TiledMap(shape)
+    if manifest.get("has_ink"):
+        ink = ink.replaced(_read_labels(archive, "ink", shape, "uint8")).compressed()
     denoising = None
     if settings.task == "denoise":
-        denoising = MaskRecipe(Method.DENOISE, PackedMarks(TiledMap(shape)), settings)
+        denoising = MaskRecipe(Method.DENOISE, PackedMarks(ink), states[selected].settings)
         if manifest["has_bitmap"]:
             denoising.mask = PackedMask(_read_array(archive, "bitmap", [shape], ("bool",)))
     for recipe in filter(None, (denoising, states[0].recipe)):
         recipe.is_of_version_1 = is_version_1
-    return Project(picture, source, ObjectList(tuple(states)).selecting(selected), denoising)
+    return Project(picture, source, ObjectList(tuple(states), ink).selecting(selected), denoising)
 
 
 def _read_object(
@@ -103,19 +106,19 @@ def _read_object(
     tiled = dict.fromkeys(("touched", "unsure"), TiledMap(shape))
     packed = {}
     for name in {"seeds", *listed["maps"]}:
-        values = _read_array(archive, folder + name, [shape], (MAP_TYPES[name],))
-        if values.max() > 2:
-            raise ValueError(f"a {name.removesuffix('s')} is {values.max()}, not 0, 1 or 2")
+        values = _read_labels(archive, folder + name, shape, MAP_TYPES[name])
         if name in ("mask", "prior"):
             packed[name] = PackedMask(values)
         else:
-            tiled[name] = TiledMap(shape).replaced(values)
+            tiled[name] = TiledMap(shape).replaced(values).compressed()
+    fields = json.loads(_read_bytes(archive, FIELDS, folder)) if listed.get("has_fields") else {}
     state = ObjectState(
-        SessionObject(listed["name"], listed["colour"], listed["is_hidden"]),
+        SessionObject(listed["name"], listed["colour"], listed["is_hidden"], listed.get("category"), fields),
         dataclasses.replace(settings, **listed["settings"]),
         PackedMarks(tiled["seeds"], _box(listed["box"], shape), bool(listed["subject"]), packed.get("prior")),
         tiled["touched"],
         tiled["unsure"],
+        keeps_outline="mask" in packed and bool(listed.get("keeps_outline", "prior" in packed)),
     )
     state.recipe.mask = packed.get("mask")
     state.recipe.is_given = "mask" in packed
@@ -174,11 +177,18 @@ def _open_member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
     return archive.open(name)
 
 
-def _read_bytes(archive: zipfile.ZipFile, name: str) -> bytes:
-    with _open_member(archive, name) as member:
-        if (size := archive.getinfo(name).file_size) > MOST_BYTES[name]:
+def _read_bytes(archive: zipfile.ZipFile, name: str, folder: str = "") -> bytes:
+    with _open_member(archive, folder + name) as member:
+        if (size := archive.getinfo(folder + name).file_size) > MOST_BYTES[name]:
             raise _Refused(f"has a {name} of {size} bytes; the limit is {MOST_BYTES[name]}")
         return member.read(size + 1)
+
+
+def _read_labels(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], dtype: str) -> Array:
+    values = _read_array(archive, name, [shape], (dtype,))
+    if values.max() > 2:
+        raise ValueError(f"in {name}.npy, a seed is {values.max()}, not 0, 1 or 2")
+    return values
 
 
 def _read_array(

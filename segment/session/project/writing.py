@@ -16,7 +16,7 @@ from ...runtime.arrays import Array
 from ..maps import PackedMask, TiledMap
 from ..objects import ObjectState
 from ..settings import cut_settings
-from .contents import FORMAT, MANIFEST, MAP_TYPES, MOST_BYTES, PROFILE, SAMPLE_TYPES, VERSION, Project
+from .contents import FIELDS, FORMAT, MANIFEST, MAP_TYPES, MOST_BYTES, PROFILE, SAMPLE_TYPES, VERSION, Project
 
 
 def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
@@ -24,8 +24,6 @@ def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
     bitmap = None if denoising is None else denoising.mask
     if with_pixels:
         _check_fits(picture, path)
-    elif source is None or source.sha256 is None:
-        raise ValueError(f"cannot write {path} without the picture, since no file of it is known to refer to")
     height, width = picture.pixels.shape[:2]
     manifest = {
         "format": FORMAT,
@@ -37,12 +35,18 @@ def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
         "has_alpha": with_pixels and picture.alpha is not None,
         "has_profile": with_pixels and picture.icc_profile is not None,
         "has_bitmap": bitmap is not None,
+        "has_ink": bool(objects.ink),
         "dpi": None if picture.dpi is None else [float(dots) for dots in picture.dpi],
         "settings": dataclasses.asdict(objects.current.settings),
         "selected": objects.selected,
         "objects": [
-            vars(each.about)
-            | {
+            {
+                "name": each.about.name,
+                "colour": each.about.colour,
+                "is_hidden": each.about.is_hidden,
+                "category": each.about.category,
+                "has_fields": bool(each.about.fields),
+                "keeps_outline": each.keeps_outline,
                 "settings": cut_settings(each.settings),
                 "box": each.marks.box,
                 "subject": each.marks.subject,
@@ -53,6 +57,7 @@ def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
     }
     arrays = {"pixels": picture.pixels, "alpha": picture.alpha} if with_pixels else {}
     arrays["bitmap"] = None if bitmap is None else bitmap.unpacked()
+    arrays["ink"] = objects.ink.unpacked() if objects.ink else None
     with atomic_write(path) as file, zipfile.ZipFile(file, "w", compresslevel=1) as archive:
         archive.writestr(zipfile.ZipInfo(MANIFEST), json.dumps(manifest, indent=2))
         if with_pixels and picture.icc_profile is not None:
@@ -61,6 +66,8 @@ def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
             if array is not None:
                 _write_array(archive, name, np.ascontiguousarray(array))
         for number, each in enumerate(objects.states):
+            if each.about.fields:
+                archive.writestr(zipfile.ZipInfo(f"objects/{number}/{FIELDS}"), json.dumps(each.about.fields))
             for name, values in _maps(each).items():
                 _write_array(archive, f"objects/{number}/{name}", values.unpacked().view(MAP_TYPES[name]))
 
