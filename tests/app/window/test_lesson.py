@@ -46,7 +46,12 @@ def test_ordinary_max_product_settles_on_a_wrong_answer(story):
     least = min(ENERGY.evaluate(labels) for labels in product((0, 1), repeat=12))
     assert story.ordinary.converged
     assert (story.ordinary.beliefs > 0).all(), "the story says that it is orange everywhere"
-    assert story.ordinary.energy > least == sum(story.steps[-1].rises)
+    assert story.ordinary.energy > least == sum(story.steps[-1].bound.rises)
+
+
+def test_the_left_columns_believe_more_than_they_were_told(story):
+    assert all(message(story.ordinary.messages, *pixels(link)) < 0 for link in ("CB", "GF", "LK"))
+    assert story.ordinary.beliefs[pixels("E")] > ENERGY.unary[list(pixels("ABEFJK")), 0].sum()
 
 
 def test_about_a_dozen_chains_are_told_in_order_and_one_takes_flow_back(story):
@@ -83,7 +88,7 @@ def test_whatever_the_chains_the_story_ends_at_the_same_proven_answer(stories):
         answer, flow = story.steps[-2].panels
         assert np.array_equal(answer.labels, best)
         assert np.array_equal(flow.labels, best)
-        assert ENERGY.evaluate(best) == sum(story.steps[-2].rises)
+        assert ENERGY.evaluate(best) == sum(story.steps[-2].bound.rises)
         assert (np.abs(flow.messages[:, 0]) == STRENGTHS)[is_cut(best)].all()
 
 
@@ -146,11 +151,11 @@ def test_the_keys_step_and_a_pixel_is_drawn_where_it_is_clicked(student):
 def test_a_students_chain_is_sent_and_can_be_forgotten(student):
     lesson, own = student.lesson, student.lesson.story
     lesson.go_to(own.place_after(1))
-    student.pick("KKJ")
+    student.pick("LLK")
     student.pick("FB", half=1)
     student.keys("Backspace", "Return")
-    assert lesson.step.sent == (pixels("LHD"), pixels("KJF"))
-    assert lesson.step.rises == (4, 2)
+    assert lesson.step.sent == (pixels("MLK"), pixels("LKF"))
+    assert lesson.step.bound.rises == (3, 2)
     lesson.restore.trigger()
     assert lesson.story is own
 
@@ -158,13 +163,14 @@ def test_a_students_chain_is_sent_and_can_be_forgotten(student):
 @pytest.mark.parametrize(
     ("names", "reason", "kept"),
     [
-        ("B", "B has none. These have: A, C, G, K, L", ""),
+        ("B", "B has none. These have: A, C, G, L, M", ""),
         ("AF", "No link joins A and F", "A"),
         ("ABA", "only once", "AB"),
-        ("LH", "from L to H is full", "L"),
+        ("CD", "from C to D is full", "C"),
     ],
 )
 def test_a_wrong_click_is_refused_with_its_reason_and_loses_nothing(student, names, reason, kept):
+    student.lesson.story = Story([pixels("CD")])
     student.lesson.go_to(student.lesson.story.place_after(1))
     assert reason in student.pick(names)
     assert student.lesson.picked == pixels(kept)
@@ -195,5 +201,5 @@ def test_the_film_has_the_slide_of_each_step(student, tmp_path):
     with Image.open(tmp_path / "lesson.gif") as film:
         assert film.n_frames == 2
         film.seek(1)
-        difference = np.array(film.convert("RGB"), int) - slide.render(story.steps[1], story.ordinary.energy)
+        difference = np.array(film.convert("RGB"), int) - slide.render(story.steps[1])
     assert np.abs(difference).mean() < 1.5

@@ -21,7 +21,7 @@ def write_film(path: Path, story: Story, check: Callable[[], object] = lambda: N
     slides = []
     for step in story.steps:
         check()
-        slides.append(render(step, story.ordinary.energy))
+        slides.append(render(step))
     palette = Image.fromarray(np.vstack(slides[::3])).quantize(_COLOURS, Image.Quantize.MAXCOVERAGE)
     first, *others = (
         Image.fromarray(each).quantize(palette=palette, dither=Image.Dither.NONE) for each in slides

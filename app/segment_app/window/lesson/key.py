@@ -60,18 +60,25 @@ def entries(panel: Panel) -> list[Entry]:
         found = [
             _EVIDENCE,
             _STRENGTH,
-            Entry([Mark(f"{_MINUS}→", BLUE), Mark("+→", DARK_ORANGE)], "message: be blue, be orange"),
+            Entry(
+                [Mark("→", BLUE), Mark(f"{_MINUS}2", BLUE), Mark("+2", DARK_ORANGE)],
+                "message: be blue, be orange",
+            ),
             Entry(_SIGNS, "total: evidence + messages in"),
             Entry([_circle("0", BLANK)], "a total of 0: leans neither way"),
         ]
     else:
-        circles = "left to send, room left to take" if panel.labels is None else "island, and evidence left"
+        circles = (
+            "left to send, room left to take" if panel.labels is None else "its island; what it has left"
+        )
         found = [
             Entry(_tags("1/3", "1/3"), "sent, or taken: 1 of its 3"),
             Entry([_boxed("2/5", INK, "square"), Mark("→", INK)], "carries 2 this way, of 5 at most"),
             Entry([_boxed("5/5", INK, "square", is_filled=True)], "filled in: full, or all used"),
             Entry(_SIGNS, circles),
         ]
+        if panel.labels is None:
+            found.append(Entry([_circle("0", BLANK)], "nothing left"))
     if panel.labels is not None and len(set(panel.labels)) > 1:
         found.append(_CUT)
     if panel.chain:

@@ -19,7 +19,8 @@ ENERGY = segment.GridEnergy(
     np.stack([np.maximum(EVIDENCE, 0), np.maximum(-EVIDENCE, 0)], axis=-1),
     {(0, 1): _TO_THE_RIGHT, (1, 0): _DOWNWARD},
 ).to_graph()
-NAMES = "ABCDEFGHIJKL"
+NAMES = "ABCDEFGHJKLM"
+"""There is no I, which would read as a word, or as a 1."""
 PLACES = np.array([(column, -row) for row, column in np.ndindex(EVIDENCE.shape)])
 STRENGTHS = ENERGY.pairwise[:, 0, 1]
 
@@ -31,7 +32,7 @@ def pixels(names: str) -> Chain:
 
 
 def spelled(chain: Iterable[int]) -> str:
-    return " → ".join(NAMES[pixel] for pixel in chain)
+    return "\N{NO-BREAK SPACE}→\N{NO-BREAK SPACE}".join(NAMES[pixel] for pixel in chain)
 
 
 def link_between(first: int, second: int) -> int | None:

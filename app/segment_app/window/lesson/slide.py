@@ -14,7 +14,7 @@ import segment
 
 from .key import GREY, INK, WINE, entries
 from .puzzle import ENERGY, NAMES, PLACES
-from .steps import Chapter, Panel, Shows, Step
+from .steps import Bound, Chapter, Panel, Shows, Step
 
 WIDTH, HEIGHT = 1024, 576
 TEXT_SIZE = 10.4
@@ -24,7 +24,7 @@ _MARGIN = 18
 _QUIET, _RULE = "#444444", "#dddddd"
 
 _TITLE_Y, _TEXT_Y, _HEADING_Y, _KEY_Y, _BOUND_Y = 26, 37, 136, 494, 561
-_LETTERS_A_LINE = 128
+_LETTERS_A_LINE = 132
 _PANEL_WIDTH = WIDTH / 2
 _FIRST_PIXEL = np.array([68, 188])
 """Its centre, from the top left corner of its half of the slide."""
@@ -37,8 +37,8 @@ _KEY_ROWS, _KEY_ROW, _KEY_COLUMN, _KEY_MARKS = 3, 18, 246, 54
 _BAR_LEFT, _BAR_RIGHT, _BAR_HEIGHT = 250, 790, 16
 
 
-def render(step: Step, ordinary_cost: float, scale: float = 1) -> np.ndarray:
-    """(H, W, 3) uint8. The bar of the lower bound runs up to the cost of ordinary max-product's answer."""
+def render(step: Step, scale: float = 1) -> np.ndarray:
+    """(H, W, 3) uint8."""
     figure = Figure((WIDTH / _DPI, HEIGHT / _DPI), dpi=_DPI * scale, facecolor="white")
     page = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(HEIGHT, 0))
     page.set_axis_off()
@@ -48,8 +48,8 @@ def render(step: Step, ordinary_cost: float, scale: float = 1) -> np.ndarray:
         page.text(left + _PANEL_WIDTH / 2, _HEADING_Y, panel.heading, size=10.5, weight="bold", ha="center")
         _draw_panel(page, left, panel)
         _draw_key(page, left, panel)
-    if step.rises is not None:
-        _draw_bound(page, step.rises, ordinary_cost)
+    if step.bound is not None:
+        _draw_bound(page, step.bound)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return np.asarray(canvas.buffer_rgba())[..., :3].copy()
@@ -124,9 +124,11 @@ def _draw_key(page: Axes, left: float, panel: Panel) -> None:
         page.text(x + _KEY_MARKS + 4, y, meaning, color=_QUIET, size=8.5, va="center")
 
 
-def _draw_bound(page: Axes, rises: tuple[int, ...], ordinary_cost: float) -> None:
+def _draw_bound(page: Axes, bound: Bound) -> None:
     """A bar with a block for each chain."""
-    unit, top = (_BAR_RIGHT - _BAR_LEFT) / ordinary_cost, _BOUND_Y - _BAR_HEIGHT / 2
+    rises = bound.rises
+    unit = (_BAR_RIGHT - _BAR_LEFT) / bound.best_cost
+    top = _BOUND_Y - _BAR_HEIGHT / 2
     words: dict[str, Any] = {"va": "center_baseline", "size": 9.5}
     page.text(_MARGIN, _BOUND_Y, f"Flow sent = lower bound = {sum(rises)}", weight="bold", **words)
     page.add_patch(Rectangle((_BAR_LEFT, top), _BAR_RIGHT - _BAR_LEFT, _BAR_HEIGHT, fc="#eeeeee", ec="none"))
@@ -135,4 +137,4 @@ def _draw_bound(page: Axes, rises: tuple[int, ...], ordinary_cost: float) -> Non
         page.add_patch(Rectangle((start, top), rise * unit, _BAR_HEIGHT, fc=WINE, ec="white", lw=1.5))
         page.text(start + rise * unit / 2, _BOUND_Y, str(rise), color="white", ha="center", **words)
     page.plot([_BAR_RIGHT] * 2, [top - 3, top + _BAR_HEIGHT + 3], color=GREY)
-    page.text(_BAR_RIGHT + 8, _BOUND_Y, f"ordinary max-product paid {ordinary_cost}", color=_QUIET, **words)
+    page.text(_BAR_RIGHT + 8, _BOUND_Y, f"Best colouring seen = {bound.best_cost}", weight="bold", **words)

@@ -34,6 +34,15 @@ class Panel:
     chain: Chain = ()
 
 
+@dataclass(frozen=True)
+class Bound:
+    """The lower bound, on its way up to the cost of a known colouring."""
+
+    rises: tuple[int, ...]
+    """What each chain so far has added."""
+    best_cost: int
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     chapter: Chapter
@@ -42,5 +51,5 @@ class Step:
     panels: tuple[Panel, Panel]
     sent: tuple[Chain, ...] | None = None
     """The chains that the panels show as sent, on a step where the student may send the next."""
-    rises: tuple[int, ...] | None = None
-    """What each chain so far has added to the lower bound. None before the bound is introduced."""
+    bound: Bound | None = None
+    """None before the bound is introduced."""

@@ -1,20 +1,20 @@
 """The Lesson's steps and their words. Every number in them is read from a solve."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 import segment
 
-from .chains import Push, completed, push
+from .chains import completed, push
 from .puzzle import ENERGY, EVIDENCE, NAMES, STRENGTHS, Chain, is_cut, message, pixels, spelled
-from .steps import Chapter, Panel, Shows, Step
+from .steps import Bound, Chapter, Panel, Shows, Step
+from .words import listed, named, of_first_push, of_later_push, opposed_links, signed
 
-_OPENING = (pixels("LHD"),)
-"""Not the shortest chain, but a good first example: a link is its bottleneck, so both ends are damped."""
-_ECHO = pixels("EFJIE")
+_OPENING = (pixels("MLK"),)
+"""Not the shortest chain, but a good first example: its numbers all differ, and damping holds much back."""
+_ECHO = pixels("EFKJE")
 """A loop round which ordinary max-product's messages keep each other up."""
 
 _AS_MESSAGES, _AS_FLOW = "As messages (max-product)", "As flow (graph cuts)"
@@ -29,7 +29,6 @@ class Story:
         self.pushes = [push(self._state, chain) for chain in completed(opening)]
         self._flow = self._state.messages
         self._labels = self._state.islands > 0
-        self._rises = tuple(each.bottleneck for each in self.pushes)
         self.steps = [
             _puzzle(),
             _first_round(),
@@ -60,17 +59,17 @@ class Story:
         )
 
     def _failure(self) -> Iterator[Step]:
-        ordinary, loop = self.ordinary, _ECHO[:-1]
-        loudest = max(message(ordinary.messages, *link) for link in pairwise(_ECHO))
+        ordinary = self.ordinary
+        orange_on_the_left = np.maximum(EVIDENCE[:, :2], 0).sum()
         answer = _priced("Its answer", ordinary.labels)
         yield Step(
             Chapter.ORDINARY,
             "It settles, by counting evidence again and again",
             f"After {ordinary.sweeps} rounds no message changes, and each pixel takes the colour of its "
-            f"total: orange, everywhere. But follow the highlighted loop. {_named(loop)} have at most "
-            f"{_signed(EVIDENCE.flat[list(loop)].max())} of their own, yet pass on as much as "
-            f"{_signed(loudest)}. Their evidence goes round such loops, comes back as if it were news, and "
-            "is counted again, until the echo drowns out the blue.",
+            f"total: orange, everywhere. But the two left columns have only {signed(orange_on_the_left)} of "
+            f"orange evidence in all, and hear only blue from the right, yet {NAMES[_ECHO[0]]} alone totals "
+            f"{signed(int(ordinary.beliefs[_ECHO[0]]))}. Evidence has gone round loops like the highlighted "
+            "one, come back as if it were news, and been counted again, until the echo drowned out the blue.",
             (Panel(Shows.MESSAGES, "Where its messages settle", ordinary.messages, chain=_ECHO), answer),
         )
         wrong = np.count_nonzero(ordinary.labels != self._labels)
@@ -79,7 +78,7 @@ class Story:
             "That answer is wrong",
             f"It costs {ordinary.energy}, and the colouring on the right costs only "
             f"{ENERGY.evaluate(self._labels)}. Ordinary max-product has {wrong} of the {len(NAMES)} pixels "
-            "wrong, and nothing in its messages gave a warning. We will now start again with the same rule "
+            "wrong, though its messages had settled. We will now start again with the same rule "
             "for messages, but in an order that cancels opposing evidence before any can echo. That finds "
             "the colouring on the right, and proves that none is cheaper.",
             (answer, _priced("A better one", self._labels)),
@@ -90,7 +89,8 @@ class Story:
         start = self._in_phase_1(
             0,
             "Start again, and look at it in two ways",
-            "On the left, every message is 0 again, and each pixel holds its evidence back. On the right is "
+            "On the left, every message is 0 again, so none is drawn, and all evidence is held back. "
+            "On the right is "
             "the same puzzle as another method, graph cuts, sees it. Blue evidence is water to be sent, "
             "orange evidence is room to take it, and a link is a pipe that can carry its strength, either "
             "way. Water on the move is called flow. Watch the numbers on the two sides stay equal.",
@@ -99,13 +99,15 @@ class Story:
             0,
             "Choose one chain, and find its bottleneck",
             "A chain runs from a pixel with blue left to one with orange left, along links that have room. "
-            f"Graph cuts calls it an augmenting path. Take {spelled(first.chain)}. {_limits(first)} The "
+            f"Graph cuts calls it an augmenting path. Take {spelled(first.chain)}. "
+            f"{NAMES[first.chain[0]]} has {first.supply} to send, there is room for {listed(first.rooms)} "
+            f"on the way, and {NAMES[first.chain[-1]]} can take {first.demand}. The "
             f"least of these, {first.bottleneck}, is all that can get through: the chain's bottleneck.",
             first.chain,
         )
-        sending = self._in_phase_1(1, "Send it: the messages are the flow", _first_push(first), first.chain)
+        sending = self._in_phase_1(1, "Send it: the messages are the flow", of_first_push(first), first.chain)
         for before_the_bound in (start, choice, sending):
-            yield replace(before_the_bound, rises=None)
+            yield replace(before_the_bound, bound=None)
         yield self._in_phase_1(
             1,
             "Flow is a price that every colouring pays",
@@ -113,13 +115,15 @@ class Story:
             f"{NAMES[first.chain[-1]]} is blue, you pay for going against its evidence. If not, the colour "
             "changes on the way, and you pay for that link. Each of those prices is at least the flow "
             f"through it, so no colouring costs less than {first.bottleneck}. That is the lower bound, in "
-            "the bar below. No price is used up twice, so each chain adds its bottleneck to it.",
+            "the bar below. Later chains use only what is left of each price, so each adds its bottleneck.",
             first.chain,
         )
         for count, each in enumerate(self.pushes[1:], 2):
             title = f"Chain {count} of {len(self.pushes)}"
-            title += " takes back earlier flow" if _opposed(each) else f" sends {each.bottleneck}"
-            text = f"{_later_push(each)} The lower bound rises to {sum(self._rises[:count])}."
+            title += (
+                " takes back earlier flow" if opposed_links(each) else f" adds a flow of {each.bottleneck}"
+            )
+            text = f"{of_later_push(each)} The lower bound rises to {sum(self._bound(count).rises)}."
             yield self._in_phase_1(count, title, text, each.chain)
 
     def _in_phase_1(self, count: int, title: str, text: str, chain: Chain = ()) -> Step:
@@ -130,24 +134,28 @@ class Story:
             Panel(Shows.FLOW, _AS_FLOW, messages, chain=chain),
         )
         sent = tuple(each.chain for each in self.pushes[:count])
-        return Step(Chapter.CHAINS, title, text, panels, sent, self._rises[:count])
+        return Step(Chapter.CHAINS, title, text, panels, sent, self._bound(count))
+
+    def _bound(self, count: int | None = None) -> Bound:
+        """After `count` chains, or all of them."""
+        rises = tuple(each.bottleneck for each in self.pushes[:count])
+        return Bound(rises, int(ENERGY.evaluate(self._labels)))
 
     def _cut(self) -> Step:
         left = np.array([self._state.leftover(pixel) for pixel in range(len(NAMES))])
-        links = [
-            "\N{EN DASH}".join(NAMES[end] for end in ends) for ends in ENERGY.edges[is_cut(self._labels)]
-        ]
+        crossing = ENERGY.edges[is_cut(self._labels)]
+        links = [spelled(ends[::-1] if self._labels[ends[0]] else ends) for ends in crossing]
         return Step(
             Chapter.CUT,
             "No chain is left: full links are the cut",
-            f"There is still blue at {_named(np.flatnonzero(left < 0))}, and orange at "
-            f"{_named(np.flatnonzero(left > 0))}. But every way from the one to the other is blocked by a "
-            f"full link: {_listed(links)}. The dashed line through these is the cut. It parts two islands, "
+            f"There is still blue at {named(np.flatnonzero(left < 0))}, and orange at "
+            f"{named(np.flatnonzero(left > 0))}. But every way from the one to the other is blocked by a "
+            f"full link: {listed(links)}. The dashed line through these is the cut. It parts two islands, "
             "coloured on the right: the pixels that the leftover blue can still reach, and those that can "
             "still reach the leftover orange. Graph cuts stops here, with that as its answer.",
             (Panel(Shows.MESSAGES, _AS_MESSAGES, self._flow), self._final_flow()),
             tuple(each.chain for each in self.pushes),
-            self._rises,
+            self._bound(),
         )
 
     def _flood(self) -> Iterator[Step]:
@@ -166,9 +174,9 @@ class Story:
             else:
                 text = (
                     "Again every pixel sends its messages at once. The leftover evidence spreads one link "
-                    f"further within its island, and reaches {_named(np.setdiff1d(before, waiting))}."
+                    f"further within its island, and reaches {named(np.setdiff1d(before, waiting))}."
                 )
-            text += f" Still at 0: {_named(waiting)}." if len(waiting) else " Now every pixel has a colour."
+            text += f" Still at 0: {named(waiting)}." if len(waiting) else " Now every pixel has a colour."
             yield self._in_phase_2(
                 f"The islands flood: round {rounds}", text, f"Messages after round {rounds}"
             )
@@ -185,7 +193,7 @@ class Story:
 
     def _in_phase_2(self, title: str, text: str, heading: str) -> Step:
         panels = Panel(Shows.MESSAGES, heading, self._state.messages), self._final_flow()
-        return Step(Chapter.FLOOD, title, text, panels, rises=self._rises)
+        return Step(Chapter.FLOOD, title, text, panels, bound=self._bound())
 
     def _final_flow(self) -> Panel:
         return Panel(Shows.FLOW, "The finished flow, and its cut", self._flow, self._labels)
@@ -199,10 +207,10 @@ class Story:
             "Add up what this colouring pays. Each price is one that the flow has filled: a link of the cut, "
             "or the evidence of a pixel that takes the other colour. And each unit of flow passes just one "
             f"of them. So its cost, or energy, is {cost}, exactly the flow that was sent. The lower bound "
-            f"says that no colouring costs less than {bound}. So none of the {2 ** len(NAMES):,} is cheaper, "
-            "and we did not have to try them.",
+            f"says that no colouring costs less than {bound}. So none of the {2 ** len(NAMES):,} "
+            "colourings is cheaper, and we did not have to try them.",
             (_priced("The answer", labels), self._final_flow()),
-            rises=self._rises,
+            bound=self._bound(),
         )
         yield Step(
             Chapter.PROOF,
@@ -216,7 +224,7 @@ class Story:
                 Panel(Shows.MESSAGES, f"Ordinary: costs {self.ordinary.energy}", self.ordinary.messages),
                 Panel(Shows.MESSAGES, f"APMP: costs {cost}, the least", self._state.messages),
             ),
-            rises=self._rises,
+            bound=self._bound(),
         )
 
 
@@ -229,7 +237,7 @@ def _puzzle() -> Step:
         f"plus for orange. Going against that costs its size, so {NAMES[pixel]} pays "
         f"{abs(EVIDENCE.flat[pixel])} to be orange. Neighbours like to agree: if two differ, that costs the "
         "strength of the link between them. The whole cost is called the energy. On the right, every pixel "
-        "follows its own evidence, and the links make that dear.",
+        "follows its own evidence, and pays a lot for the links.",
         (Panel(Shows.PRICES, "The puzzle"), _priced("One try", EVIDENCE.ravel() > 0)),
     )
 
@@ -243,9 +251,9 @@ def _first_round() -> Step:
         "In max-product, a kind of belief propagation, each pixel sends each neighbour a message that says "
         "which colour to take, and how firmly. The rule: add your evidence to what your other neighbours "
         f"told you, but say no more than the link's strength. So {NAMES[sender]}, with "
-        f"{_signed(EVIDENCE.flat[sender])}, tells {NAMES[receiver]} only "
-        f"{_signed(message(messages, sender, receiver))}. Ordinarily all pixels do this at once, round after "
-        "round. A pixel's total is its belief.",
+        f"{signed(EVIDENCE.flat[sender])}, tells {NAMES[receiver]} only "
+        f"{signed(message(messages, sender, receiver))}. Ordinarily all pixels do this at once, round after "
+        "round. A pixel adds what it hears to its evidence, and that total is its belief.",
         (Panel(Shows.MESSAGES, "Before any message"), Panel(Shows.MESSAGES, "After one round", messages)),
     )
 
@@ -257,69 +265,3 @@ def _priced(name: str, labels: np.ndarray) -> Panel:
     return Panel(
         Shows.PRICES, f"{name}: {cost - links} for evidence + {links} for links = {cost}", None, labels
     )
-
-
-def _limits(push: Push) -> str:
-    links = "the link has" if len(push.rooms) == 1 else "the links have"
-    return (
-        f"{NAMES[push.chain[0]]} has {push.supply} to send, {links} room for {_listed(push.rooms)}, "
-        f"and {NAMES[push.chain[-1]]} can take {push.demand}."
-    )
-
-
-def _first_push(push: Push) -> str:
-    first, last, amount = NAMES[push.chain[0]], NAMES[push.chain[-1]], push.bottleneck
-    return (
-        f"Left: the two ends are damped, which means that they let out only the bottleneck: {amount} of "
-        f"{first}'s {push.supply}, and {amount} of {last}'s {push.demand}. By the usual rule, "
-        f"{_signed(-amount)} passes along the chain and {_signed(amount)} comes back, and they cancel that "
-        f"much evidence at each end. Right: {amount} flows from {first} to {last}. It is the same event. "
-        f"A blue message of {_signed(-amount)} is a flow of {amount} that way, and the orange one is its "
-        "receipt."
-    )
-
-
-def _later_push(push: Push) -> str:
-    sentences = [f"{spelled(push.chain)}. {_limits(push)} So the bottleneck is {push.bottleneck}."]
-    if opposed := _opposed(push):
-        here, there = opposed[0]
-        earlier = message(push.before, there, here)
-        sentences.append(
-            f"It runs against the {-earlier} that {NAMES[there]} sent to {NAMES[here]} earlier. Flow can be "
-            "taken back, which adds to a link's room, so an early choice is never a trap. That link now "
-            f"carries {_carried(push.after, here, there)}, and its messages change to match."
-        )
-    else:
-        here, there = push.chain[-2:]
-        sentences.append(
-            f"Both ends are damped to let out that much. Compare the sides: {NAMES[here]} now tells "
-            f"{NAMES[there]} {_signed(message(push.after, here, there))}, and their link carries "
-            f"{_carried(push.after, here, there)}."
-        )
-        if push.bottleneck in push.rooms:
-            place = push.rooms.index(push.bottleneck)
-            sentences.append(f"The link {spelled(push.chain[place : place + 2])} is now full.")
-    return " ".join(sentences)
-
-
-def _opposed(push: Push) -> list[tuple[int, int]]:
-    """The links on which it runs against the flow."""
-    return [(here, there) for here, there in pairwise(push.chain) if message(push.before, here, there) > 0]
-
-
-def _carried(messages: np.ndarray, here: int, there: int) -> str:
-    flow = message(messages, there, here)
-    return f"{abs(flow)} to {NAMES[there if flow > 0 else here]}" if flow else "nothing"
-
-
-def _signed(number: int) -> str:
-    return f"{number:+}".replace("-", "\N{MINUS SIGN}")
-
-
-def _named(chosen: Iterable[int]) -> str:
-    return _listed(NAMES[pixel] for pixel in chosen)
-
-
-def _listed(things: Iterable[object]) -> str:
-    *others, last = map(str, things)
-    return f"{', '.join(others)} and {last}" if others else last

@@ -24,9 +24,8 @@ class SlideView(QWidget):
     clicked = Signal(int)
     failed = Signal(object)
 
-    def __init__(self, ordinary_cost: float) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._ordinary_cost = ordinary_cost
         self._wanted: list[Step] = []
         self._images: dict[tuple[Step, float], QImage] = {}
         self._shown = QImage()
@@ -114,7 +113,7 @@ class SlideView(QWidget):
         self.update()
 
     def _draw(self, step: Step, resolution: float, job: Job) -> None:
-        job.post(self._keep, step, resolution, slide.render(step, self._ordinary_cost, resolution))
+        job.post(self._keep, step, resolution, slide.render(step, resolution))
 
     def _keep(self, step: Step, resolution: float, pixels: np.ndarray) -> None:
         image = to_image(pixels)

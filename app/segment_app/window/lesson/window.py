@@ -34,7 +34,7 @@ class LessonWindow(QWidget):
         self._own_story = story
         self._folder = folder
         self._picking: Step | None = None
-        self.view = SlideView(story.ordinary.energy)
+        self.view = SlideView()
         self.slider = Slider("Step")
         self.hint = Line("hint")
         self._count = label(kind="quiet")
