@@ -90,6 +90,8 @@ class Diagram:
         """A band under the chain, and an arrow beside each of its edges."""
         if not all(0 <= variable < len(self.places) for variable in chain):
             raise ValueError(f"the chain is {list(chain)}; give variables from 0 to {len(self.places) - 1}")
+        if len(chain) == 0:
+            return  # An empty line would count as a point at the figure's corner, and upset its layout.
         path = self.places[list(chain)]
         self.axes.plot(
             *path.T, "o-", color=HIGHLIGHT, lw=_CHAIN_WIDTH, ms=2 * RADIUS + 10, clip_on=False, zorder=0

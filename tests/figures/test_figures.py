@@ -204,3 +204,12 @@ def test_a_labelling_fills_the_capacities_that_it_pays(axes):
     energy = segment.Energy(CHAIN.unary, CHAIN.edges, [[[0, 4], [4, 0]], [[0, 5], [5, 0]]])
     figures.draw_flow(axes, energy, labels=[1, 0, 0])
     assert boxes(axes) == {"4": True, "5": False, "\N{MINUS SIGN}6": True, "+12": True}
+
+
+@pytest.mark.parametrize("draw", [figures.draw_factor_graph, figures.draw_flow])
+def test_a_graph_keeps_its_room_in_a_constrained_layout(draw):
+    figure = Figure((8, 2), layout="constrained")
+    for axes in figure.subplots(1, 2):
+        draw(axes, CHAIN)
+    FigureCanvasAgg(figure).draw()
+    assert min(axes.get_position().width for axes in figure.axes) > 0.4
