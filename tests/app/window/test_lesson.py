@@ -7,7 +7,7 @@ import pytest
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.font_manager import FontProperties
 from PIL import Image
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
@@ -146,6 +146,13 @@ def test_the_keys_step_and_a_pixel_is_drawn_where_it_is_clicked(student):
         x, y = lesson.view.place_of(0, half).toPoint().toTuple()
         colour = image.pixelColor(x - 18, y - 5)
         assert (colour.red() > colour.blue()) == is_orange
+
+
+def test_a_click_on_a_chapter_opens_it(student):
+    view, tab = student.lesson.view, slide.tabs()[Chapter.CUT]
+    view.setFixedSize(slide.WIDTH, slide.HEIGHT)
+    QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=QPoint(int(tab.x0) + 5, int(tab.y0) + 5))
+    assert student.lesson.step.chapter is Chapter.CUT
 
 
 def test_a_students_chain_is_sent_and_can_be_forgotten(student):

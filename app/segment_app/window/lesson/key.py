@@ -60,10 +60,7 @@ def entries(panel: Panel) -> list[Entry]:
         found = [
             _EVIDENCE,
             _STRENGTH,
-            Entry(
-                [Mark("→", BLUE), Mark(f"{_MINUS}2", BLUE), Mark("+2", DARK_ORANGE)],
-                "message: be blue, be orange",
-            ),
+            Entry([Mark(f"{_MINUS}2", BLUE), Mark("+2", DARK_ORANGE)], "a message, along its arrow"),
             Entry(_SIGNS, "total: evidence + messages in"),
             Entry([_circle("0", BLANK)], "a total of 0: leans neither way"),
         ]

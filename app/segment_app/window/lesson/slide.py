@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.transforms import Bbox
 
 import segment
 
@@ -21,9 +22,10 @@ TEXT_SIZE = 10.4
 """In points."""
 _DPI = 100
 _MARGIN = 18
-_QUIET, _RULE = "#444444", "#dddddd"
+_QUIET, _RULE, _TRACK = "#444444", "#dddddd", "#e6e6e6"
 
 _TITLE_Y, _TEXT_Y, _HEADING_Y, _KEY_Y, _BOUND_Y = 26, 37, 136, 494, 561
+_TAB_TOP, _TAB_HEIGHT, _TAB_LETTER, _TAB_GAP = 9, 22, 7, 5
 _LETTERS_A_LINE = 132
 _PANEL_WIDTH = WIDTH / 2
 _FIRST_PIXEL = np.array([68, 188])
@@ -70,6 +72,20 @@ def pixel_at(x: float, y: float) -> int | None:
     return None
 
 
+def tabs() -> dict[Chapter, Bbox]:
+    """Where each chapter's name is, at the top right."""
+    found, right = {}, WIDTH - _MARGIN
+    for chapter in reversed(Chapter):
+        width = _TAB_LETTER * (len(chapter.value) + 2)
+        found[chapter] = Bbox.from_bounds(right - width, _TAB_TOP, width, _TAB_HEIGHT)
+        right -= width + _TAB_GAP
+    return found
+
+
+def chapter_at(x: float, y: float) -> Chapter | None:
+    return next((chapter for chapter, tab in tabs().items() if tab.contains(x, y)), None)
+
+
 def lines_of(step: Step) -> list[str]:
     return textwrap.wrap(step.text, _LETTERS_A_LINE, break_on_hyphens=False)
 
@@ -79,21 +95,12 @@ def _draw_words(page: Axes, step: Step) -> None:
     page.text(
         _MARGIN, _TEXT_Y, "\n".join(lines_of(step)), size=TEXT_SIZE, color=INK, va="top", linespacing=1.3
     )
-    after: Any = page.text(WIDTH - _MARGIN, _TITLE_Y + 2, "", size=9)
-    for chapter in reversed(Chapter):
+    for chapter, tab in tabs().items():
         is_current = chapter is step.chapter
-        after = page.annotate(
-            chapter.value,
-            (0, 0),
-            (-12, 0),
-            xycoords=after,
-            textcoords="offset points",
-            ha="right",
-            va="bottom",
-            size=9,
-            color="white" if is_current else _QUIET,
-            bbox={"boxstyle": "round,pad=0.3", "fc": INK if is_current else "#f0f0f0", "ec": "none"},
-        )
+        page.add_patch(Rectangle(tab.min, tab.width, tab.height, fc=INK if is_current else _TRACK, ec="none"))
+        x, y = (tab.min + tab.max) / 2
+        colour = "white" if is_current else _QUIET
+        page.text(x, y, chapter.value, size=9, color=colour, ha="center", va="center_baseline")
     rule = _HEADING_Y - 18
     page.plot([_MARGIN, WIDTH - _MARGIN], [rule, rule], color=_RULE, lw=1)
     page.plot([_PANEL_WIDTH] * 2, [rule, _KEY_Y + (_KEY_ROWS - 0.5) * _KEY_ROW], color=_RULE, lw=1)
@@ -131,7 +138,7 @@ def _draw_bound(page: Axes, bound: Bound) -> None:
     top = _BOUND_Y - _BAR_HEIGHT / 2
     words: dict[str, Any] = {"va": "center_baseline", "size": 9.5}
     page.text(_MARGIN, _BOUND_Y, f"Flow sent = lower bound = {sum(rises)}", weight="bold", **words)
-    page.add_patch(Rectangle((_BAR_LEFT, top), _BAR_RIGHT - _BAR_LEFT, _BAR_HEIGHT, fc="#eeeeee", ec="none"))
+    page.add_patch(Rectangle((_BAR_LEFT, top), _BAR_RIGHT - _BAR_LEFT, _BAR_HEIGHT, fc=_TRACK, ec="none"))
     for rise, reached in zip(rises, accumulate(rises), strict=True):
         start = _BAR_LEFT + (reached - rise) * unit
         page.add_patch(Rectangle((start, top), rise * unit, _BAR_HEIGHT, fc=WINE, ec="white", lw=1.5))

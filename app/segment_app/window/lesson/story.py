@@ -90,10 +90,10 @@ class Story:
             0,
             "Start again, and look at it in two ways",
             "On the left, every message is 0 again, so none is drawn, and all evidence is held back. "
-            "On the right is "
-            "the same puzzle as another method, graph cuts, sees it. Blue evidence is water to be sent, "
-            "orange evidence is room to take it, and a link is a pipe that can carry its strength, either "
-            "way. Water on the move is called flow. Watch the numbers on the two sides stay equal.",
+            "On the right is the same puzzle as another method, graph cuts, sees it. Blue evidence is water "
+            "to be sent, orange evidence is room to take it, and a link is a pipe that can carry its "
+            "strength, either way. Water on the move is called flow. Watch the numbers on the two sides "
+            "stay equal.",
         )
         choice = self._in_phase_1(
             0,
@@ -120,9 +120,10 @@ class Story:
         )
         for count, each in enumerate(self.pushes[1:], 2):
             title = f"Chain {count} of {len(self.pushes)}"
-            title += (
-                " takes back earlier flow" if opposed_links(each) else f" adds a flow of {each.bottleneck}"
-            )
+            if opposed_links(each):
+                title += " takes back earlier flow"
+            else:
+                title += f" adds a flow of {each.bottleneck}"
             text = f"{of_later_push(each)} The lower bound rises to {sum(self._bound(count).rises)}."
             yield self._in_phase_1(count, title, text, each.chain)
 
@@ -248,9 +249,9 @@ def _first_round() -> Step:
     return Step(
         Chapter.ORDINARY,
         "Ordinary max-product: ask the neighbours",
-        "In max-product, a kind of belief propagation, each pixel sends each neighbour a message that says "
-        "which colour to take, and how firmly. The rule: add your evidence to what your other neighbours "
-        f"told you, but say no more than the link's strength. So {NAMES[sender]}, with "
+        "In max-product, a kind of belief propagation, each pixel sends each neighbour a message. Its "
+        "sign says which colour to take, and its size how firmly. The rule: add your evidence to what "
+        f"your other neighbours told you, but say no more than the link's strength. So {NAMES[sender]}, with "
         f"{signed(EVIDENCE.flat[sender])}, tells {NAMES[receiver]} only "
         f"{signed(message(messages, sender, receiver))}. Ordinarily all pixels do this at once, round after "
         "round. A pixel adds what it hears to its evidence, and that total is its belief.",

@@ -1,27 +1,31 @@
-"""The widget that shows a slide, and takes the clicks on its pixels."""
+"""The widget that shows a slide, and takes the clicks on it."""
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from ..canvas.images import to_image
 from ..worker import Job, Worker
 from . import slide
-from .key import WINE
+from .key import HIGHLIGHT, WINE
 from .puzzle import Chain
 from .steps import Step
 
+# The marks on a picked chain, in the slide's pixels.
 _RING = 27
-"""The radius of the ring round a picked pixel, in the slide's pixels."""
+_RING_WIDTH = 4
+_BAND = 20
 
 
 class SlideView(QWidget):
     """Matplotlib is too slow for the interface thread, so a worker draws the slides, ahead of need."""
 
-    clicked = Signal(int)
+    pixel_clicked = Signal(int)
+    chapter_clicked = Signal(object)
     failed = Signal(object)
 
     def __init__(self) -> None:
@@ -60,13 +64,19 @@ class SlideView(QWidget):
         self._catch_up()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        can_pick = self._takes_chains and self._pixel_at(event) is not None
-        self.setCursor(Qt.CursorShape.PointingHandCursor if can_pick else Qt.CursorShape.ArrowCursor)
+        x, y = self._on_slide(event)
+        can_pick = self._takes_chains and slide.pixel_at(x, y) is not None
+        can_click = can_pick or slide.chapter_at(x, y) is not None
+        self.setCursor(Qt.CursorShape.PointingHandCursor if can_click else Qt.CursorShape.ArrowCursor)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        pixel = self._pixel_at(event)
-        if pixel is not None and event.button() == Qt.MouseButton.LeftButton:
-            self.clicked.emit(pixel)
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        x, y = self._on_slide(event)
+        if (pixel := slide.pixel_at(x, y)) is not None:
+            self.pixel_clicked.emit(pixel)
+        elif (chapter := slide.chapter_at(x, y)) is not None:
+            self.chapter_clicked.emit(chapter)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -78,10 +88,21 @@ class SlideView(QWidget):
                 painter.drawImage(self._area.topLeft(), self._shown)
             else:
                 painter.drawImage(self._area, self._shown)
-            painter.setPen(QPen(QColor(WINE), 4 * self._scale))
-            for pixel in self._picked:
-                for half in (0, 1):
-                    painter.drawEllipse(self.place_of(pixel, half), _RING * self._scale, _RING * self._scale)
+            for half in (0, 1):
+                self._draw_picked(painter, [self.place_of(pixel, half) for pixel in self._picked])
+
+    def _draw_picked(self, painter: QPainter, centres: list[QPointF]) -> None:
+        """Rings, joined by the band of a chain. Multiplying keeps the numbers under the band."""
+        radius = _RING * self._scale
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Multiply)
+        painter.setPen(QPen(QColor(HIGHLIGHT), _BAND * self._scale, c=Qt.PenCapStyle.FlatCap))
+        for start, end in pairwise(centres):
+            to_ring = (end - start) * radius / QLineF(start, end).length()
+            painter.drawLine(start + to_ring, end - to_ring)
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
+        painter.setPen(QPen(QColor(WINE), _RING_WIDTH * self._scale))
+        for centre in centres:
+            painter.drawEllipse(centre, radius, radius)
 
     @property
     def _scale(self) -> float:
@@ -97,9 +118,9 @@ class SlideView(QWidget):
         width, height = slide.WIDTH * self._scale, slide.HEIGHT * self._scale
         return QRectF((self.width() - width) // 2, (self.height() - height) // 2, width, height)
 
-    def _pixel_at(self, event: QMouseEvent) -> int | None:
+    def _on_slide(self, event: QMouseEvent) -> tuple[float, float]:
         place = (event.position() - self._area.topLeft()) / self._scale
-        return slide.pixel_at(place.x(), place.y())
+        return place.x(), place.y()
 
     def _catch_up(self) -> None:
         """Show the step if it is drawn, and start on the first wanted slide that is not."""

@@ -17,7 +17,7 @@ from ..worker import CancelledError
 from .chains import state_after, why_not_next, why_not_send
 from .film import write_film
 from .puzzle import Chain, spelled
-from .steps import Step
+from .steps import Chapter, Step
 from .story import Story
 from .view import SlideView
 
@@ -52,7 +52,8 @@ class LessonWindow(QWidget):
         new("Close", "Close the Lesson", self.close, "Ctrl+W")
 
         self.slider.valueChanged.connect(self.go_to)
-        self.view.clicked.connect(self._click)
+        self.view.pixel_clicked.connect(self._click)
+        self.view.chapter_clicked.connect(self._open_chapter)
         self.view.failed.connect(partial(self._report, "draw the step"))
         self._lay_out()
         self.setWindowTitle("Lesson: why belief propagation is a graph cut")
@@ -97,6 +98,9 @@ class LessonWindow(QWidget):
 
     def _move(self, steps: int) -> None:
         self.go_to(self.place + steps)
+
+    def _open_chapter(self, chapter: Chapter) -> None:
+        self.go_to([step.chapter for step in self.story.steps].index(chapter))
 
     def _click(self, pixel: int) -> None:
         sent = self.step.sent

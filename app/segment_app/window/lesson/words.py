@@ -12,13 +12,12 @@ from .puzzle import NAMES, message, spelled
 def of_first_push(push: Push) -> str:
     first, last, amount = NAMES[push.chain[0]], NAMES[push.chain[-1]], push.bottleneck
     return (
-        "Left: each end is damped, which means that it holds back all but the bottleneck. "
-        f"{first} lets out {amount} of its {push.supply} ({push.damping[0]:.0%} damped), and {last} "
-        f"{amount} of its {push.demand} ({push.damping[1]:.0%} damped). By the usual rule, "
-        f"{signed(-amount)} passes along the chain and {signed(amount)} comes back, which cancels that "
-        f"much evidence at each end. Right: {amount} flows from {first} to {last}. It is the same event. "
-        f"A message of {signed(-amount)} is a flow of {amount} that way, and the {signed(amount)} is its "
-        "receipt."
+        f"Left: each end is damped, which means that it lets out only the bottleneck, {amount}, and holds "
+        f"back the rest: {push.damping[0]:.0%} at {first}, and {push.damping[1]:.0%} at {last}. By the usual "
+        f"rule, {signed(-amount)} passes along the chain and {signed(amount)} comes back. That cancels "
+        f"evidence at the two ends, and any pixel between just passes it on. Right: {amount} flows from "
+        f"{first} to {last}. It is the same event. A message of {signed(-amount)} is a flow of {amount} "
+        f"that way, and the {signed(amount)} is its receipt."
     )
 
 
@@ -34,8 +33,7 @@ def of_later_push(push: Push) -> str:
         sentences.append(
             f"The chain ran against the {-earlier} that {NAMES[there]} sent to {NAMES[here]} earlier. "
             "Flow can be taken back, which adds to a link's room, so an early choice is never a trap. "
-            "That link now "
-            f"carries {_carried(push.after, here, there)}, and its messages change to match."
+            f"That link now carries {_carried(push.after, here, there)}, and its messages change to match."
         )
     else:
         here, there = push.chain[-2:]
