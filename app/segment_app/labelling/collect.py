@@ -18,7 +18,7 @@ from .class_lists import list_in
 from .collection import Collection, Entry
 from .listing import WORK_NAME, find_projects
 from .photo_folder import PhotoFolder, first_page
-from .projects import SUFFIX, objects_of, refers_to_photo
+from .projects import SUFFIX, add_objects, objects_of, refers_to_photo
 from .record import FolderRecord, found_path
 from .summary import LeftOut, merged
 
@@ -117,8 +117,7 @@ def _photo_entry(folder: PhotoFolder, annotations: Annotations | None, name: str
             return replace(_unedited_entry(name, photo, earlier), is_done=is_done)
         if not is_done:
             return "photos whose objects have only boxes, until they are marked done"
-        entry = _entry(name, folder.open(name)[0], lambda: folder.open(name)[0], is_verified=True)
-        entry.picture.fields = earlier.fields
+        entry = _boxed_entry(name, photo, earlier)
     elif is_done:
         return _unedited_entry(name, photo, segment.files.LabelledPicture(name))
     else:
@@ -158,6 +157,22 @@ def _unedited_entry(name: str, photo: Path, earlier: segment.files.LabelledPictu
     if picture.faults and not picture.objects:
         raise ValueError(picture.faults[0])
     return Entry(picture, photo, lambda: first_page(photo)[0])
+
+
+def _boxed_entry(name: str, photo: Path, earlier: segment.files.LabelledPicture) -> Entry:
+    """The boxes are cut as the window showed them."""
+
+    def load() -> segment.Session:
+        picture = first_page(photo)[0]
+        check_shape(earlier.shape, picture.pixels.shape[:2])
+        session = segment.Session(picture, source=photo)
+        add_objects(session, earlier.objects)
+        return session
+
+    entry = _entry(name, load(), load, is_verified=True)
+    entry.picture.fields = earlier.fields
+    entry.picture.faults = earlier.faults
+    return entry
 
 
 def _saved_entries(

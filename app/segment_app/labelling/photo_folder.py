@@ -11,8 +11,9 @@ from pathlib import Path
 import segment
 
 from ..folders import file_digest, make_folder
+from . import class_lists
 from .annotations import Annotations, check_shape
-from .class_lists import OWN_LIST, keep_copy, list_in, read_copy, write_list
+from .class_lists import ANNOTATIONS_COPY, LIST_COPY, OWN_LIST, list_in, read_list
 from .listing import WORK_NAME, find_photos, find_projects
 from .masks import find_masks
 from .projects import SUFFIX, add_objects, class_of, classes_in, photo_digest
@@ -71,11 +72,15 @@ class PhotoFolder:
     def project(self, name: str) -> Path:
         return self._projects.get(name, self.work / f"{name}{SUFFIX}")
 
-    def open(self, name: str) -> tuple[segment.Session, str]:
-        """The photo's project; or else the photo, with its objects from the annotations; and a warning."""
+    def open(self, name: str, *, relink: bool = False) -> tuple[segment.Session, str]:
+        """The photo's project; or else the photo, with its objects from the annotations; and a warning.
+
+        Args:
+            relink: as for `Session.load`.
+        """
         photo = self.photos / name
         if self.project(name).exists():
-            return segment.Session.load(self.project(name), source=photo), ""
+            return segment.Session.load(self.project(name), source=photo, relink=relink), ""
         picture, warnings = first_page(photo)
         session = segment.Session(picture, source=photo)
         try:
@@ -201,19 +206,17 @@ class PhotoFolder:
         if path.is_dir():
             other = path / WORK_NAME if (path / WORK_NAME).is_dir() else path
             path = found_path(FolderRecord.read(other).class_file, other) or list_in(other, path) or path
-        self._follow(path, segment.files.read_classes(path))
+        self._follow(path, read_list(path))
 
     def set_classes(self, names: Iterable[str]) -> None:
         """Make these, in this order, the folder's own list."""
         names = [" ".join(name.split()) for name in names if name.strip()]
-        classes = segment.files.ClassList(names)
-        if repeats := [name for name, kept in zip(names, classes.names, strict=True) if name != kept]:
-            raise ValueError(f"the class {repeats[0]!r} is listed twice; remove one")
-        write_list(self.work / OWN_LIST, classes)
-        with self._changing() as record:
-            record.class_file = ""
-        self.given_classes = classes
-        self._annotations = None
+        classes = class_lists.rearranged(self.given_classes, names)
+        if class_lists.is_plain(classes):
+            class_lists.write_list(self.work / OWN_LIST, classes)
+            self._adopt(classes, class_file="")
+        else:
+            self._follow(self.work / LIST_COPY, classes)
 
     # Annotations that were made elsewhere.
 
@@ -228,10 +231,12 @@ class PhotoFolder:
         """
         annotations = Annotations(path, self.photos, self._without_masks(path), self.given_classes or None)
         annotations.check_matched()
+        (self.work / ANNOTATIONS_COPY).unlink(missing_ok=True)
         if not self.given_classes and annotations.labelled.classes:
             self._follow(path, annotations.labelled.classes)
         with self._changing() as record:
             record.annotations = recorded_path(path, self.work)
+        self._keep_annotations_classes()
         self._annotations = annotations
         return annotations.summary()
 
@@ -239,7 +244,8 @@ class PhotoFolder:
         """They are read when they are first needed."""
         with self._reading:
             if self._annotations is None and (path := self.annotations_file) is not None:
-                self._annotations = Annotations(path, self.photos, self.names, self.given_classes or None)
+                classes = self._annotations_classes() or None
+                self._annotations = Annotations(path, self.photos, self.names, classes)
             return self._annotations
 
     # The training set's split.
@@ -263,11 +269,25 @@ class PhotoFolder:
         return others if others and find_masks(annotations, self.photos, others) else self.names
 
     def _follow(self, path: Path, classes: segment.files.ClassList) -> None:
-        keep_copy(self.work, classes)
+        class_lists.write_copy(self.work / LIST_COPY, classes)
+        self._adopt(classes, recorded_path(path, self.work))
+
+    def _adopt(self, classes: segment.files.ClassList, class_file: str) -> None:
         with self._changing() as record:
-            record.class_file = recorded_path(path, self.work)
+            record.class_file = class_file
         self.given_classes = classes
         self._annotations = None
+        self._keep_annotations_classes()
+
+    def _annotations_classes(self) -> segment.files.ClassList:
+        """The user's list; or what it was when it named the annotations' numbers, if it has moved any."""
+        copy = self.work / ANNOTATIONS_COPY
+        earlier = read_list(copy) if copy.is_file() else self.given_classes
+        return self.given_classes if class_lists.moves_none(earlier, self.given_classes) else earlier
+
+    def _keep_annotations_classes(self) -> None:
+        if self.annotations_file is not None and (classes := self._annotations_classes()):
+            class_lists.write_copy(self.work / ANNOTATIONS_COPY, classes)
 
     def _read_classes(self) -> segment.files.ClassList:
         path = self.class_file
@@ -276,14 +296,14 @@ class PhotoFolder:
         if not self._record.class_file:
             return segment.files.read_classes(path)
         if path == self.annotations_file:  # It may be very large, or have no list but its objects' classes.
-            return read_copy(self.work)
+            return read_list(self.work / LIST_COPY)
         try:
-            classes = segment.files.read_classes(path)
+            classes = read_list(path)
         except ValueError as error:
             self.notes.append(f"The kept copy of the list of classes is used, since {error}.")
-            return read_copy(self.work)
+            return read_list(self.work / LIST_COPY)
         with suppress(ValueError, OSError):
-            keep_copy(self.work, classes)
+            class_lists.write_copy(self.work / LIST_COPY, classes)
         return classes
 
     @contextmanager

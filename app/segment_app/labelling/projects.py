@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import zipfile
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ _LONGEST_NAME = 90
 
 
 def class_of(about: segment.SessionObject) -> str:
-    return _class(about.name, getattr(about, "category", None))
+    return _class(about.name, about.category)
 
 
 def cutout_style(session: segment.Session) -> dict[str, Any]:
@@ -30,13 +31,11 @@ def objects_of(session: segment.Session) -> list[segment.files.LabelledObject]:
     """All of them, empty or not; but none if there is only the blank one that a session cannot be without."""
     labels = session.labels()
     first, *others = session.objects
-    is_named = getattr(first, "category", None) is None and class_of(first) != "object"
-    if not (others or is_named or labels.any() or session.seeds.any() or session.box):
+    is_named = first.category is None and class_of(first) != "object"
+    if not (others or is_named or first.fields or labels.any() or session.seeds.any() or session.box):
         return []
     return [
-        segment.files.LabelledObject(class_of(about), fields=getattr(about, "fields", {})).with_mask(
-            labels == number
-        )
+        segment.files.LabelledObject(class_of(about), fields=about.fields).with_mask(labels == number)
         for number, about in enumerate(session.objects, 1)
     ]
 
@@ -44,13 +43,19 @@ def objects_of(session: segment.Session) -> list[segment.files.LabelledObject]:
 def add_objects(session: segment.Session, objects: list[segment.files.LabelledObject]) -> list[str]:
     """Give a new session these objects, each with its mask or else its box, and return any warnings."""
     shape = session.picture.pixels.shape[:2]
-    counts: dict[str, int] = {}
-    areas, warnings = {}, []
+    counts: Counter[str] = Counter()
+    areas = {}
+    warnings = []
     for place, each in enumerate(objects):
-        counts[each.category] = counts.get(each.category, 0) + 1
+        counts[each.category] += 1
         if place:
             session.add_object()
-        session.change_object(place, name=f"{each.category[:_LONGEST_NAME]} {counts[each.category]}")
+        name = object_name(each.category, counts[each.category])
+        session.change_object(place, name=name, category=each.category)
+        try:
+            session.change_object(place, fields=dict(each.fields))
+        except ValueError as error:
+            warnings.append(f"If you edit this photo, {name} loses its other fields: {error}.")
         with suppress(ValueError):
             if (mask := each.mask(shape)) is not None:
                 areas[place] = int(mask.sum())
@@ -68,7 +73,14 @@ def add_objects(session: segment.Session, objects: list[segment.files.LabelledOb
     if len(areas) == len(objects) and (shared := sum(areas.values()) - int((session.labels() > 0).sum())):
         warnings.append(f"Objects overlap in {shared:,} pixels, which go to the smaller if you edit them.")
     session.select_object(0)
+    session.clear_history()
     return warnings
+
+
+def object_name(category: str, number: int) -> str:
+    """A class may be longer than a name, and hold letters that do not print."""
+    printable = "".join(letter for letter in " ".join(category.split()) if letter.isprintable())
+    return f"{printable[:_LONGEST_NAME]} {number}"
 
 
 def classes_in(project: Path) -> set[str]:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import io
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import segment
 
@@ -77,7 +77,7 @@ class TrainingSet:
         """Write what describes the whole, and return notes on it."""
         collection, manifest = self._collection, self._manifest
         for part, entries in self._written.items():
-            pictures = [replace(each.picture, name=self._places[each.picture.name].name) for each in entries]
+            pictures = [_for_coco(each.picture, self._places[each.picture.name].name) for each in entries]
             path = manifest.place(_coco_name(part))
             segment.files.write_coco(path, collection.labelled(pictures), tolerance=tolerance)
             manifest.enter(KIND, _coco_name(part))
@@ -123,6 +123,18 @@ class TrainingSet:
 
 def _coco_name(part: str) -> str:
     return f"annotations/instances_{part}.json"
+
+
+def _for_coco(picture: segment.files.LabelledPicture, name: str) -> segment.files.LabelledPicture:
+    objects = [replace(each, fields=_without_word_id(each.fields)) for each in picture.objects]
+    return replace(picture, name=name, objects=objects, fields=_without_word_id(picture.fields))
+
+
+def _without_word_id(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Trainers take only numbers for ids, so a word moves to a field of its own."""
+    return {
+        "source_id" if key == "id" and isinstance(value, str) else key: value for key, value in fields.items()
+    }
 
 
 def _places(parts: dict[str, str]) -> Iterator[tuple[str, _Place]]:

@@ -9,7 +9,7 @@ from PIL import Image
 from segment import files
 from segment_app.labelling.collect import collect_folder
 from segment_app.labelling.photo_folder import PhotoFolder
-from segment_app.labelling.projects import class_of
+from segment_app.labelling.projects import add_objects, class_of
 
 PHOTOS = Path("photos")
 
@@ -165,3 +165,90 @@ def test_annotations_of_other_photos_are_refused(work):
     with pytest.raises(ValueError, match=r"folder has a\.png, and the annotations are for z"):
         folder.use_annotations(Path("labels"))
     assert PhotoFolder(PHOTOS).annotations_file is None
+
+
+def exported(run, options=""):
+    run(f"export photos -o set --only coco --only yolo {options}")
+    return json.loads(Path("set/coco.json").read_text())
+
+
+def test_classes_ids_and_fields_outlast_renaming_and_deleting_objects(work, annotated, run):
+    session = annotated.open("a.png")[0]
+    assert not session.can_undo
+    session.change_object(1, name="the green one")
+    session.delete_object(0)
+    session.add_object(category="speed limit 30")
+    session.set_mask(work.left)
+    annotated.keep("a.png", session)
+    made = exported(run)
+    names = {each["id"]: each["name"] for each in made["categories"]}
+    assert [(each["id"], names[each["category_id"]], each.get("by")) for each in made["annotations"]] == [
+        (71, "bottle", "x"),
+        (74, "speed limit 30", None),
+        (72, "crate 12", "x"),
+        (73, "bottle", "x"),
+    ]
+
+
+def test_fields_too_large_for_a_project_cost_no_object(work):
+    session = work.session(work.photo("a.png"))
+    huge = files.LabelledObject("cat 2", fields={"points": [0] * 9000}).with_mask(work.left)
+    [warning] = add_objects(session, [huge])
+    assert "loses its other fields" in warning
+    assert (class_of(session.objects[0]), session.mask.sum()) == ("cat 2", work.left.sum())
+
+
+@pytest.mark.parametrize("way", ["edited", "file", "flag"])
+def test_a_new_order_of_classes_relabels_no_numbered_annotation(work, run, way):
+    work.photo("photos/a.png")
+    Path("labels").mkdir()
+    Path("labels/a.txt").write_text("0 .1 .1 .5 .1 .5 .5\n")
+    folder = PhotoFolder(PHOTOS)
+    folder.use_annotations(Path("labels"))
+    folder.set_classes(["cat", "dog"])
+    if way == "edited":
+        folder.set_classes(["dog", "cat"])
+    else:
+        Path("other.txt" if way == "flag" else "photos/segment-work/classes.txt").write_text("dog\ncat\n")
+    exported(run, "--classes other.txt" if way == "flag" else "")
+    assert Path("set/yolo/classes.txt").read_text() == "dog\ncat\n"
+    assert Path("set/yolo/a.txt").read_text().startswith("1 ")
+
+
+def test_editing_a_list_that_came_from_coco_keeps_its_ids_and_fields(work, run):
+    work.label("photos/a.png", "cat")
+    work.photo("other/a.png")
+    listed = [{"id": 17, "name": "cat", "supercategory": "pet"}, {"id": 18, "name": "dog"}]
+    Path("list.json").write_text(json.dumps({"categories": listed}))
+    folder = PhotoFolder(PHOTOS)
+    folder.use_classes(Path("list.json"))
+    folder.set_classes(["dog", "ant", "cat"])
+    assert exported(run)["categories"] == [listed[1], {"id": 19, "name": "ant"}, listed[0]]
+    PhotoFolder(Path("other")).use_classes(PHOTOS)
+    assert PhotoFolder(Path("other")).classes.yolo_names == ["dog", "ant", "cat"]
+
+
+def test_a_done_photo_whose_boxes_do_not_fit_fails_and_is_no_background(work, run):
+    work.label("photos/a.png", "cat")
+    work.photo("photos/b.png")
+    content = {
+        "images": [{"id": 1, "file_name": "b.png", "width": 30, "height": 50}],
+        "annotations": [{"image_id": 1, "bbox": [2, 2, 20, 20]}],
+    }
+    Path("old.json").write_text(json.dumps(content))
+    folder = PhotoFolder(PHOTOS)
+    folder.use_annotations(Path("old.json"))
+    folder.set_done("b.png", True)
+    assert "b.png: its annotations are for 30x50" in run("export photos -o set --only yolo", status=2).err
+    assert not Path("set/yolo/b.txt").exists()
+
+
+def test_a_training_set_has_only_numbers_for_ids(work, run):
+    work.photo("photos/a.png")
+    results = [{"id": "f3", "image_id": "a", "category_id": 1, "segmentation": [[2, 2, 20, 2, 20, 20]]}]
+    Path("results.json").write_text(json.dumps(results))
+    PhotoFolder(PHOTOS).use_annotations(Path("results.json"))
+    run("export photos -o set --training")
+    made = json.loads(Path("set/annotations/instances_train.json").read_text())
+    ids = [(each["id"], each["source_id"]) for each in made["images"] + made["annotations"]]
+    assert ids == [(1, "a"), (1, "f3")]
