@@ -211,3 +211,37 @@ def test_typing_completes_a_class():
 def test_a_label_with_no_class_is_refused(tmp_path):
     with pytest.raises(ValueError, match="reach 255, but there are 1 classes"):
         files.write_yolo(tmp_path / "a.txt", np.uint8([[0, 255]]), [0])
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [
+        ("classes.txt", "{}"),
+        ("data.yaml", "names: [{}]"),
+        ("a.json", '{{"categories": [{{"id": 1, "name": "{}"}}]}}'),
+    ],
+)
+def test_a_class_is_read_as_it_would_be_typed(write, name, form):
+    text = form.format("cafe\N{COMBINING ACUTE ACCENT}\N{NO-BREAK SPACE}noir")
+    assert files.read_classes(write(name, text)).names == ("café noir",)
+
+
+def test_a_class_keeps_its_name_under_a_heading_of_the_same_name(write):
+    listed = [
+        {"id": 0, "name": "dogs", "supercategory": "none"},
+        {"id": 1, "name": "dogs", "supercategory": "dogs"},
+    ]
+    assert files.read_classes(write("a.json", json.dumps({"categories": listed})))["dogs"].id == 1
+
+
+def test_a_result_for_image_139_point_0_is_for_picture_139(write):
+    results = [{"image_id": each, "bbox": [1, 2, 3, 4]} for each in (139.0, "007")]
+    pictures = files.read_set(write("a.json", json.dumps(results))).pictures
+    assert [each.name for each in pictures] == ["139", "007"]
+
+
+def test_a_row_with_no_class_is_named_and_moves_no_number(write):
+    table = "name,left,top,right,bottom,class\na,1,2,3,4,sheep\na,2,3,4,5,ant\nTotal,3,5,7,9,\n"
+    labelled = files.read_set(write("a.csv", table))
+    assert labelled.classes.names == ("ant", "sheep", "object")
+    assert "the first for Total" in labelled.notes[0]

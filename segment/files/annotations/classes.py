@@ -7,6 +7,8 @@ from typing import Any
 
 MOST_CLASSES = 100_000
 """YOLO's lists have a line for every number up to the highest, so numbers must have a limit."""
+NO_CLASS = "object"
+"""The class of an object that its file gives none."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..disk import PathLike
 from ..marks.boxes import read_box_table
-from .classes import ClassList, is_class_number
+from .classes import NO_CLASS, ClassList, is_class_number
 from .model import LabelledObject, LabelledPicture, LabelledSet, all_objects
 from .read_classes import YAML_SUFFIXES, read_classes
 from .read_coco import read_coco
@@ -51,7 +51,7 @@ def _read_table(path: Path, given: ClassList) -> LabelledSet:
     numbered = {str(each.number): each.name for each in given if given.find(str(each.number)) is None}
     pictures: dict[str, LabelledPicture] = {}
     for row in dict.fromkeys(rows):
-        category = numbered.get(row.category, row.category) or "object"
+        category = numbered.get(row.category, row.category) or NO_CLASS
         fields = {} if row.score is None else {"score": row.score}
         picture = pictures.setdefault(row.name, LabelledPicture(row.name))
         picture.objects.append(LabelledObject(category, row.box, fields=fields))
@@ -60,7 +60,15 @@ def _read_table(path: Path, given: ClassList) -> LabelledSet:
         owner = pictures.setdefault(name, LabelledPicture(name)) if name else labelled
         owner.faults.append(fault)
     labelled.pictures = list(pictures.values())
-    labelled.classes = ClassList.of(each.category for each in all_objects(labelled.pictures))
+    used = [each.category for each in all_objects(labelled.pictures)]
+    classless = [row.name for row in rows if not row.category]
+    named = [numbered.get(row.category, row.category) for row in rows if row.category]
+    labelled.classes = ClassList.of(named).including(used)  # So a row of totals moves no class's number.
+    if named and classless:
+        labelled.notes.append(
+            f"rows of {path} that have no class are taken for {NO_CLASS!r}: "
+            f"{len(classless):,}, the first for {classless[0]}"
+        )
     return labelled
 
 

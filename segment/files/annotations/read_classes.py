@@ -1,5 +1,6 @@
 """Read a list of classes from classes.txt, data.yaml or a COCO file."""
 
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -87,7 +88,7 @@ def coco_classes(content: Any, path: PathLike) -> tuple[ClassList, dict[int | st
         keys = sorted(by_id, key=int if are_numbers else str)
         classes = ClassList(
             Category(
-                readable(str(by_id[key]["name"]).strip()) or str(key),
+                _coco_name(by_id[key], records) or str(key),
                 number,
                 int(key) if are_numbers else number + 1,
                 without(by_id[key], "id", "name"),
@@ -97,6 +98,22 @@ def coco_classes(content: Any, path: PathLike) -> tuple[ClassList, dict[int | st
     except ValueError as error:
         raise ValueError(f"{path}: {error}; correct its list of categories") from None
     return classes, dict(zip(keys, classes.names, strict=True))
+
+
+def _coco_name(record: dict[str, Any], records: list[dict[str, Any]]) -> str:
+    """Roboflow lists the whole set as category 0, often under the name of its one class, which keeps that."""
+    name = record["name"]
+    is_heading = str(record["id"]) == "0" and any(
+        other["name"] == other.get("supercategory") == name and other["id"] != record["id"]
+        for other in records
+    )
+    is_own_parent = record.get("supercategory") == name
+    return _tidied(f"{name} (all)" if is_heading and not is_own_parent else str(name))
+
+
+def _tidied(name: str) -> str:
+    """As it would be typed: with plain spaces, and accents that are one with their letters."""
+    return unicodedata.normalize("NFC", readable(name).replace("\N{NO-BREAK SPACE}", " ").strip())
 
 
 def _has_names(path: Path) -> bool:
@@ -119,8 +136,7 @@ def _yaml_classes(path: Path) -> ClassList:
         if str(content.get("nc", len(numbered))) != str(len(numbered)):
             raise ValueError(f"nc is {content['nc']!r:.20} but {len(numbered)} names are listed; correct one")
         return ClassList(
-            Category(readable(numbered[key].strip()), int(key), int(key) + 1)
-            for key in sorted(numbered, key=int)
+            Category(_tidied(numbered[key]), int(key), int(key) + 1) for key in sorted(numbered, key=int)
         )
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
@@ -128,7 +144,7 @@ def _yaml_classes(path: Path) -> ClassList:
 
 def _text_classes(path: Path) -> ClassList:
     with open_lines(path, most_bytes=_MOST_BYTES) as lines:
-        names = {line: readable(text.strip()) for line, text in lines if text.strip()}
+        names = {line: _tidied(text) for line, text in lines if text.strip()}
         if len(names) > MOST_CLASSES:
             raise ValueError(f"it lists {len(names):,} classes; the limit is {MOST_CLASSES:,}")
         # Some tools count a blank line as a class, and others do not. Double spacing is not in doubt.

@@ -10,14 +10,13 @@ import numpy as np
 from ...image.marks.marks import are_fractions
 from ..pictures.decoding import MOST_PIXELS
 from ..text import readable
-from .classes import Category, ClassList, is_class_number
+from .classes import NO_CLASS, Category, ClassList, is_class_number
 from .model import LabelledObject, LabelledPicture, LabelledSet, Sides, all_objects
 from .read_classes import coco_classes
 from .regions import CocoPolygons, Region, RunLengths, Shape
 from .values import as_flag, as_id, as_number, read_json, without
 
 _PARTS = ("images", "categories", "annotations")
-_NO_CLASS = "object"
 
 
 def read_coco(path: Path, given: ClassList | None, companion: Path | None) -> LabelledSet:
@@ -76,7 +75,9 @@ class _Reader:
         try:
             key = as_id(_entry(record, "image_id"), "its image_id")
             if key not in self._by_id:
-                self._add_picture({"id": key, "file_name": record.get("file_name") or record["image_id"]})
+                # As text, "007" is a name; as a number, 7.0 is 7.
+                name = record["image_id"] if isinstance(record["image_id"], str) else key
+                self._add_picture({"id": key, "file_name": record.get("file_name") or name})
         except ValueError:
             pass  # It is named when it is read as an annotation.
 
@@ -137,7 +138,7 @@ class _Reader:
         return LabelledObject(self._class(record.get("category_id")), sides, region=region, fields=fields)
 
     def _class(self, category_id: Any) -> str:
-        key = _NO_CLASS if category_id is None else as_id(category_id, "its category_id")
+        key = NO_CLASS if category_id is None else as_id(category_id, "its category_id")
         return self._names[key] if key in self._names else self._unlisted.setdefault(key, str(key))
 
     def _list_the_unlisted(self) -> None:
