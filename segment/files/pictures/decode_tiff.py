@@ -1,6 +1,6 @@
 """Decode TIFF: with tifffile, but for the 8-bit inks and luma-chroma kinds that Pillow turns into RGB."""
 
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -26,22 +26,37 @@ _ALPHA_KINDS = (tifffile.EXTRASAMPLE.ASSOCALPHA, tifffile.EXTRASAMPLE.UNASSALPHA
 
 
 def decode_tiff(file: BinaryIO, page: int | None) -> Picture:
-    """Read one page. Thumbnails and the smaller levels of a pyramid do not count as pages."""
-    with tifffile.TiffFile(file) as tiff:
-        positions = _page_positions(tiff)
-        position = positions[page_index(page, len(positions))]
-        chosen: Any = tiff.pages[position].aspage()
-        check_size(chosen.imagewidth, chosen.imagelength)
-        check_size(chosen.tilewidth, chosen.tilelength)
-        _check_channels(chosen)
-        if max(map(sum, zip(chosen.dataoffsets, chosen.databytecounts, strict=False))) > tiff.filehandle.size:
+    with TiffPages(file) as pages:
+        return pages.read(page_index(page, len(pages)))
+
+
+class TiffPages(ExitStack):
+    """Reads one page at a time. Thumbnails and the smaller levels of a pyramid do not count as pages."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        super().__init__()
+        self._file = file
+        self._tiff = self.enter_context(tifffile.TiffFile(file))
+        self._positions = _page_positions(self._tiff)
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def read(self, index: int) -> Picture:
+        position = self._positions[index]
+        page: Any = self._tiff.pages[position].aspage()
+        check_size(page.imagewidth, page.imagelength)
+        check_size(page.tilewidth, page.tilelength)
+        _check_channels(page)
+        end = max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=False)))
+        if end > self._tiff.filehandle.size:
             raise OSError("its pixels end early")
-        if _suits_pillow(chosen):
-            with suppress(UnidentifiedImageError), Image.open(file, formats=["TIFF"]) as image:
+        if _suits_pillow(page):
+            with suppress(UnidentifiedImageError), Image.open(self._file, formats=["TIFF"]) as image:
                 image.seek(position)
                 picture = decode_frame(image)
-                return replace(picture, dpi=assemble(np.zeros((1, 1), np.uint8), **_placing(chosen)).dpi)
-        return _decode_page(chosen)
+                return replace(picture, dpi=assemble(np.zeros((1, 1), np.uint8), **_placing(page)).dpi)
+        return _decode_page(page)
 
 
 def _suits_pillow(page: Any) -> bool:

@@ -29,7 +29,8 @@ def page_index(page: int | None, count: int) -> int:
     """The position of a page numbered from 1. A file of many pages needs one to be named."""
     if page is None and count > 1:
         raise SeveralPages(
-            f"has {count} pages or frames; choose one from 1 to {count} with --page (page= in Python)"
+            f"has {count} pages or frames; choose one from 1 to {count} with --page (page= in Python), "
+            "or denoise a whole TIFF or PDF with --page all"
         )
     if page is not None and not 1 <= page <= count:
         raise RefusedPicture(f"has no page {page}; choose one from 1 to {count}")

@@ -13,7 +13,7 @@ from PIL import Image, PngImagePlugin
 from ...image.pictures.picture import Picture, as_rgb, convert_depth, shown_range, value_range
 from ..disk import PathLike, atomic_write, check_frames_folder, check_writable, write_bytes
 
-Content = Literal["mask", "bits", "seeds", "labels", "transparent", "opaque", "animation"]
+Content = Literal["mask", "bits", "seeds", "labels", "transparent", "opaque", "animation", "pages"]
 
 _SUFFIXES: dict[str, tuple[str, ...]] = {
     "mask": (".png", ".tif", ".tiff", ".bmp", ".webp", ".pgm", ".pbm"),
@@ -23,6 +23,7 @@ _SUFFIXES: dict[str, tuple[str, ...]] = {
     "transparent": (".png", ".tif", ".tiff", ".webp"),
     "opaque": (".png", ".tif", ".tiff", ".bmp", ".webp", ".jpg", ".jpeg"),
     "animation": (".gif",),
+    "pages": (".pdf", ".tif", ".tiff"),
 }
 _PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
     ".png": {"format": "PNG"},
@@ -45,7 +46,7 @@ def check_output(
 
     With `content`, also check that the format which the name asks for can hold it: a "mask", a mask in
     "bits", "seeds", "labels", a "transparent" cut-out, an "opaque" picture (an overlay, or a cut-out
-    with a background), or an "animation" (a GIF, or a new or empty folder for its frames).
+    with a background), an "animation" (a GIF, or a new or empty folder for its frames), or "pages".
     """
     if content is not None and content not in _SUFFIXES:
         raise ValueError(f"content is {content!r}; give one of {', '.join(_SUFFIXES)}")

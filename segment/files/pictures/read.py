@@ -15,7 +15,7 @@ from .decode_common import FORMATS, decode_common, orientation_of
 from .decoding import TOO_LARGE, RefusedPicture, SeveralPages, turn_upright
 from .png_chunks import lightened
 
-_TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 
 # Without a handler, Python would print these decoders' remarks on files that we read or explain anyway.
@@ -26,6 +26,8 @@ for _name in ("tifffile", "imagecodecs", "PIL"):
 def read_picture(path: PathLike, *, page: int | None = None) -> Picture:
     """Read a JPEG, PNG, TIFF, WebP, BMP, GIF, HEIC, AVIF or PBM/PGM/PPM file, upright and at full depth.
 
+    A page of a scanned PDF is read too, at the resolution of its scan.
+
     Args:
         path: the file. Its content decides the format, not its name.
         page: which page or frame to read, counting from 1. Required if the file has several.
@@ -33,7 +35,7 @@ def read_picture(path: PathLike, *, page: int | None = None) -> Picture:
     Raises:
         ValueError: if the file is missing, damaged, not a picture, or over 150 megapixels.
     """
-    with open_input(path) as file, _explained(path):
+    with open_input(path) as file, explained(path):
         return _decode(file, page)
 
 
@@ -57,7 +59,7 @@ def read_matching(path: PathLike, picture: Picture, role: str) -> Picture:
 
 def read_palette_indices(path: PathLike) -> np.ndarray | None:
     """The upright palette indices of a file that `read_picture` accepts, or None if it has no palette."""
-    with open_input(path) as file, _explained(path):
+    with open_input(path) as file, explained(path):
         try:
             image = Image.open(lightened(file)[0], formats=FORMATS)
         except UnidentifiedImageError:
@@ -66,10 +68,18 @@ def read_palette_indices(path: PathLike) -> np.ndarray | None:
             return turn_upright(np.asarray(image), orientation_of(image)) if image.mode == "P" else None
 
 
+def is_pdf(file: BinaryIO) -> bool:
+    """Readers allow a little text before the signature, such as a mail's header."""
+    start = file.read(1024)
+    file.seek(0)
+    before, signature, _ = start.partition(b"%PDF-")
+    return bool(signature) and b"\0" not in before
+
+
 def _decode(file: BinaryIO, page: int | None) -> Picture:
     header = file.read(32)
     file.seek(0)
-    if header.startswith(_TIFF_SIGNATURES):
+    if header.startswith(TIFF_SIGNATURES):
         from .decode_tiff import decode_tiff
 
         return decode_tiff(file, page)
@@ -77,11 +87,15 @@ def _decode(file: BinaryIO, page: int | None) -> Picture:
         from .decode_heif import decode_heif
 
         return decode_heif(file, page)
+    if is_pdf(file):
+        from .decode_pdf import decode_pdf
+
+        return decode_pdf(file, page)
     return decode_common(file, page)
 
 
 @contextmanager
-def _explained(path: PathLike) -> Iterator[None]:
+def explained(path: PathLike) -> Iterator[None]:
     """Turn whatever a decoder raises on a bad file, which can be nearly any type, into a ValueError."""
     try:
         with quietly():
@@ -93,7 +107,7 @@ def _explained(path: PathLike) -> Iterator[None]:
     except UnidentifiedImageError as error:
         raise ValueError(
             f"{path} is not a picture that can be read, or its header is damaged; "
-            "use JPEG, PNG, TIFF, WebP, BMP, GIF, HEIC, AVIF or PBM/PGM/PPM"
+            "use JPEG, PNG, TIFF, WebP, BMP, GIF, HEIC, AVIF, PBM/PGM/PPM or a scanned PDF"
         ) from error
     except (MemoryError, ImportError):
         raise
