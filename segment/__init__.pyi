@@ -3,6 +3,7 @@ from . import files as files
 from .files.samples import Sample as Sample
 from .files.samples import sample as sample
 from .files.samples import sample_names as sample_names
+from .image.bitmap.recognise import is_scan as is_scan
 from .image.colour.palette import ColourModel as ColourModel
 from .image.cutouts.soften import soften as soften
 from .image.learned.network import load_network as load_network

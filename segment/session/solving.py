@@ -17,13 +17,15 @@ from ..runtime.cpus import check_threads
 from ..runtime.lock import Lock
 from ..runtime.workers import Progress
 from ..tasks.cut import notes_on
-from ..tasks.denoise import Fit, denoise
+from ..tasks.denoise import Denoiser
 from ..tasks.options import Options
 from ..tasks.previews import PreviewCache
 from ..tasks.steps import Outcome, make_cut
+from ..tasks.two_levels import Fit
 from .maps import PackedMask
 from .recipe import MaskRecipe, Method, PackedMarks
 from .result import LazyResult, SessionResult, result_of
+from .settings import denoise_settings
 
 _BLOCKED = "Some of these strokes lie on another object, which keeps its pixels. Remove them from it first."
 
@@ -73,6 +75,10 @@ class RecipeSolver:
         """That release saw neither transparency nor padding."""
         pixels = as_pixels(self._picture.pixels, 2)
         return PreparedPicture(pixels, ColourSpace.of_picture(pixels, skips_padding=False))
+
+    @cached_property
+    def _denoiser(self) -> Denoiser:
+        return Denoiser(self._picture)
 
     def _solved(self, recipe: MaskRecipe, progress: Progress | None) -> SessionResult:
         """The masks that it builds on must be known."""
@@ -200,16 +206,12 @@ class RecipeSolver:
                 settings.denoise_smoothness, settings.connectivity, check_threads(None), progress
             )
         else:
-            result = denoise(
-                self._picture,
-                flip_rate=settings.flip_rate,
-                smoothness=settings.denoise_smoothness,
-                connectivity=settings.connectivity,
-                progress=progress,
-            )
+            seeds = recipe.marks.seeds.reduced(self._shape)
+            result = self._denoiser.run(**denoise_settings(settings), seeds=seeds, progress=progress)
         how = "as a scan" if result.method == "scan" else f"for a flip rate of {result.flip_rate:.1%}"
         note = f"Denoised {how}, with smoothness {result.smoothness:.2g}."
-        return SessionResult(result.mask.view(), False, (*result.notes, note), result.energy)
+        notes = (*result.notes, note)
+        return SessionResult(result.mask.view(), False, notes, result.energy, method=result.method)
 
 
 def _model(recipe: MaskRecipe, prompt: Prompt) -> str:

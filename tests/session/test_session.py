@@ -153,6 +153,23 @@ def test_a_change_to_the_cutout_alone_costs_no_solve(session):
     assert session.solve() is result
 
 
+def test_ink_marks_and_settings_reach_the_denoising():
+    page = np.random.default_rng(0).normal(220, 2, (80, 120))
+    page[20:60, 10:110:10] = page[20:60, 11:111:10] = 40
+    page = page.astype(np.uint8)
+    session = segment.Session(page)
+    session.configure(task="denoise", faint_ink=0.8, denoise_method="scan")
+    before = session.mask
+    assert session.solve().method == "scan"
+    assert np.array_equal(before, segment.denoise(page, faint_ink=0.8, method="scan").mask)
+    session.mark_ink([(20, 10), (20, 70)], 2)
+    assert not before[22:58, 20].any()
+    assert session.mask[:, 18:24].all()
+    assert np.array_equal(session.mask[:, 40:], before[:, 40:])
+    session.undo()
+    assert np.array_equal(session.mask, before)
+
+
 def test_denoising_gives_the_mask_of_denoise(disc):
     noisy = disc[1] ^ (np.random.default_rng(2).random(disc[1].shape) < 0.1)
     session = segment.Session(noisy)

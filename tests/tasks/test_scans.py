@@ -1,11 +1,14 @@
 """Real scans, whose paper and ink are no two levels."""
 
+from itertools import pairwise
+
 import cv2
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
 import segment
+from segment.tasks.denoise import Denoiser
 
 
 def text():
@@ -50,6 +53,93 @@ def test_the_text_is_kept_and_the_paper_is_clean(name, is_negative):
     assert result.energy.evaluate(result.mask) == result.solution.lower_bound
 
 
+SHOW_THROUGH = cv2.GaussianBlur(np.roll(np.fliplr(COVER), 15, 0), (0, 0), 1.8)
+TWO_SIDED = scanned(printed() * (1 - 0.4 * SHOW_THROUGH))
+BACK = (SHOW_THROUGH > 0.35) & BLANK
+
+
+def test_the_back_of_the_page_is_dropped():
+    result = segment.denoise(TWO_SIDED)
+    assert result.mask[INK].mean() < 0.05
+    assert result.mask[BACK].mean() > 0.98
+
+
+def test_more_faint_ink_only_ever_adds_and_in_the_end_keeps_every_mark():
+    results = [segment.denoise(TWO_SIDED, faint_ink=share) for share in (0, 0.25, 0.5, 0.75, 1)]
+    for less, more in pairwise(results):
+        assert not (more.mask & ~less.mask).any()
+    assert results[0].mask[INK].mean() < 0.1
+    assert results[-1].mask[BACK].mean() < 0.3
+    assert results[-1].mask[BLANK & (SHOW_THROUGH < 0.05)].mean() > 0.999
+    assert results[-1].notes == ()
+
+
+@pytest.mark.parametrize("is_negative", [False, True])
+def test_broad_brushes_bring_back_and_remove_strokes_and_touch_nothing_else(is_negative):
+    page = 255 - TWO_SIDED if is_negative else TWO_SIDED
+    seeds = np.select([ROWS < 90, ROWS > 180], [1, 2])
+    before, after = (segment.denoise(page, seeds=each).mask == is_negative for each in (None, seeds))
+    assert after[BACK & (seeds == 1)].mean() > 0.8
+    assert after[BLANK & (SHOW_THROUGH < 0.05)].mean() < 0.001
+    assert not after[seeds == 2].any()
+    np.testing.assert_array_equal(after[110:160], before[110:160])
+
+
+@pytest.mark.parametrize("is_negative", [False, True])
+@pytest.mark.parametrize("is_grey", [False, True])
+def test_the_brushes_work_on_two_levels_too(is_grey, is_negative):
+    rng, ink = np.random.default_rng(0), COVER > 0.5
+    noisy = rng.normal(1 - ink, 0.15) if is_grey else ink == (rng.random(ink.shape) < 0.03)
+    seeds = np.select([ROWS < 90, ROWS > 180], [1, 2])
+    mask = segment.denoise(
+        1 - noisy if is_negative else noisy, seeds=seeds, smoothness=40, method="levels"
+    ).mask
+    found = mask == is_negative
+    assert found[ink & (seeds == 1)].mean() > 0.85
+    assert found[BLANK].mean() < 0.01
+    assert not found[95:].any()
+
+
+def test_faint_ink_keeps_more_of_a_bitmap():
+    noisy = (COVER > 0.7) == (np.random.default_rng(0).random(COVER.shape) < 0.1)
+    kept = [
+        (~segment.denoise(noisy, faint_ink=share, smoothness=1).mask)[INK].mean() for share in (0, 0.5, 1)
+    ]
+    assert kept[0] + 0.1 < kept[1] < kept[2] - 0.1
+
+
+@pytest.mark.parametrize("method", ["scan", "levels"])
+@pytest.mark.parametrize("settings", [{}, {"smoothness": 0}, {"flip_rate": 0.1}])
+def test_a_named_method_holds_whatever_the_settings(method, settings):
+    for picture in (TWO_SIDED[:90, :120], BLANK[:90, :120], np.ones((50, 50))):
+        assert segment.denoise(picture, method=method, **settings).method == method
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"faint_ink": 1.5}, "faint_ink is 1.5"),
+        ({"faint_ink": float("nan")}, "faint_ink is nan"),
+        ({"method": "howe"}, "method is 'howe'"),
+        ({"method": "scan"}, "the picture is 420x30"),
+        ({"seeds": np.zeros((3, 3))}, "seeds have shape"),
+    ],
+)
+def test_a_bad_option_is_refused_with_its_value(options, message):
+    with pytest.raises(ValueError, match=message):
+        segment.denoise(TWO_SIDED[:30], **options)
+
+
+def test_scans_and_bitmaps_are_told_from_photos():
+    yellowed = (TWO_SIDED[..., None] * (1, 0.9, 0.7)).astype(np.uint8)
+    assert all(map(segment.is_scan, [TWO_SIDED, 255 - TWO_SIDED, yellowed, segment.sample("horse").image]))
+    for name in ("astronaut", "chelsea", "coffee"):
+        photo = segment.sample(name).image
+        assert not segment.is_scan(photo)
+        assert not segment.is_scan(photo[..., 1])
+    assert not segment.is_scan(np.full((60, 60), 200, np.uint8))
+
+
 def test_a_large_dark_area_on_a_page_stays_black():
     block = (abs(ROWS - 150) < 60) & (abs(COLUMNS - 250) < 80)
     mask = segment.denoise(scanned(np.where(block, 60, printed()))).mask
@@ -75,3 +165,12 @@ def test_a_real_page_is_read_well(public_data):
     )
     found, ink = ~segment.denoise(page).mask, truth < 128
     assert 2 * (found & ink).sum() / (found.sum() + ink.sum()) > 0.9
+
+
+def test_a_denoiser_that_is_kept_gives_what_denoise_gives():
+    page = TWO_SIDED[20:120, 40:200]
+    denoiser = Denoiser(page)
+    for options in ({}, {"flip_rate": 0.1}, {"method": "levels"}, {"faint_ink": 0.9}, {"smoothness": 3}, {}):
+        again, afresh = denoiser.run(**options), segment.denoise(page, **options)
+        np.testing.assert_array_equal(again.energy.unary, afresh.energy.unary)
+        assert (again.smoothness, again.notes) == (afresh.smoothness, afresh.notes)

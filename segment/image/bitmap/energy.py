@@ -9,6 +9,9 @@ from ..grids.energy import split_gain
 UNITS = 1000
 """Costs are whole thousandths of a nat, so that solves are exact and arrays can be int32."""
 
+BRING_BACK, REMOVE = 1, 2
+"""What seeds ask for the writing under them."""
+
 _DIAGONAL = 0.3
 """A diagonal pair's share of the smoothness. The geometric 0.71 rounds off small print, and 0 breaks
 slanting lines that are one pixel wide."""

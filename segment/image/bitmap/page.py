@@ -7,17 +7,21 @@ import numpy as np
 
 from ...runtime.arrays import Array
 
-_WINDOW = 41
+WINDOW = 41
 """The widest stroke, in pixels. Anything wider is a shadow, a stain or a dark area."""
 _FAINTEST = 0.06
 """Strokes are at least this much darker than their paper."""
 _SCANNER_EDGE = 0.5
 """A blank dark area that runs along this share of a side is the scanner's lid, and not on the page."""
+_SAMPLE = 30_000
+"""The pixels that suffice for a median."""
 
 
 class Page(NamedTuple):
     depth: Array
     """0 on paper, and 1 on typical ink."""
+    shade: Array
+    """How much darker than the usual paper each pixel is, as a share of that. Stains and shadows show."""
     is_negative: bool
     """Whether the strokes are the lighter."""
     grain: float
@@ -26,38 +30,53 @@ class Page(NamedTuple):
     """Whether the paper varies smoothly by more than that, as real paper does."""
     is_photo: bool
     """Whether too little of the picture is like paper."""
+    is_blank: bool
+    """Whether strokes that stand out from their paper are too few to measure."""
 
 
-def find_page(grey: Array) -> Page | None:
-    """From float32 levels. None if there are no strokes that stand out from their paper."""
-    if min(grey.shape) < _WINDOW:
-        return None
+def find_page(grey: Array) -> Page:
+    """From float32 levels."""
+    if min(grey.shape) < WINDOW:
+        raise ValueError(
+            f"the picture is {grey.shape[1]}x{grey.shape[0]}, and method 'scan' needs {WINDOW} pixels "
+            "each way; use method 'levels'"
+        )
     is_negative = _is_negative(grey)
     grey = max(1.0, grey.max()) - grey if is_negative else grey
     smooth = cv2.GaussianBlur(grey, (0, 0), 1.0)
-    closed = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, np.ones((_WINDOW, _WINDOW), np.uint8))
+    closed = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, np.ones((WINDOW, WINDOW), np.uint8))
     floor = 0.1 * float(closed.max()) + 1e-6
-    few = np.s_[:: 1 + len(grey) // 700, :: 1 + grey.shape[1] // 700]
+    few = np.s_[:: 2 + len(grey) // 900, :: 2 + grey.shape[1] // 900]
     depths = (closed[few] - smooth[few]) / np.maximum(closed[few], 4 * floor)
-    level, spread = _middle_and_spread(depths)
+    level, spread = middle_and_spread(depths)
     contrast, is_ink = _ink(depths - level)
-    if contrast < max(_FAINTEST, 4 * spread) and spread < 0.02:
-        return None
+    is_blank = contrast < max(_FAINTEST, 4 * spread) and spread < 0.02
     usual = float(np.median(closed[few][is_ink]))
-    is_photo = _is_photo(smooth[few], closed[few])
+    is_photo = not is_blank and _is_photo(smooth[few], closed[few])
     lid = _lift_dark_areas(closed, smooth, usual, contrast)
-    paper = np.minimum(cv2.blur(closed, (_WINDOW, _WINDOW)), 1.04 * closed)
+    paper = np.minimum(cv2.blur(closed, (WINDOW, WINDOW)), 1.04 * closed)
     depth = (paper - grey) / np.maximum(paper, floor)
-    depth -= np.median(depth[few])
+    depth -= middle_and_spread(depth[few])[0]
     depth[lid] = 0
-    depth /= max(_ink(cv2.GaussianBlur(depth, (0, 0), 0.6)[few], 75)[0], 1e-3)
-    near, far = (_middle_and_spread(depth[few[0], step:] - depth[few[0], :-step])[1] for step in (1, 4))
-    grain = 1.0 if _is_speckled(grey, 0.5 * contrast * usual) else near / 2**0.5
-    return Page(depth, is_negative, grain, far > 1.15 * near + 1e-3, is_photo)
+    depth /= max(_ink(cv2.GaussianBlur(depth, (0, 0), 0.6)[few], 75)[0], _FAINTEST)
+    rows = depth[few[0]]
+    near, far = (middle_and_spread(rows[:, step:] - rows[:, :-step])[1] for step in (1, 4))
+    is_speckled = _is_speckled(grey, 0.5 * max(contrast, _FAINTEST) * usual)
+    return Page(
+        depth=depth,
+        shade=1 - grey / max(usual, floor),
+        is_negative=is_negative,
+        grain=1.0 if is_speckled else near / 2**0.5,
+        is_mottled=far > 1.15 * near + 1e-3,
+        is_photo=is_photo,
+        is_blank=is_blank,
+    )
 
 
-def _middle_and_spread(values: Array) -> tuple[float, float]:
+def middle_and_spread(values: Array) -> tuple[float, float]:
     """The median, and the deviation of a Gaussian with the same median distance from it."""
+    step = 1 + int((values.size / _SAMPLE) ** 0.5)
+    values = values[::step, ::step]
     middle = float(np.median(values))
     return middle, 1.48 * float(np.median(np.abs(values - middle)))
 
@@ -70,11 +89,20 @@ def _ink(depths: Array, percentile: float = 50) -> tuple[float, Array]:
 
 
 def _is_negative(grey: Array) -> bool:
-    """Strokes are the rarer class, so they skew the picture away from its local median."""
-    step = 1 + max(grey.shape) // 1000
-    levels = cv2.normalize(grey[::step, ::step], None, 0, 255, cv2.NORM_MINMAX, cv2.CV_8U)
-    away = levels.astype(np.float32) - cv2.medianBlur(levels, 31)
-    return bool((away * away * away).mean() > 0)
+    """Strokes are the rarer class, so they skew the picture away from its local median.
+
+    Where the skew is slight, as on a blank page, a bright picture is taken for paper.
+    """
+    step = 2 + max(grey.shape) // 1500
+    sample = grey[::step, ::step]
+    levels = cv2.normalize(sample, None, 0, 255, cv2.NORM_MINMAX, cv2.CV_8U)
+    median = cv2.medianBlur(levels, 31)
+    away = levels.astype(np.float32) - median
+    # The corners of a sheet on a dark table stand out from the median too.
+    away[cv2.morphologyEx(median, cv2.MORPH_GRADIENT, np.ones((31, 31), np.uint8)) > 64] = 0
+    cubes = away * away * away
+    skew = cubes.mean() / (np.abs(cubes).mean() + 1)
+    return bool(skew > np.clip(middle_and_spread(sample)[0] - 0.5, -0.25, 0.5))
 
 
 def _is_speckled(grey: Array, jump: float) -> bool:

@@ -10,9 +10,10 @@ import numpy as np
 
 from ...runtime.arrays import Array
 from ...solver.energies.grid import GridEnergy
-from ..grids.energy import split_gain
-from .energy import UNITS
+from ..grids.energy import CERTAIN, split_gain
+from .energy import BRING_BACK, REMOVE, UNITS
 from .page import Page
+from .strokes import stroke_depth, stroke_odds
 
 _FIRM, _FAINT, _TRAILING = 0.8, 0.25, 0.12
 """As shares of the typical slope: where an edge may begin, where a crisp one may, and where it ends."""
@@ -27,18 +28,26 @@ _STEPS = 1000
 """Canny takes slopes as whole numbers."""
 
 
-def scan_energy(page: Page, smoothness: float) -> GridEnergy:
+def scan_energy(page: Page, faint_ink: float, seeds: Array | None, smoothness: float) -> GridEnergy:
     """Label 1 is the lighter side. Costs are thousandths of the ink's depth."""
     soft = cv2.GaussianBlur(page.depth, (0, 0), 0.55)
     edges, slope = _stroke_edges(soft)
     paper = cv2.Laplacian(page.depth, cv2.CV_32F, borderType=cv2.BORDER_REPLICATE) + _LEVEL * (0.5 - soft)
     paper[soft < 0] = 5  # What is lighter than its paper is no ink.
+    sway = 2 * faint_ink - 1
+    if sway > 0:
+        paper -= sway * stroke_odds(page.depth).clip(0, None)
+    elif sway < 0:
+        paper -= sway * (1 - 2 * stroke_depth(page.depth)).clip(0, None)
     weights, cost = {}, np.int32(min(UNITS * _PAIR * slope * smoothness, 1e8))
     for offset, here, there in (((0, 1), np.s_[:, :-1], np.s_[:, 1:]), ((1, 0), np.s_[:-1], np.s_[1:])):
         weights[offset] = np.zeros(soft.shape, np.int32)
         # An edge's own pixel goes with the ink.
         weights[offset][here] = ~np.where(soft[here] > soft[there], edges[here], edges[there]) * cost
     gain = (UNITS * paper).astype(np.int32)
+    if seeds is not None:
+        gain[(seeds == BRING_BACK) & (stroke_odds(page.depth) > 0)] = -CERTAIN
+        gain[seeds == REMOVE] = CERTAIN
     return GridEnergy(split_gain(-gain if page.is_negative else gain), weights)
 
 
