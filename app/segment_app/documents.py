@@ -13,7 +13,12 @@ import segment
 
 from .reporting import Progress
 
-DOCUMENT_SUFFIXES = (".pdf", ".tif", ".tiff")
+
+def is_document(path: Path, all_pages: bool) -> bool:
+    """Whether a batch should clean a file into one of its own kind, and not into a PNG."""
+    if path.suffix.lower() in (".tif", ".tiff"):
+        return all_pages or segment.files.count_pages(path) > 1
+    return path.suffix.lower() == ".pdf"
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from .marks.seeds import read_regions as read_regions
 from .marks.seeds import read_seeds as read_seeds
 from .models.read import read_model as read_model
 from .pictures.documents import convert_pages as convert_pages
+from .pictures.documents import count_pages as count_pages
 from .pictures.encode import check_output as check_output
 from .pictures.read import Picture as Picture
 from .pictures.read import read_picture as read_picture

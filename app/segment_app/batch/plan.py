@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import segment
 
+from ..documents import DocumentJob, is_document
 from ..jobs import Box, CutJob, CutoutStyle, DenoiseJob, Hints, Job
 from ..labelling.annotations import Annotations
 from ..labelling.summary import some
@@ -25,6 +26,7 @@ class Request:
     output: Path
     recursive: bool
     page: int | None
+    all_pages: bool
     denoise: bool
     settings: dict[str, Any]
     seeds: Path | None
@@ -44,6 +46,10 @@ class Request:
     cutouts: Path | None
     overlays: Path | None
     style: CutoutStyle
+
+    def takes(self, name: str) -> bool:
+        """Whether a file of this name is worked on."""
+        return is_picture(name) or (self.denoise and name.lower().endswith(".pdf"))
 
     @property
     def input_folders(self) -> list[Path]:
@@ -163,7 +169,7 @@ def make_plan(request: Request) -> Plan:
     _check_folders(request)
     others = [*request.output_folders, *request.input_folders[1:]]
     found = list_files(request.folder, request.recursive, others)
-    names = without_companions([name for name in found if is_picture(name)])
+    names = without_companions([name for name in found if request.takes(name)])
     if not names:
         hint = "" if request.recursive else ", or add --recursive to look in the folders inside"
         raise ValueError(f"{request.folder} holds no pictures; check the name{hint}")
@@ -175,7 +181,7 @@ def make_plan(request: Request) -> Plan:
         except ValueError as error:
             plan.failures[name] = explain(error)
     _check_outputs(plan, [request.folder / name for name in found])
-    if passed_over := [name for name in found if not is_picture(name)]:
+    if passed_over := [name for name in found if not request.takes(name)]:
         plan.notes.append(f"not named as pictures, so passed over: {some(passed_over)}")
     return plan
 
@@ -183,6 +189,8 @@ def make_plan(request: Request) -> Plan:
 def _job(request: Request, pairing: _Pairing, name: str, output: str) -> Job:
     """Paths are absolute, since a cluster's workers have their own current folder."""
     image, mask = request.folder.resolve() / name, request.output.resolve() / output
+    if request.denoise and request.page is None and is_document(image, request.all_pages):
+        return DocumentJob(image, None, request.settings, request.output.resolve() / name)
     if request.denoise:
         return DenoiseJob(image, request.page, request.settings, mask, request.one_bit)
     cutout, overlay = (folder and folder.resolve() / output for folder in (request.cutouts, request.overlays))

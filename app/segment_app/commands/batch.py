@@ -7,6 +7,7 @@ from typer import Argument, Exit, Option
 
 from ..labelling.writing import DEFAULT_VALIDATION, ExportOptions
 from . import options
+from .denoise import FaintInk, Pages, denoise_settings, parse_pages
 from .export import Classes, Polygons, Validation
 from .groups import Finish, Tuning
 
@@ -62,7 +63,8 @@ def batch(
     background_colour: options.BackgroundColour = None,
     tuning: Tuning,
     flip_rate: options.FlipRate = None,
-    page: options.Page = None,
+    faint_ink: FaintInk = None,
+    page: Pages = None,
 ) -> None:
     """Cut or denoise every picture in a folder.
 
@@ -72,12 +74,15 @@ def batch(
     from ..batch.plan import Request
     from ..batch.run import run_batch
 
+    number, all_pages = parse_pages(page)
     if denoise:
         options.refuse_unused("with --denoise", seeds=seeds, boxes=boxes, priors=priors, subject=subject)
         options.refuse_unused("with --denoise", cutouts=cutouts, overlays=overlays)
-        settings = tuning.for_denoise(flip_rate)
+        settings = denoise_settings(tuning, flip_rate, faint_ink)
     elif seeds or boxes or priors or subject:
-        options.refuse_unused("without --denoise", flip_rate=flip_rate)
+        options.refuse_unused("without --denoise", flip_rate=flip_rate, faint_ink=faint_ink)
+        if all_pages:
+            raise ValueError("--page all is for --denoise; to cut, give one page's number")
         settings = tuning.for_cut()
     else:
         raise ValueError(
@@ -105,7 +110,8 @@ def batch(
         folder=folder,
         output=output,
         recursive=recursive,
-        page=page,
+        page=number,
+        all_pages=all_pages,
         denoise=denoise,
         settings=settings,
         seeds=seeds,

@@ -65,13 +65,32 @@ def convert_pages(
     return tuple(dict.fromkeys(notes))
 
 
+def count_pages(path: PathLike) -> int:
+    """How many pages a TIFF or a PDF has. Thumbnails do not count, and any other file has one."""
+    with open_input(path) as file, explained(path):
+        if _is_tiff(file):
+            from .decode_tiff import TiffPages
+
+            with TiffPages(file) as tiff:
+                return len(tiff)
+        if is_pdf(file):
+            from .decode_pdf import PdfPages
+
+            return len(PdfPages(file))
+    return 1
+
+
+def _is_tiff(file: BinaryIO) -> bool:
+    signature = file.read(4)
+    file.seek(0)
+    return signature in TIFF_SIGNATURES
+
+
 def _open_pages(
     path: PathLike, page: int | None, stack: ExitStack, notes: list[str]
 ) -> tuple[int, Iterator[DocumentPage]]:
     """How many pages there are to do, and an iterator that reads them."""
     file = stack.enter_context(open_input(path))
-    is_tiff = file.read(4) in TIFF_SIGNATURES
-    file.seek(0)
     if is_pdf(file):
         from .decode_pdf import PdfPages
 
@@ -83,7 +102,7 @@ def _open_pages(
         if pdf.has_bookmarks:
             notes.append(_BOOKMARKS_LOST)
         return len(indices), _read_each(path, pdf.read, indices)
-    if is_tiff:
+    if _is_tiff(file):
         from .decode_tiff import TiffPages
 
         with explained(path):

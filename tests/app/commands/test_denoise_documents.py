@@ -50,3 +50,18 @@ def test_a_note_is_given_once_with_its_pages(run):
 )
 def test_a_wrong_page_or_output_is_explained(run, document, words, message):
     assert message in run(f"denoise a.pdf {words}", status=2).err
+
+
+@pytest.mark.parametrize(("words", "single"), [("", "one.png"), ("--page all", "one.tif")])
+def test_a_batch_cleans_each_document_into_its_own_kind(run, document, tmp_path, words, single):
+    (tmp_path / "in").mkdir()
+    for name in ("a.tif", "a.pdf"):
+        (tmp_path / name).rename(tmp_path / "in" / name)
+    Image.new("1", (50, 50), 1).save("in/one.tif")
+    command = f"batch in --denoise --faint-ink 0.7 --workers 1 -o out {words}"
+    assert "3 done" in run(command).out
+    assert (tmp_path / "out" / single).exists()
+    for source, output in (("in/a.tif", "out/a.tif"), ("in/a.pdf", "out/a.pdf")):
+        expected = segment.denoise(read_picture(source, page=2), faint_ink=0.7).mask
+        np.testing.assert_array_equal(read_picture(output, page=2).pixels > 0, expected)
+    assert "3 already finished" in run(command).out
