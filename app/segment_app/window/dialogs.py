@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFileDialog,
+    QInputDialog,
     QLabel,
     QMessageBox,
     QProgressBar,
@@ -31,6 +32,8 @@ from .worker import CancelledError, Job, Worker
 
 Answer = TypeVar("Answer")
 Role = QMessageBox.ButtonRole
+
+PICTURES = "*.jpg *.jpeg *.png *.tif *.tiff *.webp *.bmp *.gif *.heic *.heif *.avif *.pbm *.pgm *.ppm"
 
 _QUIET_MILLISECONDS = 400
 """Work that ends sooner shows no dialog."""
@@ -69,6 +72,7 @@ def wait_for(
             loop.quit()
 
     worker = Worker(errors.append, quit_if_done)
+    job.on_count = dialog.show_count
     dialog.buttons.rejected.connect(job.cancel)
     if only_reads:
         dialog.buttons.rejected.connect(worker.cancel)
@@ -100,6 +104,18 @@ def ask(parent: QWidget, question: str, detail: str, choices: dict[str, Role]) -
 
 def show_text(parent: QWidget, title: str, html: str) -> None:
     run_dialog(QMessageBox(QMessageBox.Icon.NoIcon, title, html, parent=parent))
+
+
+def edit_lines(parent: QWidget, title: str, label: str, lines: list[str]) -> list[str]:
+    """The lines that are not blank. Raises CancelledError if the user cancels."""
+    dialog = QInputDialog(parent)
+    dialog.setOption(QInputDialog.InputDialogOption.UsePlainTextEditForTextInput)
+    dialog.setWindowTitle(title)
+    dialog.setLabelText(label)
+    dialog.setTextValue("\n".join(lines))
+    if not run_dialog(dialog):
+        raise CancelledError
+    return [line.strip() for line in dialog.textValue().splitlines() if line.strip()]
 
 
 def choose_colour(parent: QWidget, title: str, start: tuple[int, int, int]) -> tuple[int, int, int] | None:
@@ -169,12 +185,17 @@ class ProgressDialog(QDialog):
         self.setMinimumWidth(320)
         label = QLabel(text)
         label.setTextFormat(Qt.TextFormat.PlainText)
+        self._bar = QProgressBar(minimum=0, maximum=0, textVisible=False)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.buttons.rejected.connect(lambda: label.setText("Stopping…"))
         layout = QVBoxLayout(self)
         layout.addWidget(label)
-        layout.addWidget(QProgressBar(minimum=0, maximum=0, textVisible=False))
+        layout.addWidget(self._bar)
         layout.addWidget(self.buttons)
+
+    def show_count(self, count: int, total: int) -> None:
+        self._bar.setMaximum(total)
+        self._bar.setValue(count)
 
     def reject(self) -> None:
         """Esc and the close button do what Cancel does."""

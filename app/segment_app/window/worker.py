@@ -37,6 +37,8 @@ class Job:
     def __init__(self, task: Callable[["Job"], object], is_interruptible: bool) -> None:
         self.task, self.is_interruptible = task, is_interruptible
         self.is_cancelled = False
+        self.on_count: Callable[[int, int], object] | None = None
+        """Is told how many items are done, and of how many."""
 
     def cancel(self) -> None:
         self.is_cancelled = True
@@ -45,6 +47,16 @@ class Job:
         """Raise if the job is cancelled. It serves as any `progress` callback."""
         if self.is_cancelled:
             raise CancelledError
+
+    def counting(self, total: int) -> Callable[[int], None]:
+        """A `progress` callback that checks, and passes on how many of `total` items are done."""
+
+        def progress(count: int) -> None:
+            self.check()
+            if self.on_count is not None:
+                self.post(self.on_count, count, total)
+
+        return progress
 
     def post(self, receiver: Callable[..., object], *answer: Any) -> None:
         """Call `receiver` in the interface thread, unless the job is cancelled by then."""
