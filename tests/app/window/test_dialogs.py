@@ -61,7 +61,7 @@ def test_every_dialog_of_every_command_waits_for_the_user(marked):
     asking += [commands.help, commands.about, commands.save, commands.quit, commands.samples["chelsea"]]
     for action in asking:
         marked.answering(action.trigger, leave)
-    marked.answering(marked.editor.sidebar.behind.buttons["colour"].click, leave)
+    marked.answering(marked.editor.sidebar.settings.behind.buttons["colour"].click, leave)
     assert len(opened) == len(asking) + 1 > 15
     assert marked.window.isVisible()
     assert marked.window.isWindowModified()

@@ -97,15 +97,16 @@ def test_undo_during_a_drag_ends_it_and_takes_it_back(marked):
     assert np.array_equal(marked.session.seeds, before)
 
 
-def test_keys_choose_the_tool_and_its_size(user):
-    user.keys("B")
+def test_keys_choose_the_tool_and_each_tool_keeps_its_own_size(user):
+    for key in "]]]B":
+        user.keys(key)
     user.drag((20, 20))
     small = np.count_nonzero(user.session.seeds == 2)
-    for key in "]]]X":
-        user.keys(key)
+    user.keys("X")
     user.drag((60, 40))
     assert 0 < small < np.count_nonzero(user.session.seeds == 1)
-    user.keys("E")
+    for key in "E]]]]":
+        user.keys(key)
     user.drag((20, 20), (60, 40))
     assert not user.session.seeds.any()
 
@@ -157,7 +158,7 @@ def test_dragging_with_space_pans_and_paints_nothing(user):
 
 
 def test_the_controls_change_the_cut(marked):
-    controls, before = marked.editor.sidebar.controls, marked.editor.follower.result
+    controls, before = marked.editor.sidebar.settings.controls, marked.editor.follower.result
     QTest.keyClick(controls["smoothness"].slider, Qt.Key.Key_End)
     marked.click(controls["connectivity"].buttons[4])
     marked.settle()
@@ -167,11 +168,11 @@ def test_the_controls_change_the_cut(marked):
 
 
 def test_a_change_of_settings_is_one_step_of_undo(marked):
-    slider, shown = marked.editor.sidebar.controls["smoothness"].slider, marked.scene.mask
+    slider, shown = marked.editor.sidebar.settings.controls["smoothness"].slider, marked.scene.mask
     place = slider.value()
     for _ in range(3):
         QTest.keyClick(slider, Qt.Key.Key_Right)
-    marked.click(marked.editor.sidebar.controls["task"].buttons["denoise"])
+    marked.click(marked.editor.sidebar.settings.controls["task"].buttons["denoise"])
     marked.keys("Ctrl+Z")
     marked.keys("Ctrl+Z")
     marked.settle()
@@ -190,13 +191,24 @@ def test_the_literal_tools_add_with_the_left_button_and_remove_with_the_right(ma
     marked.settle()
     assert marked.scene.mask[[55, 45, 60, 26], [10, 48, 85, 48]].tolist() == [True, False, True, False]
     assert np.count_nonzero(marked.scene.mask != before) == pytest.approx(11 * 11 + 9 * 7 + 2 * 5, abs=4)
-    marked.keys("O")
-    marked.settle()
-    assert marked.scene.mask[[45, 26], [48, 48]].all()
-    for _ in range(5):
+    for _ in range(4):
         marked.keys("Ctrl+Z")
     marked.settle()
     assert np.array_equal(marked.scene.mask, before)
+
+
+def test_fill_holes_takes_the_small_ones_or_the_one_that_is_clicked(user, disc):
+    mask = disc.copy()
+    mask[25:27, 47:49] = mask[32:44, 36:44] = mask[32:44, 52:60] = False
+    user.editor.edit(lambda scene: scene.session.set_mask(mask))
+    holes = [25, 36, 36], [48, 40, 56]
+    user.keys("O")
+    assert user.session.mask[holes].tolist() == [True, False, False]
+    user.keys("G")
+    user.drag((40, 36))
+    assert user.session.mask[holes].tolist() == [True, True, False]
+    user.drag((5, 5))
+    assert "no hole" in user.window.status.note.text()
 
 
 def test_select_subject_needs_no_marks(user, disc):
@@ -214,7 +226,7 @@ def test_refine_edge_marks_hair_and_shows_the_cutout(marked):
 
 
 def test_the_background_is_dimmed_as_strongly_as_the_user_likes(marked):
-    QTest.keyClick(marked.editor.sidebar.dimming.slider, Qt.Key.Key_Home)
+    QTest.keyClick(marked.editor.sidebar.settings.dimming.slider, Qt.Key.Key_Home)
     assert marked.colour_at(10, 60) == tuple(marked.session.picture.pixels[60, 10])
 
 

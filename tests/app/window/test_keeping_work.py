@@ -21,8 +21,8 @@ def copies(folder):
 @pytest.fixture
 def killed(marked, tmp_path):
     """The seeds of a window that left a copy of its work and no lock, as a dead process does."""
-    marked.until(lambda: copies(tmp_path) and not marked.window.documents._recovery._pause.isActive())
-    marked.until(lambda: not marked.window.documents._recovery._worker.is_busy)
+    marked.until(lambda: copies(tmp_path) and not marked.window.documents.recovery._pause.isActive())
+    marked.until(lambda: not marked.window.documents.recovery._worker.is_busy)
     shutil.copytree(copies(tmp_path)[0].parent, tmp_path / "recovery" / ("0" * 16))
     marked.answering(marked.window.close, "Discard")
     return marked.session.seeds
@@ -41,8 +41,8 @@ def test_a_photo_is_opened_marked_and_exported(new_user, photo, disc, tmp_path):
 
 
 def test_the_cutout_is_cropped_on_white_in_the_file_and_on_the_clipboard(marked, tmp_path):
-    marked.click(marked.editor.sidebar.behind.buttons["white"])
-    marked.editor.sidebar.crop.click()
+    marked.click(marked.editor.sidebar.settings.behind.buttons["white"])
+    marked.editor.sidebar.settings.crop.click()
     marked.keys("Ctrl+E", tmp_path / "cutout.png")
     marked.keys("Ctrl+C")
     pixels = segment.files.read_picture(tmp_path / "cutout.png").pixels
@@ -52,8 +52,8 @@ def test_the_cutout_is_cropped_on_white_in_the_file_and_on_the_clipboard(marked,
 
 
 def test_the_command_shown_with_exported_seeds_gives_the_same_mask(marked, tmp_path, monkeypatch):
-    marked.editor.sidebar.controls["smoothness"].slider.setValue(1)
-    marked.click(marked.editor.sidebar.controls["connectivity"].buttons[4])
+    marked.editor.sidebar.settings.controls["smoothness"].slider.setValue(1)
+    marked.click(marked.editor.sidebar.settings.controls["connectivity"].buttons[4])
     marked.keys("R")
     marked.drag((20, 2), (60, 70))
     marked.answering(marked.window.commands.export_seeds.trigger, tmp_path / "my seeds.png")
@@ -93,7 +93,7 @@ def test_after_recovery_no_export_overwrites_the_photo(killed, new_user, photo):
 
 
 def test_a_saved_project_opens_as_it_was(marked, new_user, tmp_path):
-    marked.click(marked.editor.sidebar.controls["connectivity"].buttons[4])
+    marked.click(marked.editor.sidebar.settings.controls["connectivity"].buttons[4])
     assert marked.window.isWindowModified()
     marked.keys("Ctrl+S", tmp_path / "work")
     marked.settle()
@@ -102,7 +102,7 @@ def test_a_saved_project_opens_as_it_was(marked, new_user, tmp_path):
     other = new_user()
     other.open(tmp_path / "work.segment")
     assert np.array_equal(other.scene.mask, marked.scene.mask)
-    assert other.editor.sidebar.controls["connectivity"].buttons[4].isChecked()
+    assert other.editor.sidebar.settings.controls["connectivity"].buttons[4].isChecked()
 
 
 def test_closing_with_unsaved_work_asks_first(marked, tmp_path):
@@ -199,7 +199,7 @@ def test_discarded_work_is_not_offered_again(killed, new_user, tmp_path):
 
 def test_the_work_of_a_living_window_is_not_offered(marked, new_user, tmp_path):
     marked.until(lambda: copies(tmp_path))
-    assert not new_user().window.documents.offer_recovery()
+    assert not new_user().window.opener.offer_recovery()
     assert copies(tmp_path)
 
 

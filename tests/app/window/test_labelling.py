@@ -8,9 +8,10 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLineEdit, QToolBar, QToolButton
+from PySide6.QtWidgets import QApplication, QToolBar, QToolButton
 
 import segment
+from segment_app.labelling.writing import Kind
 
 ROWS, COLUMNS = np.mgrid[:72, :96]
 LEFT, RIGHT = np.hypot(ROWS - 36, COLUMNS - 25) < 14, np.hypot(ROWS - 36, COLUMNS - 70) < 14
@@ -37,55 +38,48 @@ def labeller(new_user, photos):
     return user
 
 
-def test_each_object_has_its_own_marks_and_the_list_appears_with_the_second(labeller):
+def test_each_object_has_its_own_marks(labeller):
     listing = labeller.editor.sidebar.objects.rows
     assert np.array_equal(labeller.session.labels(), LEFT + 2 * RIGHT)
     assert (listing.isVisible(), listing.count(), labeller.session.seeds[36, 25]) == (True, 2, 0)
-    assert labeller.colour_at(25, 28)[1] > labeller.colour_at(70, 28)[1] == 60  # The other one is tinted.
-    labeller.keys("Ctrl+Del")
-    assert not listing.isVisible()
+    assert labeller.colour_at(25, 46)[1] > labeller.colour_at(70, 46)[1] == 60  # The other one is tinted.
+    labeller.keys("Del")
+    assert listing.count() == 1
     labeller.keys("Ctrl+Z")
     assert listing.count() == 2
 
 
-def test_objects_are_selected_renamed_and_hidden_in_the_list(labeller):
+def test_objects_are_selected_and_hidden_in_the_list(labeller):
     listing = labeller.editor.sidebar.objects.rows
     QTest.mouseClick(
         listing.viewport(), Qt.MouseButton.LeftButton, pos=listing.visualItemRect(listing.item(0)).center()
     )
     labeller.until(lambda: labeller.session.selected == 0)
-    labeller.keys("F2")
-    QTest.keyClicks(listing.findChild(QLineEdit), "sheep and lamb")
-    QTest.keyClick(listing.findChild(QLineEdit), Qt.Key.Key_Return)
-    labeller.until(lambda: labeller.session.objects[0].name == "sheep and lamb")
     listing.item(1).setCheckState(Qt.CheckState.Unchecked)
     labeller.settle()
-    assert not labeller.scene.others.any()
+    assert not labeller.scene.others.labels.any()
     assert np.array_equal(labeller.scene.mask, LEFT)
 
 
 def test_one_key_saves_and_goes_on_with_the_brush_and_the_settings(labeller, photos):
-    labeller.click(labeller.editor.sidebar.behind.buttons["white"])
-    for key in "]]]]N":
+    labeller.editor.sidebar.settings.behind.buttons["white"].click()
+    for key in "]]]]D":
         labeller.keys(key)
     assert (labeller.session.source.name, labeller.session.settings.background) == ("b.png", (255, 255, 255))
-    assert labeller.editor.brush_size.slider.value() == 5
+    assert labeller.editor.toolbox.size.slider.value() == 5
     assert labeller.editor.photos.count.text() == "1 of 3 done"
     labeller.keys("Shift+N")
     assert np.array_equal(labeller.session.labels(), LEFT + 2 * RIGHT)
-    assert [path.name for path in (photos / "segment-work").iterdir()] == ["a.png.segment"]
+    assert [path.name for path in photos.glob("segment-work/*.segment")] == ["a.png.segment"]
     assert "pixels" not in np.load(photos / "segment-work/a.png.segment")
 
 
-def test_work_is_on_disk_without_a_key_and_a_new_window_starts_after_it(labeller, new_user, photos):
+def test_work_is_on_disk_without_a_key(labeller, photos):
     labeller.until(lambda: not labeller.window.isWindowModified())
     assert np.array_equal(
         segment.Session.load(photos / "segment-work/a.png.segment").labels(), LEFT + 2 * RIGHT
     )
-    other = new_user()
-    other.window.start(photos)
-    assert other.session.source.name == "b.png"
-    assert other.window.documents.memory.recent == [(photos, None)]
+    assert labeller.window.documents.memory.recent == [(photos, None)]
 
 
 def test_a_photo_that_has_changed_or_moved_is_reported(labeller, new_user, photos):
@@ -97,10 +91,8 @@ def test_a_photo_that_has_changed_or_moved_is_reported(labeller, new_user, photo
     assert not labeller.session.labels().any()
     labeller.drag((25, 36))
     labeller.keys("N")
-    assert sorted(path.name for path in (photos / "segment-work").iterdir()) == [
-        "a.png.segment",
-        "a.png.segment.old",
-    ]
+    kept = sorted(path.name for path in photos.glob("segment-work/a.*"))
+    assert kept == ["a.png.segment", "a.png.segment.old"]
     (photos / "a.png").unlink()
     other = new_user()
     other.window.start(photos)
@@ -118,13 +110,16 @@ def test_a_photo_that_cannot_be_read_is_reported_and_passed(labeller, photos):
 
 
 def test_the_folder_is_exported_and_its_place_is_remembered_apart(labeller, photos, tmp_path):
-    (tmp_path / "out").mkdir()
-    labeller.answering(labeller.window.commands.export_folder.trigger, tmp_path / "out")
+    def choose_coco(dialog):
+        dialog.kinds[Kind.COCO].setChecked(True)
+        dialog.place.setText(str(tmp_path / "out"))
+
+    labeller.answering(labeller.window.commands.export_folder.trigger, choose_coco, "Export")
     assert [each["area"] for each in json.loads((tmp_path / "out/coco.json").read_text())["annotations"]] == [
         LEFT.sum()
     ] * 2
     memory = labeller.window.documents.memory
-    assert (memory.folder("open"), memory.folder("export")) == (photos, tmp_path / "out")
+    assert (memory.folder("open"), memory.folder("export")) == (photos, tmp_path)
 
 
 def test_errors_name_the_windows_controls_and_no_flags(marked, tmp_path):

@@ -18,9 +18,8 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from ..look import theme
-from .layers import View
 from .scene import REACH, Scene, ScenePainter, on_canvas
-from .tools import BoxTool, Brush, Divider, Hand, Lasso, Tool
+from .tools import BRUSHES, INK_BRUSHES, BoxTool, Brush, Divider, Hand, Lasso, Pointer, Tool
 from .viewport import Viewport
 
 _Button = Qt.MouseButton
@@ -34,13 +33,18 @@ class Canvas(QWidget):
     edit_ended = Signal()
     looked = Signal()
     """The pointer or the zoom has changed."""
+    object_asked = Signal()
+    """The user wants to start on a new object."""
+    object_picked = Signal(int)
+    hole_clicked = Signal(QPointF)
 
     def __init__(self) -> None:
         super().__init__()
         self.scene: Scene | None = None
         self.viewport = Viewport()
         self.pointer: QPointF | None = None
-        self._tool_name, self._brush_size = "object", 10
+        self._tool_name = "object"
+        self._brush_size = 10
         self._drag: tuple[Tool, Qt.MouseButton] | None = None
         self._is_space_held = False
         self._look: object = None
@@ -53,8 +57,10 @@ class Canvas(QWidget):
         self.setMinimumSize(240, 160)
 
     def show_scene(self, scene: Scene) -> None:
-        self.scene, self._drag = scene, None
-        self.viewport.picture = QSizeF(*scene.session.seeds.shape[::-1])
+        self.scene = scene
+        self._drag = None
+        height, width = scene.session.seeds.shape
+        self.viewport.picture = QSizeF(width, height)
         self.fit()
 
     def catch_up(self) -> None:
@@ -72,13 +78,10 @@ class Canvas(QWidget):
             self._refresh(area.translated(frame.topLeft()))
         self._look, self._mask = look, mask
 
-    def set_tool(self, name: str) -> None:
+    def set_tool(self, name: str, brush_size: int) -> None:
         """By its key in `Commands.tools`."""
         self._tool_name = name
-        self._refresh()
-
-    def set_brush_size(self, size: float) -> None:
-        self._brush_size = round(size)
+        self._brush_size = brush_size
         self._refresh()
 
     def fit(self) -> None:
@@ -113,7 +116,8 @@ class Canvas(QWidget):
         """Finish a drag where it is, as before a command that must not interleave with it."""
         if self._drag is None or self.scene is None:
             return
-        (tool, _), self._drag = self._drag, None
+        tool, _ = self._drag
+        self._drag = None
         tool.release(self._spot())
         if tool.edits:
             self.scene.is_drawing = False
@@ -140,7 +144,15 @@ class Canvas(QWidget):
             or button not in _Button.LeftButton | _Button.RightButton | _Button.MiddleButton
         ):
             return
-        tool, self.pointer = self._tool_for(self.scene, button), event.position()
+        self.pointer = event.position()
+        tool = self._tool_for(self.scene, button)
+        if (
+            tool.edits
+            and button == _Button.LeftButton
+            and event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        ):
+            self.object_asked.emit()
+            tool = self._tool_for(self.scene, button)
         self._drag = tool, button
         if tool.edits:
             self.scene.is_drawing = True
@@ -151,10 +163,12 @@ class Canvas(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.scene is None:
             return
-        tool, before, self.pointer = self._current_tool(self.scene), self._spot(), event.position()
+        before = self._current_tool(self.scene).footprint(self._spot())
+        self.pointer = event.position()
+        tool = self._current_tool(self.scene)
         if self._drag:
             tool.move(self._spot())
-        self._refresh(tool.footprint(before) | tool.footprint(self._spot()))
+        self._refresh(before | tool.footprint(self._spot()))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._drag and event.button() == self._drag[1]:
@@ -187,7 +201,11 @@ class Canvas(QWidget):
             self._refresh()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        self._note_space(event, is_held=True)
+        # Enter is no shortcut of the window's, since buttons and fields need it too.
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.object_asked.emit()
+        else:
+            self._note_space(event, is_held=True)
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         self._note_space(event, is_held=False)
@@ -206,15 +224,27 @@ class Canvas(QWidget):
     def _tool_for(self, scene: Scene, button: Qt.MouseButton) -> Tool:
         if button == _Button.MiddleButton or self._is_space_held:
             return Hand(scene, self.viewport)
+        name = self._tool_name
+        is_reversed = button == _Button.RightButton
         if scene.is_denoising:
-            is_comparing = scene.view is View.OVERLAY and scene.frame is None
-            return (Divider if is_comparing else Hand)(scene, self.viewport)
-        name, is_reversed = self._tool_name, button == _Button.RightButton
-        if name == "lasso":
+            divider = Divider(scene, self.viewport)
+            if scene.frame is not None:
+                return Hand(scene, self.viewport)
+            if divider.is_at(self._spot()):
+                return divider
+            stroke = INK_BRUSHES.get(name, INK_BRUSHES["object"])
+        elif name == "object" and not is_reversed and (other := scene.other_at(self._spot())) is not None:
+            # A stroke could take none of its pixels.
+            return Pointer(scene, self.viewport, lambda _: self.object_picked.emit(other))
+        elif name == "lasso":
             return Lasso(scene, self.viewport, 2 if is_reversed else 1)
-        if name == "box" and not is_reversed:
+        elif name == "box" and not is_reversed:
             return BoxTool(scene, self.viewport)
-        return Brush(scene, self.viewport, name, is_reversed, self._brush_size, self.painted.emit)
+        elif name == "hole" and not is_reversed:
+            return Pointer(scene, self.viewport, self.hole_clicked.emit)
+        else:
+            stroke = BRUSHES.get(name, BRUSHES["background"])
+        return Brush(scene, self.viewport, stroke, is_reversed, self._brush_size, self.painted.emit)
 
     def _current_tool(self, scene: Scene) -> Tool:
         return self._drag[0] if self._drag else self._tool_for(scene, _Button.LeftButton)

@@ -2,7 +2,7 @@
 
 import enum
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import cv2
@@ -74,6 +74,8 @@ class Layer:
     """Maps to read under the pointer, by name."""
     crop: tuple[int, int, int, int] | None = None
     """Left, top, width and height of what an export would keep."""
+    terms: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """The parts that add up to the evidence, by name."""
 
 
 class BeliefPainter:
@@ -95,6 +97,7 @@ class BeliefPainter:
 
 def make_layer(
     view: View,
+    term: str | None,
     picture: Picture,
     settings: segment.SessionSettings,
     result: segment.SessionResult,
@@ -109,7 +112,7 @@ def make_layer(
     if view in (View.OVERLAY, View.MASK) or result.energy is None:
         return None
     if view is View.EVIDENCE and result.evidence is not None:
-        return _evidence_layer(picture, result.evidence)
+        return _evidence_layer(picture, result.evidence, result.terms or {}, term)
     if view is View.WEIGHTS:
         return _weights_layer(result.energy)
     if view is View.BELIEFS:
@@ -137,11 +140,15 @@ def _cutout_layer(
     return Layer(Pyramid(to_image(samples, picture.icc_profile)), crop=crop)
 
 
-def _evidence_layer(picture: Picture, evidence: np.ndarray) -> Layer:
+def _evidence_layer(
+    picture: Picture, evidence: np.ndarray, terms: Mapping[str, np.ndarray], term: str | None
+) -> Layer:
+    """Every term is drawn on the scale of their sum, so that a weak one looks weak."""
+    shown = evidence if term is None else terms.get(term, evidence)
     limit = _rounded(float(np.percentile(np.abs(evidence), 98)))
     scale = Scale(limit, knee=limit / 3)
-    image = _over(_backdrop(picture, evidence.shape), scale.colour(evidence))
-    return Layer(image, scale, {"evidence in nats": evidence})
+    image = _over(_backdrop(picture, evidence.shape), scale.colour(shown))
+    return Layer(image, scale, {"evidence": evidence}, terms=terms)
 
 
 def _weights_layer(energy: segment.GridEnergy) -> Layer:

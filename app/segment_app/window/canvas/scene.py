@@ -18,6 +18,7 @@ from ..look import theme
 from ..replay.frames import Frame
 from .images import Pyramid, to_image
 from .layers import Layer, View
+from .objects import OtherObjects, category_of, draw_tag, tag_size
 from .viewport import Viewport
 
 REACH = QMarginsF(6, 6, 6, 6)
@@ -27,6 +28,7 @@ DIMMING = 0.65
 
 _CLEAR, _WHITE, _BLACK = 0, qRgba(255, 255, 255, 255), qRgba(0, 0, 0, 255)
 _STROKES = [_CLEAR, qRgba(*theme.OBJECT, 230), qRgba(*theme.BACKGROUND, 235)]
+_INK_STROKES = [_CLEAR, qRgba(*theme.OBJECT, 60), qRgba(*theme.BACKGROUND, 60)]  # Writing shows through.
 _RIMS = [qRgba(110, 66, 0, 200), qRgba(*theme.SKY, 220)]
 _REGIONS = {  # The colours of what is outside the mask, and of its outline.
     View.OVERLAY: ((8, 18, 34), (255, 255, 255)),
@@ -46,8 +48,15 @@ class Scene:
     view: View = View.OVERLAY
     mask: np.ndarray | None = None
     """Of any size; None while there is no cut."""
-    others: np.ndarray | None = None
-    """The labels of the objects that are shown but not selected, if there are any."""
+    top: QPointF | None = None
+    """The highest point of the last exact mask, above which the selected object's name goes."""
+    is_empty: bool = False
+    """Whether the selected object is known to have no pixel."""
+    others: OtherObjects | None = None
+    term: str | None = None
+    """The one that the Evidence view shows; None for their sum."""
+    found_method: str | None = None
+    """The one by which the picture was last denoised."""
     layer: Layer | None = None
     frame: Frame | None = None
     """A step of the replay, which takes the view's place."""
@@ -69,6 +78,29 @@ class Scene:
         return self.session.objects[self.session.selected]
 
     @property
+    def denoise_method(self) -> str | None:
+        """None until the first result tells which one suits the picture."""
+        return self.session.settings.denoise_method or self.found_method
+
+    @property
+    def strokes(self) -> np.ndarray:
+        """Those that the brushes paint in this task."""
+        return self.session.ink_seeds if self.is_denoising else self.session.seeds
+
+    @property
+    def empty_objects(self) -> frozenset[int]:
+        """The places of those that are known to have no pixel."""
+        empty = self.others.empty if self.others and self.others.fits(self.session) else frozenset()
+        return empty | {self.session.selected} if self.is_empty else empty
+
+    def other_at(self, point: QPointF) -> int | None:
+        """The place of the unselected object that is drawn at a point of the picture."""
+        is_drawn = self.view is View.OVERLAY and self.frame is None
+        if is_drawn and self.others and self.others.fits(self.session):
+            return self.others.at(point)
+        return None
+
+    @property
     def shown_layer(self) -> Layer | None:
         return self.frame.layer if self.frame else self.layer
 
@@ -82,7 +114,9 @@ class Scene:
             self.frame,
             self.shows_strokes,
             self.dimming,
-            id(self.others),
+            self.others,
+            self.top,
+            self.session.selected,
             work,
             self.mask is None or self.mask.shape,
         )
@@ -103,13 +137,16 @@ class ScenePainter:
             return
         if scene.frame:
             self._draw_frame(scene.frame)
-        elif scene.is_denoising and scene.view is View.OVERLAY:
+            return
+        if scene.is_denoising and scene.view is View.OVERLAY:
             self._draw_before_and_after()
         else:
             self._draw_view()
-            is_result = scene.view in (View.CUTOUT, View.MASK) and scene.mask is not None
-            if scene.is_drawing or (scene.shows_strokes and not is_result and not scene.is_denoising):
-                self._draw_marks()
+        is_result = scene.view in (View.CUTOUT, View.MASK) and scene.mask is not None
+        if scene.is_drawing or (scene.shows_strokes and not is_result):
+            self._draw_marks()
+        if scene.shows_strokes and scene.view is View.OVERLAY and not scene.is_denoising:
+            self._draw_names()
 
     def _draw_view(self) -> None:
         scene = self._scene
@@ -122,7 +159,10 @@ class ScenePainter:
         elif scene.view is View.CUTOUT:
             self._draw_cutout(scene.mask)
         else:
-            self._draw_pyramid(scene.layer.image) if scene.layer else self._draw_picture()
+            if scene.layer is None:
+                self._draw_picture()
+            else:
+                self._draw_pyramid(scene.layer.image)
             self._draw_outline(scene.mask, scene.view)
 
     def _draw_outline(self, mask: np.ndarray, view: View) -> None:
@@ -135,12 +175,13 @@ class ScenePainter:
         self._draw_picture()
         mask = None if scene.mask is None or scene.selected.is_hidden else self._sample(scene.mask)
         if scene.others is not None:
-            codes, colours = self._sample(scene.others), [each.colour for each in scene.session.objects]
+            codes = self._sample(scene.others.labels)
             background = qRgba(*shade, round(255 * scene.dimming * (mask is not None)))
-            table = [background, *(qRgba(*colour, 125) for colour in colours)]
+            table = [background, *(qRgba(*each.colour, 125) for each in scene.others.objects)]
             if mask is not None:
-                table[scene.session.selected + 1] = _CLEAR
-                codes = np.where(mask, np.uint8(scene.session.selected + 1), codes)
+                spare_code = scene.others.selected + 1
+                table[spare_code] = _CLEAR
+                codes = np.where(mask, np.uint8(spare_code), codes)
             self._draw_codes(codes, table)
         if mask is not None:
             self._draw_codes(self._blurred(mask), _outline_colours((*shade, 0), scene.selected.colour))
@@ -177,15 +218,34 @@ class ScenePainter:
 
     def _draw_marks(self) -> None:
         session = self._scene.session
-        if self._scene.has_unsure:
+        is_cutting = not self._scene.is_denoising
+        if is_cutting and self._scene.has_unsure:
             self._draw_codes(self._sample(session.unsure), [_CLEAR, qRgba(*theme.UNSURE, 110)])
-        seeds = self._sample(session.seeds)
+        seeds = self._sample(self._scene.strokes)
         inner = cv2.erode(seeds, _CROSS, iterations=max(1, round(self._ratio)))
         is_rim = (seeds != inner).view(np.uint8)  # A rim keeps a stroke visible on its own colour.
-        self._draw_codes(seeds + 2 * is_rim, _STROKES + _RIMS)
-        if session.box:
+        self._draw_codes(seeds + 2 * is_rim, (_STROKES if is_cutting else _INK_STROKES) + _RIMS)
+        if is_cutting and session.box:
             left, top, right, bottom = session.box
             draw_box(self._painter, on_canvas(self._viewport, QRectF(left, top, right - left, bottom - top)))
+
+    def _draw_names(self) -> None:
+        """The selected object's stands above it, out of the way of the work."""
+        scene = self._scene
+        if scene.others is not None:
+            for place, anchor in scene.others.anchors.items():
+                draw_tag(self._painter, scene.others.objects[place], self._viewport.to_canvas(anchor), False)
+        about = scene.selected
+        needs_name = scene.others is not None or category_of(about) is not None
+        if needs_name and scene.top is not None and not about.is_hidden:
+            size = tag_size(self._painter, about)
+            frame = self._viewport.frame
+            centre = self._viewport.to_canvas(scene.top)
+            centre.setX(
+                min(max(centre.x(), frame.left() + size.width() / 2), frame.right() - size.width() / 2)
+            )
+            centre.setY(max(centre.y() - size.height(), frame.top() + size.height() / 2))
+            draw_tag(self._painter, about, centre, True)
 
     def _draw_before_and_after(self) -> None:
         painter, frame, layer = self._painter, self._viewport.frame, self._scene.layer

@@ -1,31 +1,45 @@
 """What a drag on the canvas does. Points are in the picture's coordinates."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from segment import Session
 
 from ..look import theme
+from .layers import View
 from .scene import Scene, draw_box, on_canvas
 from .viewport import Viewport
 
 _Shape = Qt.CursorShape
 _RIMS = {0: (255, 255, 255), 1: theme.OBJECT, 2: theme.SKY}
-_BRUSHES: dict[
-    str, tuple[Callable[..., None], int, int]
-] = {  # With the labels of the left and right buttons.
-    "object": (Session.correct, 1, 2),
-    "background": (Session.correct, 2, 2),
-    "eraser": (Session.correct, 0, 2),
-    "box": (Session.correct, 2, 2),
-    "touch": (Session.touch_up, 1, 2),
-    "hair": (Session.mark_unsure, 1, 0),
-}
 _SMALLEST_OUTLINE = 8
 _GRIP = 7
-"""How near to a side of the box, on the canvas, the pointer must be to take hold of it."""
+"""How near to a side of the box or to the divider, on the canvas, the pointer must be to take hold of it."""
+
+
+class Stroke(NamedTuple):
+    """What a brush does: one of the session's strokes, with the label of each button."""
+
+    paint: Callable[..., None]
+    left: int
+    right: int
+
+
+BRUSHES = {
+    "object": Stroke(Session.correct, left=1, right=2),
+    "background": Stroke(Session.correct, left=2, right=2),
+    "eraser": Stroke(Session.correct, left=0, right=2),
+    "touch": Stroke(Session.touch_up, left=1, right=2),
+    "hair": Stroke(Session.mark_unsure, left=1, right=0),
+}
+INK_BRUSHES = {
+    "object": Stroke(Session.mark_ink, left=1, right=2),
+    "background": Stroke(Session.mark_ink, left=2, right=2),
+    "eraser": Stroke(Session.mark_ink, left=0, right=2),
+}
 
 
 class Tool:
@@ -64,15 +78,17 @@ class Brush(Tool):
         self,
         scene: Scene,
         viewport: Viewport,
-        name: str,
+        stroke: Stroke,
         is_reversed: bool,
         size: int,
         on_paint: Callable[[], object],
     ) -> None:
         super().__init__(scene, viewport)
-        self._stroke, *labels = _BRUSHES[name]
-        self._label, self._radius, self._on_paint = labels[is_reversed], size / 2, on_paint
-        self._rim = theme.UNSURE if name == "hair" and self._label else _RIMS[self._label]
+        self._stroke = stroke.paint
+        self._label = stroke.right if is_reversed else stroke.left
+        self._radius = size / 2
+        self._on_paint = on_paint
+        self._rim = theme.UNSURE if stroke is BRUSHES["hair"] and self._label else _RIMS[self._label]
         self._last = QPointF()
 
     def press(self, point: QPointF) -> None:
@@ -103,8 +119,10 @@ class Brush(Tool):
         return on_canvas(self.viewport, QRectF(point - corner, point + corner))
 
     def _paint(self, start: QPointF, stop: QPointF, extend: bool) -> None:
-        session, self._last = self.scene.session, stop
-        before, line = session.revision, [(end.x() - 0.5, end.y() - 0.5) for end in (start, stop)]
+        session = self.scene.session
+        self._last = stop
+        before = session.revision
+        line = [(end.x() - 0.5, end.y() - 0.5) for end in (start, stop)]
         self._stroke(session, line, self._label, radius=self._radius, extend=extend)
         if session.revision != before:
             self._on_paint()
@@ -201,10 +219,34 @@ class BoxTool(Tool):
         return [side for side in nearest if abs(box[side] - place[side % 2]) <= reach]
 
 
+class Pointer(Tool):
+    """Hands on the point that is clicked."""
+
+    edits = False
+
+    def __init__(self, scene: Scene, viewport: Viewport, on_click: Callable[[QPointF], object]) -> None:
+        super().__init__(scene, viewport)
+        self._on_click = on_click
+
+    def release(self, point: QPointF) -> None:
+        self._on_click(point)
+
+    def cursor(self, point: QPointF) -> Qt.CursorShape:
+        return _Shape.PointingHandCursor
+
+    def footprint(self, point: QPointF) -> QRectF:
+        return QRectF(self.viewport.to_canvas(point), QSizeF(1, 1))
+
+
 class Divider(Tool):
     """Moves the line between before and after."""
 
     edits = False
+
+    def is_at(self, point: QPointF) -> bool:
+        scene = self.scene
+        gap = abs(point.x() - scene.divider * self.viewport.picture.width()) * self.viewport.scale
+        return scene.view is View.OVERLAY and gap <= _GRIP
 
     def press(self, point: QPointF) -> None:
         self.move(point)

@@ -5,46 +5,51 @@ from collections.abc import Callable, Hashable
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from ...labelling.folder import PhotoFolder
+from ...labelling.photo_folder import PhotoFolder
 from ..worker import Job, Worker
 from . import loading
 from .loading import Document
+from .visits import Visits
 
 
 class Album(QObject):
     saved = Signal(object)
     """The revision of the open photo's session that is now on disk."""
+    classes_found = Signal()
 
     def __init__(self, parent: QObject, folder: PhotoFolder, on_error: Callable[[Exception], object]) -> None:
         super().__init__(parent)
         self.folder = folder
+        self.visits = Visits(folder)
         self.place = 0
         """Of the photo that was last asked for, which may have failed to open."""
         self._unsaved: Document | None = None
-        self._ahead: tuple[int, Document] | None = None
-        # A photo that cannot be read ahead is reported when the user comes to it.
-        self._saver, self._reader = Worker(on_error), Worker(lambda _: None)
+        self._ahead: Document | None = None
+        self._saver = Worker(on_error)
+        # A photo or a project that cannot be read ahead is reported when the user comes to it.
+        self._reader = Worker(lambda _: None)
+        self._class_finder = Worker(lambda _: None)
         self._pause = QTimer(self, singleShot=True, interval=300)
         self._pause.timeout.connect(self._save)
 
-    @property
-    def first_undone(self) -> int:
-        return next(
-            (place for place, name in enumerate(self.folder.names) if name not in self.folder.done), 0
-        )
-
     def take(self, place: int) -> Callable[[], Document]:
         """What gives a photo's document. It is slow unless that was read ahead."""
-        ahead, self._ahead, self.place = self._ahead, None, place
-        self._reader.cancel()
-        return (lambda: ahead[1]) if ahead and ahead[0] == place else (lambda: self._load(place))
+        self.place = place
+        name = self.folder.names[place]
+        ahead = self._ahead
+        self.forget_ahead()
+        if (session := self.visits.find(name)) is not None:
+            return lambda: loading.from_visit(session, name)
+        if ahead is not None and ahead.entry == name:
+            return lambda: ahead
+        return lambda: loading.from_folder(self.folder, name)
 
     def read_ahead(self, place: int) -> None:
         def prepare(job: Job) -> None:
-            document = self._load(place)
-            job.post(self._hold, place, document)
+            document = loading.from_folder(self.folder, self.folder.names[place])
             # The network remembers what it has encoded, so the first click on this photo will be quick.
-            scratch = copy.copy(document.scene.session)
+            scratch = copy.copy(document.session)
+            job.post(self._hold, document)
             scratch.select_subject()
             job.check()
             scratch.preview(progress=job.check)
@@ -52,38 +57,52 @@ class Album(QObject):
         if 0 <= place < len(self.folder.names):
             self._reader.submit(prepare)
 
+    def forget_ahead(self) -> None:
+        self._reader.cancel()
+        self._ahead = None
+
+    def find_classes(self) -> None:
+        """Look through the folder's projects for the classes in use."""
+
+        def find(job: Job) -> None:
+            self.folder.learn_classes()
+            job.post(self.classes_found.emit)
+
+        self._class_finder.submit(find)
+
     def keep_soon(self, document: Document) -> None:
         self._unsaved = document
         if not self._pause.isActive():
             self._pause.start()
 
-    def settle(self) -> None:
-        """Stop saving in the background, so that the caller may save."""
+    def settle(self) -> bool:
+        """Stop saving in the background, so that the caller may save. Say whether a save was due."""
+        was_saving = self._pause.isActive() or self._saver.is_busy
         self._pause.stop()
         self._saver.cancel()
         self._saver.join()
+        return was_saving
 
     def close(self) -> None:
         self.settle()
         self._reader.close()
+        self._class_finder.close()
         self.deleteLater()
 
-    def _hold(self, place: int, document: Document) -> None:
-        self._ahead = place, document
-
-    def _load(self, place: int) -> Document:
-        name = self.folder.names[place]
-        return loading.from_album(self.folder.photos / name, self.folder.project(name))
+    def _hold(self, document: Document) -> None:
+        self._ahead = document
 
     def _save(self) -> None:
-        if (document := self._unsaved) and document.scene.is_drawing:
+        document = self._unsaved
+        if document is None:
+            return
+        if document.scene.is_drawing:
             self._pause.start()
-        elif document:
-            session, name = document.scene.session, document.entry
-            revision: Hashable = session.revision
+            return
+        revision: Hashable = document.session.revision
 
-            def write(job: Job) -> None:
-                self.folder.keep(name, session)
-                job.post(self.saved.emit, revision)
+        def write(job: Job) -> None:
+            self.folder.keep(document.entry, document.session)
+            job.post(self.saved.emit, revision)
 
-            self._saver.submit(write, interruptible=False)
+        self._saver.submit(write, interruptible=False)

@@ -4,21 +4,17 @@ import os
 import re
 import shlex
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from PySide6.QtGui import QGuiApplication, QImage
-from PySide6.QtWidgets import QWidget
 
 import segment
 from segment import Session
 
-from ...labelling.export import cutout_style, export
-from ...labelling.folder import projects_in
+from ...labelling.projects import cutout_style
 from ..canvas.images import to_image
-from ..canvas.layers import counted
-from ..dialogs import Role, ask, choose_folder, choose_output, wait_for
+from ..dialogs import choose_output, wait_for
 from ..replay.film import write_film
 from ..replay.panel import ReplayPanel
 from ..worker import Job
@@ -29,12 +25,14 @@ _PNG, _LOSSLESS = "PNG (*.png)", "PNG (*.png);;TIFF (*.tif *.tiff);;WebP (*.webp
 
 
 class Exports:
-    def __init__(self, window: QWidget, documents: Documents, replay: ReplayPanel) -> None:
-        self._window, self._documents, self._replay = window, documents, replay
+    def __init__(self, documents: Documents, replay: ReplayPanel) -> None:
+        self._documents = documents
+        self._replay = replay
+        self._window = documents.window
 
     def cutout(self) -> None:
         if document := self._documents.current:
-            if document.scene.session.settings.background is None:
+            if document.session.settings.background is None:
                 self._export("cut-out", "cutout.png", _LOSSLESS, "transparent", _write_cutout)
             else:
                 self._export(
@@ -45,12 +43,10 @@ class Exports:
         self._export("mask", "mask.png", _LOSSLESS, "mask", _write_mask)
 
     def seeds(self) -> None:
-        path, document = (
-            self._export("seeds", "seeds.png", _PNG, "seeds", _write_seeds),
-            self._documents.current,
-        )
+        path = self._export("seeds", "seeds.png", _PNG, "seeds", _write_seeds)
+        document = self._documents.current
         if path and document:
-            command = cut_command(document.scene.session, document.source or Path("IMAGE"), path)
+            command = cut_command(document.session, document.source or Path("IMAGE"), path)
             self._documents.advised.emit(
                 f"In the seeds' folder, this cuts afresh from these strokes:  {command}"
             )
@@ -63,54 +59,14 @@ class Exports:
         document, method = self._documents.current, self._replay.method
         self._export("animation", "replay.gif", "GIF (*.gif)", None, write)
 
-    def objects(self) -> None:
-        if document := self._documents.current:
-            name = document.source.name if document.source else document.name
-            self._export_set("objects", {name: lambda: document.scene.session})
-
-    def folder(self) -> None:
-        if (album := self._documents.album) and self._documents.save():
-            folder, paths = album.folder, projects_in(album.folder.work)
-            self._export_set(
-                "folder",
-                {path.stem: partial(Session.load, path, source=folder.photos / path.stem) for path in paths},
-            )
-
     @property
     def _start(self) -> Path:
         return self._documents.memory.folder("export") or self._documents.folder
 
-    def _export_set(self, what: str, sessions: dict[str, Callable[[], Session]]) -> None:
-        documents = self._documents
-        with documents.attempt(f"export the {what}"):
-            if not sessions:
-                raise ValueError("no photo has any work yet; click on an object first")
-            output = choose_folder(self._window, f"Export {what.capitalize()} To", self._start)
-            choices = {"Cancel": Role.RejectRole, "&Replace": Role.DestructiveRole}
-            detail = "Its coco.json, its list of classes, and any files of the same names will be replaced."
-            if (output / "coco.json").exists() and ask(
-                self._window, f"{output.name} holds an export.", detail, choices
-            ) == Role.RejectRole:
-                return
-            failures = wait_for(
-                self._window, "Exporting…", lambda job: export(sessions, output, progress=job.check)
-            )
-            documents.memory.keep_folder("export", output)
-            documents.announced.emit(
-                f"Exported {counted(len(sessions) - len(failures), 'picture')} to {output}"
-            )
-            if failures:
-                first = next(iter(failures.values())).message
-                raise ValueError(
-                    f"{counted(len(failures), 'picture')} left out ({', '.join(list(failures)[:5])}): {first}"
-                )
-
     def copy(self) -> None:
         if document := self._documents.current:
             with self._documents.attempt("copy the cut-out"):
-                image = wait_for(
-                    self._window, "Copying…", lambda job: _cutout_image(document.scene.session, job)
-                )
+                image = wait_for(self._window, "Copying…", lambda job: _cutout_image(document.session, job))
                 QGuiApplication.clipboard().setImage(image)
                 self._documents.announced.emit("Copied the cut-out.")
 
@@ -129,9 +85,7 @@ class Exports:
             suggestion = self._start / f"{document.name}-{ending}"
             path = choose_output(self._window, f"Export {what.capitalize()}", suggestion, kinds)
             segment.files.check_output(path, [document.source, document.project], content=content)
-            wait_for(
-                self._window, f"Writing {path.name}…", lambda job: write(path, document.scene.session, job)
-            )
+            wait_for(self._window, f"Writing {path.name}…", lambda job: write(path, document.session, job))
             documents.memory.keep_folder("export", path.parent)
             documents.announced.emit(f"Wrote {path}")
             return path

@@ -4,12 +4,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 import segment
 from segment.files import Picture
 
-from ...labelling.folder import SUFFIX
+from ...labelling.annotations import Annotations, check_shape
+from ...labelling.photo_folder import PhotoFolder, first_page
+from ...labelling.projects import SUFFIX, add_objects
 from ..canvas.images import Pyramid, picture_image
 from ..canvas.scene import Scene
 
@@ -24,40 +24,65 @@ class Document:
     """Its name in the open folder, if it is from there."""
     has_own_settings: bool = False
     """If not, it takes those of the picture before it."""
+    is_saved: bool = True
+    """Whether opening its file again would give it as it was loaded."""
+
+    @property
+    def session(self) -> segment.Session:
+        return self.scene.session
 
     @property
     def source(self) -> Path | None:
         """The picture's file, which no export may overwrite."""
-        return self.scene.session.source
+        return self.session.source
 
 
-def from_file(path: Path) -> Document:
+def from_file(path: Path, photo: Path | None = None, relink: bool = False) -> Document:
+    """A picture or a project. `photo` and `relink` are for a project whose photo has moved or changed."""
     if path.suffix.lower() == SUFFIX or _starts_as_zip(path):
-        return Document(_scene(segment.Session.load(path)), path.stem, project=path, has_own_settings=True)
-    picture, warning = _first_page(path)
-    return Document(_scene(_new_session(picture, path)), path.stem, warning=warning)
+        scene = _scene(segment.Session.load(path, source=photo, relink=relink))
+        is_saved = photo is None and not relink
+        return Document(scene, path.stem, project=path, has_own_settings=True, is_saved=is_saved)
+    picture, warnings = first_page(path)
+    return Document(_scene(_new_session(picture, path)), path.stem, warning=" ".join(warnings))
 
 
 def from_sample(name: str) -> Document:
     return from_file(segment.sample(name).image_path)
 
 
-def from_album(photo: Path, project: Path) -> Document:
-    if project.exists():
-        return Document(
-            _scene(segment.Session.load(project, source=photo)),
-            photo.stem,
-            entry=photo.name,
-            has_own_settings=True,
-        )
-    picture, warning = _first_page(photo)
+def from_picture(picture: Picture) -> Document:
+    return Document(_scene(_new_session(picture)), "pasted")
+
+
+def from_folder(folder: PhotoFolder, name: str, relink: bool = False) -> Document:
+    session, warning = folder.open(name, relink=relink)
     return Document(
-        _scene(segment.Session(picture, source=photo)), photo.stem, warning=warning, entry=photo.name
+        _scene(session),
+        Path(name).stem,
+        warning=warning,
+        entry=name,
+        has_own_settings=name in folder.started,
+        is_saved=not relink,
     )
 
 
-def from_picture(picture: Picture) -> Document:
-    return Document(_scene(_new_session(picture)), "pasted")
+def from_visit(session: segment.Session, name: str) -> Document:
+    """A folder's photo as it was left, with its undo."""
+    return Document(_scene(session), Path(name).stem, entry=name, has_own_settings=True)
+
+
+def from_annotations(path: Path, picture: Picture, photo: Path) -> Document:
+    """One photo, with the objects that a labelled set gives it."""
+    annotations = Annotations(path, photo.parent, [photo.name], None)
+    annotations.check_matched()
+    labelled = annotations.find(photo.name)
+    assert labelled is not None
+    check_shape(labelled.shape, picture.pixels.shape[:2])
+    session = segment.Session(picture, source=photo)
+    warnings = [*add_objects(session, labelled.objects), *labelled.faults]
+    session.clear_history()
+    return Document(_scene(session), photo.stem, warning=" ".join(warnings), has_own_settings=True)
 
 
 def _starts_as_zip(path: Path) -> bool:
@@ -66,19 +91,9 @@ def _starts_as_zip(path: Path) -> bool:
     return False
 
 
-def _first_page(path: Path) -> tuple[Picture, str]:
-    try:
-        return segment.files.read_picture(path), ""
-    except ValueError:
-        # Naming a page mends only the refusal of a file with several; any other error comes again.
-        picture = segment.files.read_picture(path, page=1)
-        return picture, f"{path.name} has several pages or frames; this is the first."
-
-
 def _new_session(picture: Picture, source: Path | None = None) -> segment.Session:
-    """A session that denoises if the picture is a bitmap, which is grey with two levels."""
-    session, pixels = segment.Session(picture, source=source), picture.pixels
-    if pixels.ndim == 2 and np.all((pixels == pixels.min()) | (pixels == pixels.max())):
+    session = segment.Session(picture, source=source)
+    if segment.is_scan(picture):
         session.configure(task="denoise")
     return session
 

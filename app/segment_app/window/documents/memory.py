@@ -1,5 +1,7 @@
 """What the window remembers from one run to the next."""
 
+import hashlib
+import os
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -18,6 +20,14 @@ class Memory:
 
     def keep_folder(self, purpose: str, folder: Path) -> None:
         self._settings.setValue(f"folders/{purpose}", str(folder))
+
+    def export_of(self, photos: Path) -> Path | None:
+        """Where a folder of photos was last exported to."""
+        name = str(self._settings.value(_export_key(photos), ""))
+        return Path(name) if name else None
+
+    def keep_export(self, photos: Path, output: Path) -> None:
+        self._settings.setValue(_export_key(photos), str(output))
 
     @property
     def recent(self) -> list[tuple[Path, Path | None]]:
@@ -38,3 +48,8 @@ class Memory:
             for key, value in zip(("path", "work"), entry, strict=True):
                 self._settings.setValue(key, str(value or ""))
         self._settings.endArray()
+
+
+def _export_key(photos: Path) -> str:
+    """A path cannot be a key, as its slashes would make groups."""
+    return f"exports/{hashlib.sha256(os.fsencode(photos)).hexdigest()[:16]}"

@@ -15,7 +15,7 @@ from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer
 
 import segment
 
-from ...labelling.folder import SUFFIX
+from ...labelling.projects import SUFFIX
 from ..worker import Worker
 
 _LONGEST_NAME = 60

@@ -16,6 +16,7 @@ _SHAPES = {
     "box": '<path d="M4 8V5h3M10.5 5h3M17 5h3v3M20 11v2M20 16v3h-3M13.5 19h-3M7 19H4v-3M4 13v-2"/>',
     "touch": '<path d="M4 20l1-5L16 4l4 4L9 19zM14 6l4 4M5 15l4 4"/>',
     "lasso": '<path d="M7 15C2 13 3 5 12 5s10 6 6 9c-3 2-7 2-11 1zM7 15c-2 2 2 3 0 6"/>',
+    "hole": '<circle cx="12" cy="12" r="9"/><circle cx="12" cy="12" r="3.5" fill="currentColor"/>',
     "hair": '<path d="M6 21C6 13 5 8 3 5M10 21c0-7 0-12 1-18M14 21c0-7 2-11 5-15M18 21c0-3 1-6 3-8"/>',
     "subject": '<path d="M3 8V3h5M16 3h5v5M21 16v5h-5M8 21H3v-5M7 18c0-5 10-5 10 0"/>'
     '<circle cx="12" cy="9.5" r="2.7"/>',
@@ -35,6 +36,7 @@ _SHAPES = {
     "right": '<path d="M9 5l7 7-7 7"/>',
     "up": '<path d="M5 15l7-7 7 7"/>',
     "done": '<path d="M5 13l4.5 4.5L19 7" stroke="#3fc79f" stroke-width="2.6"/>',
+    "started": f'<circle cx="12" cy="12" r="3.5" fill="{ACCENT}" stroke="none"/>',
     "close": '<path d="M7 7l10 10M17 7L7 17"/>',
 }
 

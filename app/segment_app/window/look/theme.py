@@ -10,6 +10,7 @@ UNSURE = (0, 158, 115)
 
 STAGE, PANEL, CONTROL, BORDER = "#17191d", "#24272d", "#33373f", "#454a54"
 TEXT, QUIET, DISABLED, ACCENT = "#e8eaed", "#a4abb6", "#686e78", "#e69f00"
+WARNING = "#ff8f6b"
 HANDLE = 14
 """The width of a slider's handle."""
 
@@ -36,6 +37,9 @@ QLabel[kind="overflow"] {{ background: {CONTROL}; border-radius: 5px; padding: 6
 QListView {{ background: {STAGE}; border: none; }}
 QListView::item {{ padding: 2px; }}
 QListView::item:selected {{ background: #4d4126; color: {TEXT}; }}
+QTabBar::tab {{ background: {PANEL}; color: {QUIET}; border-bottom: 2px solid {CONTROL}; padding: 5px; }}
+QTabBar::tab:selected {{ color: {TEXT}; border-color: {ACCENT}; }}
+QTabBar::tab:disabled {{ color: {DISABLED}; }}
 QFrame[kind="stage"] {{ background: {STAGE}; }}
 QFrame[kind="failure"] {{ background: #6b2f10; }}
 QFrame[kind="notice"] {{ background: #123f5c; }}

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
     QLabel,
+    QListWidget,
     QSizePolicy,
     QSlider,
     QToolButton,
@@ -46,6 +47,19 @@ def button(action: QAction | None = None, kind: str = "") -> QToolButton:
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     if action:
         widget.setDefaultAction(action)
+    return widget
+
+
+def rows(name: str, tip: str) -> QListWidget:
+    """A list that takes the height that there is, down to about two rows."""
+    widget = QListWidget()
+    widget.setAccessibleName(name)
+    widget.setToolTip(tip)
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    widget.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+    widget.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+    widget.setMinimumHeight(3 * widget.fontMetrics().height())
     return widget
 
 
@@ -105,7 +119,7 @@ class Dial(QWidget):
         layout.setVerticalSpacing(2)
         layout.addWidget(label(name), 0, 0)
         if inline:
-            self.slider.setFixedWidth(100)
+            self.slider.setFixedWidth(80)
             self._reading.setFixedWidth(self.fontMetrics().horizontalAdvance(show(values[-1])) + 4)
             layout.addWidget(self.slider, 0, 1)
             layout.addWidget(self._reading, 0, 2)
@@ -138,7 +152,8 @@ class Choice(QWidget):
         """`options` gives each value's text and tooltip."""
         super().__init__()
         self.buttons: dict[Any, QToolButton] = {}
-        group, layout = QButtonGroup(self), QHBoxLayout(self)
+        self._group = QButtonGroup(self)
+        layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
         for value, (text, tip) in options.items():
@@ -147,11 +162,15 @@ class Choice(QWidget):
             each.setToolTip(tip)
             each.setCheckable(True)
             each.clicked.connect(lambda _=False, value=value: self.chosen.emit(value))
-            group.addButton(each)
+            self._group.addButton(each)
             layout.addWidget(each)
 
     def show_value(self, value: object) -> None:
-        self.buttons[value].setChecked(True)
+        """None leaves every button up."""
+        self._group.setExclusive(False)
+        for each, widget in self.buttons.items():
+            widget.setChecked(each == value)
+        self._group.setExclusive(True)
 
 
 def choice_button(action: QAction | None = None) -> QToolButton:

@@ -1,4 +1,4 @@
-"""The list of a folder's photos, with those that are done ticked."""
+"""The list of a folder's photos, with a tick on those that are done and a dot on those begun."""
 
 from typing import Any
 
@@ -6,10 +6,10 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelInde
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QListView, QVBoxLayout, QWidget
 
-from ...labelling.folder import PhotoFolder
+from ...labelling.photo_folder import PhotoFolder
 from ..look.icons import icon
 from ..shell.commands import Commands
-from .controls import Line, button
+from .controls import Line, button, choice_button
 
 _Index = QModelIndex | QPersistentModelIndex
 
@@ -21,7 +21,10 @@ class _Names(QAbstractListModel):
         super().__init__(parent)
         blank = QPixmap(20, 20)
         blank.fill(Qt.GlobalColor.transparent)
-        self.folder, self._icons = folder, (QIcon(blank), icon("done"))
+        self.folder = folder
+        self._blank = QIcon(blank)
+        self._started = icon("started")
+        self._done = icon("done")
 
     def rowCount(self, parent: _Index | None = None) -> int:
         return len(self.folder.names)
@@ -29,7 +32,9 @@ class _Names(QAbstractListModel):
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         name = self.folder.names[index.row()]
         if role == Qt.ItemDataRole.DecorationRole:
-            return self._icons[name in self.folder.done]
+            if name in self.folder.done:
+                return self._done
+            return self._started if name in self.folder.started else self._blank
         return name if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole) else None
 
 
@@ -38,7 +43,9 @@ class PhotoList(QWidget):
 
     def __init__(self, commands: Commands) -> None:
         super().__init__()
-        self.rows, self.count = QListView(), Line("quiet")
+        self.rows = QListView()
+        self.count = Line("quiet")
+        self._commands = commands
         self._names: _Names | None = None
         self.rows.setUniformItemSizes(True)
         self.rows.setAccessibleName("Photos")
@@ -52,8 +59,12 @@ class PhotoList(QWidget):
             buttons.addWidget(widget, widget is self.count)
         layout.addLayout(buttons)
         layout.addWidget(self.rows)
+        flags = QHBoxLayout()
+        flags.addWidget(choice_button(commands.done))
+        flags.addWidget(choice_button(commands.finish))
+        layout.addLayout(flags)
         layout.setContentsMargins(6, 4, 6, 6)
-        self.setFixedWidth(190)
+        self.setFixedWidth(180)
         self.hide()
 
     def show_folder(self, folder: PhotoFolder | None, current: str) -> None:
@@ -65,4 +76,5 @@ class PhotoList(QWidget):
             self.rows.setModel(self._names)
         self.rows.setCurrentIndex(self._names.index(folder.names.index(current)))
         self.count.setText(f"{len(folder.done.intersection(folder.names)):,} of {len(folder.names):,} done")
+        self._commands.done.setChecked(current in folder.done)
         self.rows.viewport().update()

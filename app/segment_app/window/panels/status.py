@@ -18,6 +18,7 @@ class Status(QStatusBar):
     def __init__(self, stop: QAction) -> None:
         super().__init__(sizeGripEnabled=False)
         self.note, self.reading, self.zoom = Line(), label(), label(kind="quiet")
+        self.reading.setMinimumWidth(1)  # A long one must not widen the window.
         self._standing = ""
         self._spinner, self._stop = QProgressBar(minimum=0, maximum=0, textVisible=False), button(stop)
         self._spinner.setFixedSize(90, 8)

@@ -1,24 +1,33 @@
-"""Every command with its words, keys and icon, and the menus and toolbar that hold them."""
+"""Every command with its words, keys and icon."""
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+from collections.abc import Sequence
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 import segment
 
 from ..canvas.layers import View
 from ..look.icons import icon
-from ..panels.controls import button
 from .words import VIEW_CAPTIONS
 
 _Key = QKeySequence.StandardKey
+_BRUSHES = {
+    "object": ("&Object", "Paint what to keep"),
+    "background": ("&Background", "Paint what to remove; the right button too"),
+}
+_INK_BRUSHES = {
+    "object": ("&Keep", "Paint over writing to bring it back"),
+    "background": ("Re&move", "Paint over marks to remove them; the right button too"),
+}
 
 
 class Commands:
     """The actions, which others connect and enable."""
 
     def __init__(self, window: QMainWindow) -> None:
-        self._window, new = window, self._new
+        self._window = window
+        new = self._new
         self.open = new("&Open…", "Open a picture or a project", _Key.Open, symbol="open")
         self.open_folder = new("Open &Folder…", "Work through a folder of photos", "Ctrl+Shift+O")
         self.next = new(
@@ -31,20 +40,34 @@ class Commands:
             "PgUp",
             symbol="left",
         )
+        self.next_undone = new("Next Photo Not D&one", "Open the next photo that is not done", "U")
+        self.done = new("&Done", "Whether this photo is done, even with no objects", "Shift+D")
+        self.finish = new("Done &and Next", "Call this photo done, and open the next that is not", "D")
+        self.finish.setIconText("Done, Next")
+        self.relink = new("Relin&k Photos", "Give the work on moved or renamed photos back to them")
         self.recent = QMenu("Open &Recent", window)
         self.samples = {name: new(name.capitalize(), "Open this sample") for name in offered_samples()}
         self.save = new("&Save Project", "Save the picture, marks and mask", _Key.Save, symbol="save")
         self.save_as = new("Save Project &As…", "Save under another name", "Ctrl+Shift+S")
         self.import_seeds = new("&Import Seeds…", "Replace the strokes with those of a file")
         self.open_mask = new("Open Mas&k…", "Start from a mask that was made elsewhere, to correct it")
+        self.open_annotations = new("Open A&nnotations…", "Start from COCO, YOLO or masks, to correct them")
         self.export_cutout = new("Export &Cut-out…", "Write the object alone", "Ctrl+E")
         self.export_mask = new("Export &Mask…", "Write the mask in black and white", "Ctrl+Shift+E")
         self.export_seeds = new("Export See&ds…", "Write the strokes, for `segment cut --seeds`")
-        kinds = "as cut-outs, label images, COCO JSON and YOLO polygons"
-        self.export_objects = new("Export O&bjects…", f"Write this picture's objects {kinds}")
-        self.export_folder = new("Export Fo&lder…", f"Write the objects of every photo that is done {kinds}")
+        self.export_objects = new("Export O&bjects…", "Write this picture's objects and their classes")
+        self.export_folder = new("Export Fo&lder…", "Write the folder's objects as a set to train on")
         self.export_animation = new("Export An&imation…", "Write the replay that is shown as a GIF")
         self.export_animation.setIconText("Export…")
+        self.for_folders = [
+            self.next,
+            self.previous,
+            self.next_undone,
+            self.done,
+            self.finish,
+            self.relink,
+            self.export_folder,
+        ]
         self.quit = new("&Quit", "Close the window", "Ctrl+Q", _Key.Close)
 
         self.undo = new("&Undo", "Take back the last change", _Key.Undo, symbol="undo")
@@ -56,29 +79,35 @@ class Commands:
         self.solve = new("Solve &Again", "Bring the mask up to date", "F5")
         self.subject = new("Select &Subject", "Start from the picture's main subject", "A", symbol="subject")
         self.subject.setIconText("Subject")
-        self.fill_holes = new("Fill &Holes", "Add all that the object encloses", "O")
+        self.fill_holes = new("Fill Small &Holes", "Add the specks that the object encloses", "O")
         self.recompute = new("Reco&mpute", "Cut afresh from all the marks", "Shift+F5")
 
-        self.add_object = new("&Add Object", "Start on another object in this picture", "Ctrl+N", "Ins")
+        self.add_object = new(
+            "&Add Object", "Start on another object; so do Enter and Shift+click", "Ctrl+N", "Ins"
+        )
         self.next_object = new("&Next Object", "Work on the next object in the list", "Ctrl+Down")
-        self.rename_object = new("&Rename", "Name the object; in exports, “sheep 2” is a sheep", "F2")
+        self.previous_object = new("&Previous Object", "Work on the one before it", "Ctrl+Up")
+        self.type_class = new("&Type Its Class", "Type the object's class", "C", "F2")
         self.colour_object = new("&Colour…", "Choose the object's colour")
         self.hide_object = new("&Hide or Show", "Hide the object, or show it again", "Ctrl+Shift+H")
-        self.delete_object = new("&Delete", "Delete the object, which undo brings back", "Ctrl+Del")
+        self.delete_object = new("&Delete", "Delete the object, which undo brings back", "Del", "Ctrl+Del")
         self.for_objects = [
             self.add_object,
             self.next_object,
-            self.rename_object,
+            self.previous_object,
+            self.type_class,
             self.colour_object,
             self.hide_object,
             self.delete_object,
         ]
+        self.class_keys = [new(f"Class {digit}", "Give the object this class") for digit in range(1, 10)]
+        self.edit_classes = new("&Edit Classes…", "Write the list of classes, which fixes their numbers")
+        self.edit_classes.setIconText("List…")
+        self.load_classes = new("&Load Classes…", "Follow a classes.txt, a data.yaml or a COCO file")
 
         self.tools = {
-            "object": new("&Object", "Paint what to keep", "F", symbol="object"),
-            "background": new(
-                "&Background", "Paint what to remove; the right button too", "B", symbol="background"
-            ),
+            "object": new(*_BRUSHES["object"], "F", symbol="object"),
+            "background": new(*_BRUSHES["background"], "B", symbol="background"),
             "eraser": new("&Eraser", "Rub out strokes", "E", symbol="eraser"),
             "box": new("Bo&x", "Drag a box around the object", "R", symbol="box"),
             "touch": new(
@@ -90,6 +119,7 @@ class Commands:
             "lasso": new(
                 "L&asso", "Lasso: add all that you circle; the right button removes", "L", symbol="lasso"
             ),
+            "hole": new("Fill &Hole", "Fill Hole: click in a hole of the object", "G", symbol="hole"),
             "hair": new(
                 "&Refine Edge",
                 "Refine Edge: paint over hair or fur; the right button erases",
@@ -101,10 +131,8 @@ class Commands:
         self.larger = new("&Larger Brush", "Make the brush larger", "]")
         self.smaller = new("&Smaller Brush", "Make the brush smaller", "[")
 
-        self.views = {
-            view: new(view.value, VIEW_CAPTIONS[view], str(key)) for key, view in enumerate(View, 1)
-        }
-        self.strokes = new("Show &Strokes", "Show or hide the strokes and the box", "S")
+        self.views = {view: new(view.value, VIEW_CAPTIONS[view]) for view in View}
+        self.strokes = new("Show &Strokes", "Show or hide the strokes, the box and the names", "S")
         self.zoom_in = new("Zoom &In", "Zoom in", _Key.ZoomIn, "Ctrl+=", "+", "=")
         self.zoom_out = new("Zoom &Out", "Zoom out", _Key.ZoomOut, "-")
         self.fit = new("&Fit", "Show the whole picture", "Ctrl+0", "0", symbol="fit")
@@ -117,63 +145,27 @@ class Commands:
         self.help = new("&Keys and Mouse", "List the keys and what the mouse does", "F1")
         self.about = new("&About", "The version")
         self._make_checkable()
+        self._classes_have_digits: bool | None = None
+        self.share_digits(with_classes=False)
 
-    def fill_menus(self) -> None:
-        samples = QMenu("Open Sam&ple", self._window)
-        samples.addActions(list(self.samples.values()))
-        exports = [self.export_cutout, self.export_mask, self.export_seeds, self.export_animation]
-        menus = {
-            "&File": [
-                [self.open, self.open_folder, self.recent.menuAction(), samples.menuAction()],
-                [self.import_seeds, self.open_mask],
-                [self.next, self.previous],
-                [self.save, self.save_as],
-                exports,
-                [self.export_objects, self.export_folder],
-                [self.quit],
-            ],
-            "&Edit": [
-                [self.undo, self.redo, self.clear],
-                [self.subject, self.fill_holes, self.recompute],
-                [self.copy, self.paste],
-                [self.stop, self.solve],
-            ],
-            "&Objects": [self.for_objects[:2], self.for_objects[2:]],
-            "&Tools": [list(self.tools.values()), [self.swap, self.larger, self.smaller]],
-            "&View": [
-                list(self.views.values()),
-                [self.strokes],
-                [self.zoom_in, self.zoom_out, self.fit, self.actual_size],
-            ],
-            "&Replay": [[self.replay], [self.play, self.step_back, self.step_forward]],
-            "&Help": [[self.help, self.about]],
-        }
-        for title, groups in menus.items():
-            menu = self._window.menuBar().addMenu(title)
-            for group in groups:
-                menu.addSeparator()
-                menu.addActions(group)
+    def share_digits(self, *, with_classes: bool) -> None:
+        """The digits pick either classes or views. With Alt, they always pick views."""
+        if with_classes == self._classes_have_digits:
+            return
+        self._classes_have_digits = with_classes
+        for digit, action in enumerate(self.class_keys, 1):
+            _describe(action, "Give the object this class", [str(digit)] if with_classes else [])
+        for digit, (view, action) in enumerate(self.views.items(), 1):
+            keys = [f"Alt+{digit}"] if with_classes else [str(digit), f"Alt+{digit}"]
+            _describe(action, VIEW_CAPTIONS[view], keys)
 
-    def make_toolbar(self, brush_size: QWidget) -> QToolBar:
-        bar = _Toolbar("Tools", movable=False)
-        bar.setIconSize(QSize(20, 20))
-        bar.toggleViewAction().setVisible(False)
-        bar.addActions([self.open, self.save])
-        bar.addSeparator()
-        bar.add_with_text(self.subject)
-        for name, action in self.tools.items():
-            bar.add_with_text(action) if name in ("object", "background") else bar.addAction(action)
-        bar.addWidget(brush_size)
-        bar.addSeparator()
-        bar.addActions([self.undo, self.redo, self.clear, self.fit])
-        gap = QWidget()
-        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        bar.addWidget(gap)
-        bar.add_with_text(self.replay)
-        return bar
+    def name_brushes(self, *, for_ink: bool) -> None:
+        for name, (text, tip) in (_INK_BRUSHES if for_ink else _BRUSHES).items():
+            self.tools[name].setText(text)
+            _describe(self.tools[name], tip, self.tools[name].shortcuts())
 
     def _make_checkable(self) -> None:
-        for actions in (self.tools.values(), self.views.values(), [self.strokes], [self.replay]):
+        for actions in (self.tools.values(), self.views.values(), [self.strokes], [self.replay], [self.done]):
             group = QActionGroup(self._window)
             group.setExclusive(len(actions) > 1)
             for action in actions:
@@ -184,9 +176,7 @@ class Commands:
 
     def _new(self, text: str, tip: str, *keys: str | _Key, symbol: str = "") -> QAction:
         action = QAction(text, self._window)
-        action.setShortcuts([QKeySequence(key) for key in keys])
-        shown = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(f"{tip}  ({shown})" if shown else tip)
+        _describe(action, tip, keys)
         if symbol:
             action.setIcon(icon(symbol))
             action.setIconVisibleInMenu(False)
@@ -194,32 +184,12 @@ class Commands:
         return action
 
 
+def _describe(action: QAction, tip: str, keys: Sequence[str | _Key | QKeySequence]) -> None:
+    action.setShortcuts([QKeySequence(key) for key in keys])
+    shown = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    action.setToolTip(f"{tip}  ({shown})" if shown else tip)
+
+
 def offered_samples() -> list[str]:
     """The samples that have work in them; the clean originals are only for comparing."""
     return [name for name in segment.sample_names() if not name.endswith("-clean")]
-
-
-class _Toolbar(QToolBar):
-    """Its buttons give up their words where the window is too narrow for them."""
-
-    def __init__(self, title: str, *, movable: bool) -> None:
-        super().__init__(title, movable=movable)
-        self._worded: list[QToolButton] = []
-        self._full_width = 0
-
-    def add_with_text(self, action: QAction) -> None:
-        self._worded.append(widget := button(action))
-        widget.setIconSize(self.iconSize())
-        widget.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.addWidget(widget)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._full_width = max(self._full_width, self.sizeHint().width())
-        style = Qt.ToolButtonStyle
-        for widget in self._worded:
-            widget.setToolButtonStyle(
-                style.ToolButtonTextBesideIcon
-                if self.width() >= self._full_width
-                else style.ToolButtonIconOnly
-            )
-        super().resizeEvent(event)

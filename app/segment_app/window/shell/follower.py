@@ -1,16 +1,15 @@
 """Keeps a scene's mask and layer up with its session, off the interface thread."""
 
-import copy
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 import segment
 
 from ..canvas.layers import Layer, View, make_layer
+from ..canvas.objects import OtherObjects, top_of
 from ..canvas.scene import Scene
-from ..worker import Job, Worker
+from ..worker import Worker
 
 _SLOW_ABOVE_PIXELS = 1_000_000
 _REST_MILLISECONDS = 300
@@ -41,7 +40,8 @@ class Follower(QObject):
     def watch(self, scene: Scene) -> None:
         """Start afresh on a scene."""
         self.stop()
-        self._scene, scene.mask, scene.layer = scene, None, None
+        self._scene = scene
+        scene.mask = scene.layer = None
         self.settle()
         self.find_others()
 
@@ -58,26 +58,32 @@ class Follower(QObject):
     def settle(self) -> None:
         """Show the exact result, after a preview if it will be slow."""
         is_slow = self._scene is not None and self._scene.session.seeds.size > _SLOW_ABOVE_PIXELS
-        self.follow() if is_slow else self._outdate()
+        if is_slow:
+            self.follow()
+        else:
+            self._outdate()
         self._solve()
 
     def find_others(self) -> None:
         """Bring the objects that are not selected up to date. No drag can change them."""
         if scene := self._scene:
-            session = copy.copy(scene.session)
+            session = scene.session
             if len(session.objects) == 1:
                 self._others.cancel()
                 scene.others = None
             else:
                 self._others.submit(
-                    lambda job: job.post(self._show_others, scene, _labels_of_others(session, job))
+                    lambda job: job.post(self._show_others, scene, OtherObjects.find(session, job.check))
                 )
 
     def redraw(self) -> None:
         """Make the layer of the scene's view. While there is no exact result, the next one will."""
         if (scene := self._scene) and self.result:
-            session, unsure = scene.session, scene.session.unsure.copy() if scene.has_unsure else None
-            make = partial(make_layer, scene.view, session.picture, session.settings, self.result, unsure)
+            session = scene.session
+            unsure = session.unsure.copy() if scene.has_unsure else None
+            make = partial(
+                make_layer, scene.view, scene.term, session.picture, session.settings, self.result, unsure
+            )
             self._layers.submit(lambda job: job.post(self._show_layer, scene, make(job.check)))
         self.changed.emit()
 
@@ -105,6 +111,11 @@ class Follower(QObject):
     def _show_exact(self, scene: Scene, result: segment.SessionResult) -> None:
         self.result = result
         self._previews.cancel()
+        if scene.is_denoising:
+            scene.found_method = result.method
+        else:
+            scene.top = top_of(result.mask)
+            scene.is_empty = scene.top is None
         self._show_mask(scene, result)
         self.redraw()
         self.settled.emit()
@@ -119,13 +130,6 @@ class Follower(QObject):
         scene.layer = layer
         self.changed.emit()
 
-    def _show_others(self, scene: Scene, labels: np.ndarray) -> None:
-        scene.others = labels
+    def _show_others(self, scene: Scene, others: OtherObjects) -> None:
+        scene.others = others
         self.changed.emit()
-
-
-def _labels_of_others(session: segment.Session, job: Job) -> np.ndarray:
-    """It uses the session up."""
-    shown = [0, *(0 if each.is_hidden else place + 1 for place, each in enumerate(session.objects))]
-    session.clear()
-    return np.array(shown, np.uint8)[session.labels(progress=job.check)]

@@ -10,21 +10,25 @@ from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
-import segment
-
 from ...reporting import explain
-from ..dialogs import choose_input, is_waiting, show_text, wait_for
-from ..documents.documents import Documents, offered
+from ..dialogs import is_waiting, show_text
+from ..documents.classes import Classes
+from ..documents.documents import Documents
 from ..documents.exports import Exports
+from ..documents.imports import Imports
 from ..documents.loading import Document
+from ..documents.navigation import Navigator
+from ..documents.opening import Opener, offered
+from ..documents.set_exports import SetExports
 from ..lesson.entry import open_lesson
 from ..panels.controls import Banner
 from ..panels.status import Status, StatusLog
 from ..panels.welcome import Welcome
 from . import words
+from .bars import fill_menus, make_toolbar
 from .commands import Commands
 from .editor import Editor
-from .objects import connect_objects
+from .objects import ObjectEditor
 
 _LARGEST_AT_FIRST = QSize(1440, 920)
 
@@ -33,10 +37,17 @@ class MainWindow(QMainWindow):
     def __init__(self, recovery_folder: Path) -> None:
         super().__init__()
         self.commands = Commands(self)
-        self.status, self.banner = Status(self.commands.stop), Banner()
-        self.welcome, self.editor = Welcome(self.commands), Editor(self.commands, self.status)
+        self.status = Status(self.commands.stop)
+        self.banner = Banner()
+        self.welcome = Welcome(self.commands)
+        self.editor = Editor(self.commands, self.status)
         self.documents = Documents(self, recovery_folder)
-        self._toolbar, self._pages = self.commands.make_toolbar(self.editor.brush_size), QStackedWidget()
+        self.classes = Classes(self.documents)
+        self.navigator = Navigator(self.documents, self.classes)
+        self.opener = Opener(self.documents, self.navigator)
+        self._objects = ObjectEditor(self.editor, self.commands, self.documents, self.classes)
+        self._toolbar = make_toolbar(self.commands, self.editor.toolbox.size)
+        self._pages = QStackedWidget()
         self._log = StatusLog(self.status)
         logging.getLogger("segment").addHandler(self._log)
         self._lay_out()
@@ -45,8 +56,8 @@ class MainWindow(QMainWindow):
 
     def start(self, path: Path | None, work: Path | None = None) -> None:
         """Offer back the work of a killed window, or else open `path`."""
-        if not self._run(self.documents.offer_recovery) and path:
-            self._run(partial(self.documents.open, path, work), keep_banner=True)
+        if not self._run(self.opener.offer_recovery) and path:
+            self._run(partial(self.opener.open, path, work), keep_banner=True)
 
     def report(self, error: Exception, aim: str = "solve") -> None:
         """Show what could not be done, and why."""
@@ -56,7 +67,7 @@ class MainWindow(QMainWindow):
         event.setAccepted(bool(self._run(self.documents.let_go)))
         if event.isAccepted():
             self.editor.shut_down()
-            self.documents.shut_down()
+            self.documents.leave_album()
             logging.getLogger("segment").removeHandler(self._log)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -65,12 +76,12 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         # Later, because the program that the drop came from is frozen until this returns.
-        opening = partial(self.documents.open_offered, offered(event.mimeData()))
+        opening = partial(self.opener.open_offered, offered(event.mimeData()))
         QTimer.singleShot(0, self, lambda: self._run(opening))
         event.accept()
 
     def _lay_out(self) -> None:
-        self.commands.fill_menus()
+        fill_menus(self, self.commands)
         self.addToolBar(self._toolbar)
         self._toolbar.hide()
         self._pages.addWidget(self.welcome)
@@ -87,24 +98,33 @@ class MainWindow(QMainWindow):
         self.resize((self.screen().availableSize() * 0.92).boundedTo(_LARGEST_AT_FIRST))
 
     def _connect(self) -> None:
-        commands, documents, exports = (
-            self.commands,
-            self.documents,
-            Exports(self, self.documents, self.editor.replay),
-        )
+        commands = self.commands
+        documents = self.documents
+        opener = self.opener
+        navigator = self.navigator
+        imports = Imports(documents, opener, navigator, self.classes, self.editor.edit)
+        exports = Exports(documents, self.editor.replay)
+        set_exports = SetExports(documents, self.classes)
         handlers: dict[QAction, Callable[[], object]] = {
-            commands.open: documents.choose_and_open,
-            commands.open_folder: documents.choose_and_open_folder,
-            commands.next: partial(documents.step, 1),
-            commands.previous: partial(documents.step, -1),
-            commands.export_objects: exports.objects,
-            commands.export_folder: exports.folder,
-            commands.paste: lambda: documents.open_offered(offered(QGuiApplication.clipboard().mimeData())),
+            commands.open: opener.choose_file,
+            commands.open_folder: opener.choose_folder,
+            commands.paste: lambda: opener.open_offered(offered(QGuiApplication.clipboard().mimeData())),
             commands.save: documents.save,
             commands.save_as: partial(documents.save, choose_name=True),
-            commands.import_seeds: self._import_seeds,
-            commands.open_mask: self._open_mask,
-            commands.fill_holes: self._fill_holes,
+            commands.next: partial(navigator.step, 1),
+            commands.previous: partial(navigator.step, -1),
+            commands.next_undone: navigator.go_to_undone,
+            commands.done: lambda: self._set_done(commands.done.isChecked()),
+            commands.finish: self._finish_photo,
+            commands.relink: navigator.relink,
+            commands.import_seeds: imports.seeds,
+            commands.open_mask: imports.mask,
+            commands.open_annotations: imports.annotations,
+            commands.load_classes: imports.classes,
+            commands.edit_classes: self._objects.edit_classes,
+            commands.fill_holes: self._objects.fill_holes,
+            commands.export_objects: set_exports.objects,
+            commands.export_folder: set_exports.folder,
             commands.export_cutout: exports.cutout,
             commands.export_mask: exports.mask,
             commands.export_seeds: exports.seeds,
@@ -112,14 +132,16 @@ class MainWindow(QMainWindow):
             commands.copy: exports.copy,
             commands.help: lambda: show_text(self, "Keys and Mouse", words.HELP),
             commands.about: self._show_about,
-            **{action: partial(documents.open_sample, name) for name, action in commands.samples.items()},
+            **{action: partial(opener.open_sample, name) for name, action in commands.samples.items()},
             commands.samples["lesson"]: partial(open_lesson, self, documents),
         }
         for action, handler in handlers.items():
             action.triggered.connect(lambda _=False, handler=handler: self._run(handler))
-        connect_objects(self.editor, commands, self.report)
+        self.editor.canvas.hole_clicked.connect(
+            lambda point: self._run(partial(self._objects.fill_holes, point))
+        )
         commands.recent.aboutToShow.connect(self._list_recent)
-        self.editor.photos.chosen.connect(lambda place: self._run(partial(documents.go_to, place)))
+        self.editor.photos.chosen.connect(lambda place: self._run(partial(navigator.go_to, place)))
         commands.quit.triggered.connect(self.close)
         documents.opened.connect(self._show_document)
         documents.changed.connect(self._show_title)
@@ -141,7 +163,7 @@ class MainWindow(QMainWindow):
     def _show_document(self, document: Document) -> None:
         self._toolbar.show()
         self._pages.setCurrentWidget(self.editor)
-        self.editor.show_scene(document.scene)
+        self.editor.show_scene(document.scene, is_in_folder=self.documents.album is not None)
         if document.warning:
             self.banner.say(document.warning)
 
@@ -151,46 +173,31 @@ class MainWindow(QMainWindow):
         album = self.documents.album
         self.setWindowModified(self.documents.is_modified)
         self.editor.photos.show_folder(album.folder if album else None, document.entry if document else "")
-        for action in (self.commands.next, self.commands.previous, self.commands.export_folder):
+        for action in self.commands.for_folders:
             action.setEnabled(album is not None)
 
     def _list_recent(self) -> None:
         menu = self.commands.recent
         menu.clear()
         for path, work in self.documents.memory.recent:
-            opening = partial(self.documents.open, path, work)
+            opening = partial(self.opener.open, path, work)
             menu.addAction(str(path).replace("&", "&&"), partial(self._run, opening))
         if menu.isEmpty():
             menu.addAction("Nothing yet").setEnabled(False)
 
-    def _import_seeds(self) -> None:
-        self._take_in("Import Seeds", "import the seeds", segment.files.read_seeds, segment.Session.set_seeds)
+    def _set_done(self, is_done: bool) -> bool:
+        """Say whether the photo's flag was set."""
+        was_set = False
+        with self.documents.attempt("mark the photo"):
+            if is_done:
+                self._objects.check_before_done()
+            was_set = self.navigator.set_done(is_done)
+        self._show_title()
+        return was_set
 
-    def _open_mask(self) -> None:
-        def read(path: Path, picture: segment.files.Picture) -> object:
-            return segment.files.read_prior(path, picture) > 0.5
-
-        self._take_in("Open Mask", "open the mask", read, segment.Session.set_mask)
-
-    def _take_in(self, title: str, aim: str, read: Callable[..., object], apply: Callable[..., None]) -> None:
-        if document := self.documents.current:
-            with self.documents.attempt(aim):
-                path = choose_input(
-                    self, title, self.documents.folder, "Pictures (*.png *.bmp *.tif *.tiff *.webp)"
-                )
-                values = wait_for(
-                    self, f"Reading {path.name}…", lambda _: read(path, document.scene.session.picture)
-                )
-                self.editor.edit(lambda scene: apply(scene.session, values))
-
-    def _fill_holes(self) -> None:
-        if document := self.documents.current:
-            with self.documents.attempt("fill the holes"):
-                session, before = document.scene.session, document.scene.session.revision
-                wait_for(self, "Solving…", lambda job: session.solve(progress=job.check))
-                self.editor.edit(lambda _: session.fill_holes())
-                if session.revision == before:
-                    self.status.announce("The object has no holes.")
+    def _finish_photo(self) -> None:
+        if self._set_done(True):
+            self.navigator.go_to_undone()
 
     def _show_about(self) -> None:
         summary = "Cuts objects out of pictures and denoises bitmaps, with graph cuts done by max-product."

@@ -1,53 +1,149 @@
-"""What the commands and the list do to a picture's objects."""
+"""What the commands, the lists and the canvas do to a picture's objects."""
 
 from collections.abc import Callable
+from functools import partial
 
+import numpy as np
+from PySide6.QtCore import QObject, QPointF
 from PySide6.QtGui import QAction
 
 from segment import Session
 
-from ..dialogs import choose_colour
+from ...labelling.summary import some
+from ..canvas.objects import category_of
+from ..dialogs import Role, ask, choose_colour, edit_lines, wait_for
+from ..documents.classes import Classes, is_blank
+from ..documents.documents import Documents
+from ..worker import CancelledError
 from .commands import Commands
 from .editor import Editor
 
+_SMALL_HOLE = 0.02
+"""The largest hole that Fill Small Holes takes, as a share of the object's area."""
 
-def connect_objects(editor: Editor, commands: Commands, report: Callable[[Exception, str], object]) -> None:
-    listing = editor.sidebar.objects
+_LIST_HELP = "One class a line. The first is number 0 in exports, so add new ones at the end."
 
-    def edit(change: Callable[[Session], object]) -> None:
-        try:
-            editor.edit(lambda scene: change(scene.session))
-        except ValueError as error:
-            report(error, "change the objects")
-            if editor.canvas.scene:
-                listing.show_objects(editor.canvas.scene.session, again=True)
-        editor.canvas.setFocus()
 
-    def add(session: Session) -> None:
-        session.add_object()
-        commands.tools["object"].setChecked(True)
+class ObjectEditor(QObject):
+    def __init__(self, editor: Editor, commands: Commands, documents: Documents, classes: Classes) -> None:
+        super().__init__(editor)
+        self._editor = editor
+        self._commands = commands
+        self._documents = documents
+        self._classes = classes
+        self._sidebar = editor.sidebar
+        changes: dict[QAction, Callable[[Session], object]] = {
+            commands.add_object: self._add,
+            commands.next_object: partial(_select_along, 1),
+            commands.previous_object: partial(_select_along, -1),
+            commands.colour_object: self._recolour,
+            commands.hide_object: lambda session: _hide(
+                session.selected, not session.objects[session.selected].is_hidden, session
+            ),
+            commands.delete_object: lambda session: session.delete_object(session.selected),
+            **{action: partial(self._pick_class, place) for place, action in enumerate(commands.class_keys)},
+        }
+        for action, change in changes.items():
+            action.triggered.connect(lambda _=False, change=change: self._edit(change))
+        commands.type_class.triggered.connect(self._start_typing)
+        editor.canvas.object_asked.connect(commands.add_object.trigger)
+        editor.canvas.object_picked.connect(self._select)
+        self._sidebar.objects.chosen.connect(self._select)
+        self._sidebar.objects.hidden.connect(
+            lambda place, is_hidden: self._edit(partial(_hide, place, is_hidden))
+        )
+        self._sidebar.classes.chosen.connect(lambda text: self._edit(partial(classes.assign, text=text)))
+        self._sidebar.classes.left.connect(editor.canvas.setFocus)
+        documents.changed.connect(self._show_classes)
 
-    def recolour(session: Session) -> None:
-        colour = choose_colour(editor, "Colour", session.objects[session.selected].colour)
+    def edit_classes(self) -> None:
+        with self._documents.attempt("change the classes"):
+            self._classes.use_names(edit_lines(self._editor, "Classes", _LIST_HELP, self._classes.numbered))
+
+    def fill_holes(self, point: QPointF | None = None) -> None:
+        """The one at a point of the picture, or else the small ones."""
+        document = self._documents.current
+        if document is None:
+            return
+        session = document.session
+        before = session.revision
+        with self._documents.attempt("fill the holes"):
+            wait_for(self._editor, "Solving…", lambda job: session.solve(progress=job.check))
+            if point is None:
+                self._editor.edit(lambda _: session.fill_holes(largest=_SMALL_HOLE))
+                news = "The object has no small holes. To fill a large one, press G and click in it."
+            else:
+                self._editor.edit(lambda _: session.fill_holes(at=(point.x() - 0.5, point.y() - 0.5)))
+                news = "That is no hole: the object does not enclose it."
+            if session.revision == before:
+                self._documents.announced.emit(news)
+
+    def check_before_done(self) -> None:
+        """Raise CancelledError if an object would be exported wrongly, and the user goes back to it."""
+        document = self._documents.current
+        if document is None or document.scene.is_denoising:
+            return
+        session = document.session
+        is_last = session.selected == len(session.objects) - 1
+        if is_last and is_blank(session):  # It was only made ready for a next object.
+            if len(session.objects) == 1:
+                return
+            self._edit(lambda session: session.delete_object(session.selected))
+        labels = wait_for(self._editor, "Solving…", lambda job: session.labels(progress=job.check))
+        areas = np.bincount(labels.ravel(), minlength=len(session.objects) + 1)[1:]
+        empty = [each.name for each, area in zip(session.objects, areas, strict=True) if area == 0]
+        classless = [each.name for each in session.objects if category_of(each) is None]
+        doubts = []
+        if empty:
+            doubts.append(f"Empty, so exports leave them out: {some(empty)}.")
+        if classless and self._classes.offered:
+            doubts.append(f"With no class, so exported as “object”: {some(classless)}.")
+        choices = {"Go &Back": Role.RejectRole, "&Done Anyway": Role.AcceptRole}
+        question = f"Is “{document.entry}” done?"
+        if doubts and ask(self._editor, question, "\n".join(doubts), choices) == Role.RejectRole:
+            raise CancelledError
+
+    def _edit(self, change: Callable[[Session], object]) -> None:
+        with self._documents.attempt("change the objects"):
+            self._editor.edit(lambda scene: change(scene.session))
+        self._editor.canvas.setFocus()
+
+    def _select(self, place: int) -> None:
+        self._edit(lambda session: session.select_object(place))
+
+    def _add(self, session: Session) -> None:
+        self._classes.add_object(session)
+        self._editor.toolbox.start_object()
+        self._sidebar.turn_to_objects()
+
+    def _recolour(self, session: Session) -> None:
+        colour = choose_colour(self._editor, "Colour", session.objects[session.selected].colour)
         session.change_object(session.selected, colour=colour)
 
-    changes: dict[QAction, Callable[[Session], object]] = {
-        commands.add_object: add,
-        commands.next_object: lambda session: session.select_object(
-            (session.selected + 1) % len(session.objects)
-        ),
-        commands.colour_object: recolour,
-        commands.hide_object: lambda session: session.change_object(
-            session.selected, is_hidden=not session.objects[session.selected].is_hidden
-        ),
-        commands.delete_object: lambda session: session.delete_object(session.selected),
-    }
-    for action, change in changes.items():
-        action.triggered.connect(lambda _=False, change=change: edit(change))
-    commands.rename_object.triggered.connect(listing.rename)
-    listing.chosen.connect(lambda place: edit(lambda session: session.select_object(place)))
-    listing.changed.connect(
-        lambda place, name, is_hidden: edit(
-            lambda session: session.change_object(place, name=name, is_hidden=is_hidden)
-        )
-    )
+    def _pick_class(self, place: int, session: Session) -> None:
+        offered = self._classes.offered
+        if place < len(offered):
+            self._classes.assign(session, offered[place])
+        else:
+            self._documents.announced.emit(f"There is no class {place + 1} yet. Press C and type one.")
+
+    def _start_typing(self) -> None:
+        self._sidebar.turn_to_objects()
+        self._sidebar.classes.field.setFocus()
+
+    def _show_classes(self) -> None:
+        if document := self._documents.current:
+            has_keys = self._documents.album is not None or bool(self._classes.given)
+            self._commands.share_digits(with_classes=has_keys)
+            keys = len(self._commands.class_keys) if has_keys else 0
+            self._sidebar.classes.show_classes(
+                self._classes.offered, category_of(document.scene.selected), keys
+            )
+
+
+def _select_along(steps: int, session: Session) -> None:
+    session.select_object((session.selected + steps) % len(session.objects))
+
+
+def _hide(place: int, is_hidden: bool, session: Session) -> None:
+    session.change_object(place, is_hidden=is_hidden)

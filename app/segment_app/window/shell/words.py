@@ -12,13 +12,15 @@ HELP = """<table cellspacing="6">
 <tr><td><b>Left button</b></td><td>Use the tool: object (F), background (B), eraser (E) or box (R)</td></tr>
 <tr><td><b>Right button</b></td><td>Paint background</td></tr>
 <tr><td><b>T, L, H</b></td><td>Touch Up, Lasso, Refine Edge; the right button does the opposite</td></tr>
-<tr><td><b>A, O</b></td><td>Select the subject; fill holes</td></tr>
-<tr><td><b>Ctrl+N, F2</b></td><td>Add an object; rename it</td></tr>
+<tr><td><b>A, O, G</b></td><td>Select the subject; fill small holes; click a hole to fill it</td></tr>
+<tr><td><b>Enter, Shift+click</b></td><td>Start another object; click on one to go back to it</td></tr>
+<tr><td><b>C, 1 to 9</b></td><td>Type the object's class; in a folder, pick it</td></tr>
+<tr><td><b>D, U</b></td><td>In a folder: done, and go on; the next photo that is not done</td></tr>
 <tr><td><b>N, Shift+N</b></td><td>In a folder: the next photo, the one before</td></tr>
 <tr><td><b>[ and ]</b></td><td>Brush size</td></tr>
 <tr><td><b>Wheel, pinch</b></td><td>Zoom at the pointer; 0 shows the whole picture</td></tr>
 <tr><td><b>Middle button</b></td><td>Pan; so does dragging with Space held</td></tr>
-<tr><td><b>1 to 6</b></td><td>Views; S hides the strokes</td></tr>
+<tr><td><b>1 to 6</b></td><td>Views (with Alt, in a folder); S hides strokes and names</td></tr>
 <tr><td><b>P , .</b></td><td>In the replay: play or pause, step back, step forward</td></tr>
 <tr><td><b>Esc</b></td><td>Stop solving</td></tr>
 </table>"""
@@ -34,6 +36,7 @@ VIEW_CAPTIONS = {
 _TOOL_HINTS = {
     "touch": "Paint to add exactly those pixels, and right-drag to remove them.",
     "lasso": "Drag around a part to add it, or right-drag to remove it.",
+    "hole": "Click in a hole to fill it. O fills all the small ones.",
     "hair": "Paint over hair or fur, out to its tips. Right-drag to take that back.",
 }
 _VIEW_HINTS = {
@@ -55,6 +58,8 @@ _REMEDIES = {  # What the library advises a script or a command, and what serves
     r"; for a mask from cv2\.grabCut[^.]*": "",
     r" \([\d.]+% of the pixels\)| The exact option solves the whole grid\.": "",
     r"cut it instead": "choose Cut out instead",
+    r"raise faint ink \([^)]*\)": "raise Faint ink, or paint over them",
+    r"use method 'levels'": "choose Two levels",
     r"lower the smoothness": "lower Smoothness",
 }
 
@@ -66,26 +71,26 @@ def for_window(message: str) -> str:
     return message
 
 
-def hint(scene: Scene, tool: str) -> str:
+def hint(scene: Scene, tool: str, is_in_folder: bool) -> str:
     """One line on what to do next."""
     if scene.frame:
         return "Point at a pixel to read its numbers, and zoom in to follow a chain."
     if scene.view in _VIEW_HINTS and scene.mask is not None:
         return _VIEW_HINTS[scene.view]
     if scene.is_denoising:
-        is_comparing = scene.view is View.OVERLAY
-        return (
-            "Drag across the picture to compare before and after."
-            if is_comparing
-            else "Export it when it is clean."
-        )
+        return "Paint over lost writing to bring it back, and right-drag over marks to remove them."
     if tool in _TOOL_HINTS:
         return _TOOL_HINTS[tool]
     if tool == "box":
         if scene.session.box is None:
             return "Drag a box around the whole object."
         return "Drag the box or a side to move it, or click outside to remove it."
-    if scene.mask is None and not scene.is_drawing:
+    is_unmarked = scene.mask is None and not scene.is_drawing
+    if is_in_folder and is_unmarked:
+        return "Click on an object. Press D when the photo is done."
+    if is_in_folder:
+        return "Enter starts the next object, C or a digit sets the class, and D ends the photo."
+    if is_unmarked:
         return "Click or paint on the object that you want to keep, or press Subject."
     return "Click missing parts, and right-click parts to remove. Export when it looks right."
 
@@ -93,7 +98,11 @@ def hint(scene: Scene, tool: str) -> str:
 def caption(scene: Scene) -> str:
     """What the view shows."""
     if scene.is_denoising and scene.view in (View.OVERLAY, View.MASK):
-        return "Before and after, side by side" if scene.view is View.OVERLAY else "The clean bitmap"
+        return (
+            "Before and after. Drag the line between them"
+            if scene.view is View.OVERLAY
+            else "The clean bitmap"
+        )
     return VIEW_CAPTIONS[scene.view]
 
 
@@ -120,12 +129,18 @@ def reading(scene: Scene, spot: QPointF) -> str:
         parts += [
             f"{name} {number(value, signed=layer.scale.knee is not None)}" for name, value in values.items()
         ]
+        if layer.terms:
+            terms = (
+                f"{name} {number(round(float(each[at(each.shape)]), 2), signed=True)}"
+                for name, each in layer.terms.items()
+            )
+            parts[-1] += f" nats: {', '.join(terms)}"
     if scene.frame and scene.frame.islands is not None:
         sign = int(scene.frame.islands[at(scene.frame.islands.shape)])
         parts.append(f"{_labels(scene)[sign > 0]} island" if sign else "no island")
     elif not scene.frame and scene.mask is not None:
         parts.append(_labels(scene)[bool(scene.mask[at(scene.mask.shape)])])
-    if scene.session.seeds[row, column] and not scene.is_denoising:
+    if scene.strokes[row, column]:
         parts.append("seeded")
     return "  ·  ".join(parts)
 

@@ -1,0 +1,110 @@
+"""The objects that are not being worked on, and every object's name on the canvas."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+import segment
+
+from ...labelling.projects import class_of
+
+_ANCHOR_GRID = 500
+"""Names are placed on a grid of about this many cells along the picture's longer side."""
+
+
+@dataclass(frozen=True, eq=False)
+class OtherObjects:
+    """All but the selected one, as they were when a worker last looked."""
+
+    objects: tuple[segment.SessionObject, ...]
+    selected: int
+    labels: np.ndarray
+    """0 where none is shown, or else its place in `objects` plus 1."""
+    anchors: dict[int, QPointF]
+    """Where the name of each that is shown goes, by its place."""
+    empty: frozenset[int]
+    """The places of those that have no pixel."""
+
+    @classmethod
+    def find(cls, session: segment.Session, progress: Callable[[int], None]) -> "OtherObjects":
+        """It may have to solve."""
+        rest = copy.copy(session)
+        objects = rest.objects
+        selected = rest.selected
+        rest.clear()
+        labels = rest.labels(progress=progress)
+        areas = cv2.calcHist([labels], [0], None, [256], [0, 256]).ravel()
+        others = [place for place in range(len(objects)) if place != selected]
+        empty = frozenset(place for place in others if areas[place + 1] == 0)
+        shown = [place for place in others if place not in empty and not objects[place].is_hidden]
+        table = np.zeros(256, np.uint8)
+        for place in shown:
+            table[place + 1] = place + 1
+        anchors = {place: _middle(labels == place + 1) for place in shown}
+        return cls(objects, selected, cv2.LUT(labels, table), anchors, empty)
+
+    def fits(self, session: segment.Session) -> bool:
+        """Whether its places still mean the same objects."""
+        return self.selected == session.selected and len(self.objects) == len(session.objects)
+
+    def at(self, point: QPointF) -> int | None:
+        """The place of the one that is shown at a point of the picture."""
+        height, width = self.labels.shape
+        if not (0 <= point.x() < width and 0 <= point.y() < height):
+            return None
+        label = int(self.labels[int(point.y()), int(point.x())])
+        return label - 1 if label else None
+
+
+def category_of(about: segment.SessionObject) -> str | None:
+    """None for an object that has neither a class nor a name of its own."""
+    category = class_of(about)
+    return None if about.category is None and category == "object" else category
+
+
+def title_of(about: segment.SessionObject) -> str:
+    """Its name, and its class too if the name does not say it."""
+    category = class_of(about)
+    return about.name if about.name.startswith(category) else f"{about.name} ({category})"
+
+
+def top_of(mask: np.ndarray) -> QPointF | None:
+    """The middle of its highest row, or None if it is empty."""
+    row = int(mask.any(axis=1).argmax())
+    columns = np.flatnonzero(mask[row])
+    return QPointF(columns[columns.size // 2] + 0.5, row) if columns.size else None
+
+
+def tag_size(painter: QPainter, about: segment.SessionObject) -> QSizeF:
+    metrics = painter.fontMetrics()
+    return QSizeF(metrics.horizontalAdvance(title_of(about)) + 10, metrics.height() + 2)
+
+
+def draw_tag(painter: QPainter, about: segment.SessionObject, centre: QPointF, is_selected: bool) -> None:
+    """The selected object's is filled with its colour, and the others' have a rim of theirs."""
+    tag = QRectF(QPointF(), tag_size(painter, about))
+    tag.moveCenter(centre)
+    colour = QColor(*about.colour)
+    fill = colour if is_selected else QColor(0, 0, 0, 150)
+    is_light = 0.3 * fill.red() + 0.6 * fill.green() + 0.1 * fill.blue() > 125
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(colour, 1))
+    painter.setBrush(fill)
+    painter.drawRoundedRect(tag, 4, 4)
+    painter.setPen(QColor("black" if is_light else "white"))
+    painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, title_of(about))
+
+
+def _middle(mask: np.ndarray) -> QPointF:
+    """The point deepest inside a mask that is not empty."""
+    left, top, width, height = cv2.boundingRect(mask.view(np.uint8))
+    step = max(1, max(width, height) // _ANCHOR_GRID)
+    cells = mask[top : top + height : step, left : left + width : step]
+    depth = cv2.distanceTransform(np.pad(cells, 1).view(np.uint8), cv2.DIST_L2, 3)[1:-1, 1:-1]
+    row, column = np.unravel_index(depth.argmax(), depth.shape)
+    return QPointF(left + step * int(column) + 0.5, top + step * int(row) + 0.5)

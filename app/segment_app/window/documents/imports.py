@@ -1,0 +1,101 @@
+"""Strokes, masks, annotations and lists of classes that were made elsewhere."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+import segment
+from segment.files import Picture
+
+from ..canvas.scene import Scene
+from ..dialogs import choose_input, wait_for
+from . import loading
+from .album import Album
+from .classes import Classes
+from .documents import Documents
+from .navigation import Navigator
+from .opening import Opener
+
+_MAPS = "Pictures (*.png *.bmp *.tif *.tiff *.webp)"
+_SETS = "COCO, YOLO or masks (*.json *.yaml *.yml *.txt *.png)"
+_CLASS_LISTS = "Lists of classes (*.txt *.names *.yaml *.yml *.json)"
+
+
+class Imports:
+    def __init__(
+        self,
+        documents: Documents,
+        opener: Opener,
+        navigator: Navigator,
+        classes: Classes,
+        edit: Callable[[Callable[[Scene], object]], None],
+    ) -> None:
+        self._documents = documents
+        self._opener = opener
+        self._navigator = navigator
+        self._classes = classes
+        self._edit = edit
+        self._window = documents.window
+
+    def seeds(self) -> None:
+        with self._documents.attempt("import the seeds"):
+            seeds = self._read_map("Import Seeds", segment.files.read_seeds)
+            self._edit(lambda scene: scene.session.set_seeds(seeds))
+
+    def mask(self) -> None:
+        with self._documents.attempt("open the mask"):
+            mask = self._read_map("Open Mask", segment.files.read_prior) > 0.5
+            self._edit(lambda scene: scene.session.set_mask(mask))
+
+    def classes(self) -> None:
+        with self._documents.attempt("load the classes"):
+            path = choose_input(self._window, "Load Classes", self._documents.folder, _CLASS_LISTS)
+            self._classes.use_file(path)
+
+    def annotations(self) -> None:
+        """A set that has a file for each picture is chosen by any one of those files."""
+        documents = self._documents
+        with documents.attempt("open the annotations"):
+            path = choose_input(self._window, "Open Annotations", documents.folder, _SETS)
+            if path.suffix.lower() in (".txt", ".png"):
+                path = path.parent
+            if documents.album:
+                self._annotate_folder(documents.album, path)
+            else:
+                self._annotate_picture(path)
+
+    def _annotate_folder(self, album: Album, path: Path) -> None:
+        if not self._documents.save():
+            return
+        folder = album.folder
+        summary = wait_for(self._window, f"Reading {path.name}…", lambda _: folder.use_annotations(path))
+        album.find_classes()
+        self._navigator.reopen()
+        lines = [f"Opened {path.name}", *summary.lines()]
+        if folder.started:
+            lines.append(f"Photos that already have work ({len(folder.started):,}) keep it")
+        self._documents.advised.emit(". ".join(lines) + ".")
+
+    def _annotate_picture(self, path: Path) -> None:
+        document = self._documents.current
+        if document is None or (photo := document.source) is None:
+            raise ValueError("annotations go by the picture's file name, and it has none; open its file")
+        annotated = wait_for(
+            self._window,
+            f"Reading {path.name}…",
+            lambda _: loading.from_annotations(path, document.session.picture, photo),
+            only_reads=True,
+        )
+        self._opener.replace(annotated)
+
+    def _read_map(self, title: str, read: Callable[[Path, Picture], np.ndarray]) -> np.ndarray:
+        document = self._documents.current
+        assert document is not None
+        path = choose_input(self._window, title, self._documents.folder, _MAPS)
+        return wait_for(
+            self._window,
+            f"Reading {path.name}…",
+            lambda _: read(path, document.session.picture),
+            only_reads=True,
+        )

@@ -1,0 +1,109 @@
+"""Opening a picture, a project, a sample, a paste, or the work of a window that was killed."""
+
+import time
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtGui import QImage
+
+import segment
+
+from ...labelling.projects import SUFFIX
+from ..canvas.images import to_picture
+from ..dialogs import PICTURES, Role, ask, choose_folder, choose_input, wait_for
+from . import loading, relinking
+from .documents import Documents
+from .loading import Document
+from .navigation import Navigator
+
+
+class Opener:
+    def __init__(self, documents: Documents, navigator: Navigator) -> None:
+        self._documents = documents
+        self._navigator = navigator
+        self._window = documents.window
+
+    def choose_file(self) -> None:
+        kinds = f"Pictures, scans and projects ({PICTURES} *.pdf *{SUFFIX})"
+        with self._documents.attempt("open the file"):
+            self.open(choose_input(self._window, "Open", self._documents.folder, kinds))
+
+    def choose_folder(self) -> None:
+        with self._documents.attempt("open the folder"):
+            self.open(choose_folder(self._window, "Open Folder", self._documents.folder))
+
+    def open(self, path: Path, work: Path | None = None) -> None:
+        """A picture, a project, or a folder of photos with the place for its work."""
+        documents = self._documents
+        path = path.absolute()
+        if path.is_dir():
+            self._navigator.open_folder(path, work)
+            return
+        with documents.attempt(f"open {path.name}"):
+            if self.replace(relinking.open_file(self._window, path)) and not _is_sample(path):
+                documents.folder = path.parent
+                documents.memory.keep_recent(path)
+
+    def open_sample(self, name: str) -> None:
+        self._load(name, partial(loading.from_sample, name))
+
+    def open_offered(self, offer: Path | QImage | None) -> None:
+        """Open what `offered` found in a drop or on the clipboard."""
+        if isinstance(offer, Path):
+            self.open(offer)
+        elif offer is None:
+            self._documents.announced.emit("There is no picture to paste; copy a picture or its file first.")
+        else:
+            self._load("the picture", lambda: loading.from_picture(to_picture(offer)))
+
+    def replace(self, document: Document) -> bool:
+        """It is loaded first, so that a bad file costs neither the open document nor a question."""
+        if not self._documents.let_go():
+            return False
+        self._documents.show(document)
+        return True
+
+    def offer_recovery(self) -> bool:
+        """Offer the work of windows that were killed, and say whether one was restored."""
+        documents = self._documents
+        choices = {"&Restore": Role.AcceptRole, "&Discard": Role.DestructiveRole, "&Later": Role.RejectRole}
+        with documents.attempt("restore the unsaved work"), closing(documents.recovery.orphans()) as orphans:
+            for orphan in orphans:
+                when = time.strftime("%d %B at %H:%M", time.localtime(orphan.stat().st_mtime))
+                detail = f"The window ended without saving it. This copy is from {when}."
+                answer = ask(self._window, f"Restore the unsaved work on “{orphan.stem}”?", detail, choices)
+                if answer == Role.AcceptRole:
+                    self._restore(orphan)
+                    return True
+                if answer == Role.RejectRole:
+                    break
+                orphan.unlink()
+        return False
+
+    def _load(self, name: str, load: Callable[[], Document]) -> None:
+        with self._documents.attempt(f"open {name}"):
+            self.replace(wait_for(self._window, f"Opening {name}…", lambda _: load(), only_reads=True))
+
+    def _restore(self, orphan: Path) -> None:
+        document = wait_for(self._window, "Restoring…", lambda _: loading.from_file(orphan), only_reads=True)
+        document.project = None
+        document.is_saved = False
+        self._documents.recovery.adopt(orphan)
+        self._documents.show(document)
+
+
+def offered(data: QMimeData | None) -> Path | QImage | None:
+    """The file or the image in a drop or on the clipboard."""
+    if data is None:
+        return None
+    if files := [url.toLocalFile() for url in data.urls() if url.isLocalFile()]:
+        return Path(files[0])
+    image = QImage(data.imageData()) if data.hasImage() and data.imageData() else QImage()
+    return None if image.isNull() else image
+
+
+def _is_sample(path: Path) -> bool:
+    return path.stem in segment.sample_names() and path.resolve() == segment.sample(path.stem).image_path
