@@ -11,6 +11,7 @@ import segment
 
 OWN_LIST = "classes.txt"
 _USUAL_NAMES = (OWN_LIST, "data.yaml")
+_OPENING_BYTES = 4096
 LIST_COPY = "classes-copy.json"
 """So that the numbers outlast a shared file that is moved or deleted."""
 ANNOTATIONS_COPY = "classes-of-annotations.json"
@@ -21,6 +22,17 @@ def list_in(*folders: Path) -> Path | None:
     """The first list that its user has put in one of these folders."""
     paths = (folder / name for folder in folders for name in _USUAL_NAMES)
     return next((path for path in paths if path.is_file() and path.stat().st_size), None)
+
+
+def companion_of(annotations: Path, class_file: Path | None) -> Path | None:
+    """The COCO file of classes, if the annotations are a list of results, whose pictures it also names."""
+    if class_file is None or class_file.name == LIST_COPY or class_file.resolve() == annotations.resolve():
+        return None
+    if not all(path.suffix.lower() == ".json" and path.is_file() for path in (annotations, class_file)):
+        return None
+    with annotations.open("rb") as file:
+        before_first_record = file.read(_OPENING_BYTES).partition(b"{")[0]
+    return class_file if b"[" in before_first_record else None
 
 
 def read_list(path: Path) -> segment.files.ClassList:

@@ -229,13 +229,16 @@ class PhotoFolder:
 
         Unless the folder has a list of classes already, it takes the set's, so that the numbers stay.
         """
-        annotations = Annotations(path, self.photos, self._without_masks(path), self.given_classes or None)
+        companion = class_lists.companion_of(path, self.class_file)
+        classes = companion or self.given_classes or None
+        annotations = Annotations(path, self.photos, self._without_masks(path), classes)
         annotations.check_matched()
         (self.work / ANNOTATIONS_COPY).unlink(missing_ok=True)
         if not self.given_classes and annotations.labelled.classes:
             self._follow(path, annotations.labelled.classes)
         with self._changing() as record:
             record.annotations = recorded_path(path, self.work)
+            record.companion = "" if companion is None else recorded_path(companion, self.work)
         self._keep_annotations_classes()
         self._annotations = annotations
         return annotations.summary()
@@ -244,7 +247,8 @@ class PhotoFolder:
         """They are read when they are first needed."""
         with self._reading:
             if self._annotations is None and (path := self.annotations_file) is not None:
-                classes = self._annotations_classes() or None
+                companion = found_path(self._record.companion, self.work)
+                classes = companion or self._annotations_classes() or None
                 self._annotations = Annotations(path, self.photos, self.names, classes)
             return self._annotations
 

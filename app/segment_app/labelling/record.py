@@ -23,6 +23,8 @@ class FolderRecord:
     last: str = ""
     class_file: str = ""
     annotations: str = ""
+    companion: str = ""
+    """The COCO file whose ids the annotations use, should they be a list of results."""
     split: dict[str, str] = field(default_factory=dict)
     """Photos that were put in a part of the training set against their lot, and stay there."""
 

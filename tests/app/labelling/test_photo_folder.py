@@ -252,3 +252,17 @@ def test_a_training_set_has_only_numbers_for_ids(work, run):
     made = json.loads(Path("set/annotations/instances_train.json").read_text())
     ids = [(each["id"], each["source_id"]) for each in made["images"] + made["annotations"]]
     assert ids == [(1, "a"), (1, "f3")]
+
+
+def test_results_stay_with_the_photos_that_their_coco_file_names(work):
+    work.photo("photos/1.png")
+    work.photo("photos/2.png")
+    content = {"images": [{"id": 1, "file_name": "2.png"}], "categories": [{"id": 4, "name": "cat"}]}
+    Path("all.json").write_text(json.dumps(content))
+    Path("results.json").write_text(json.dumps([{"image_id": 1, "category_id": 4, "bbox": [2, 2, 9, 9]}]))
+    folder = PhotoFolder(PHOTOS)
+    folder.use_classes(Path("all.json"))
+    folder.use_annotations(Path("results.json"))
+    folder.set_classes(["dog", "cat"])
+    pictures = PhotoFolder(PHOTOS).annotations().pictures
+    assert {name: each.objects[0].category for name, each in pictures.items()} == {"2.png": "cat"}
