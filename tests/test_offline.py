@@ -104,7 +104,7 @@ class Watched:
         return paths
 
     def strays(self, *allowed):
-        """What was written outside `allowed` and the cache of kernels. To make a folder above them is fine."""
+        """What was written outside `allowed` and the kernels' cache. Making a folder above them is fine."""
         places = [*allowed, self.home / ".cache/apmp-segment", Path(os.devnull), Path("/proc/self")]
         places += PACKAGE.rglob("__pycache__")
         if "NUMBA_CACHE_DIR" in os.environ:

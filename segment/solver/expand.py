@@ -1,7 +1,5 @@
 """Minimise an energy of several labels, as far as expansion moves can."""
 
-import itertools
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..runtime.arrays import Array
 from ..runtime.workers import Progress, Workers
 from .energies.costs import Number
-from .expansion.expander import Expander
+from .expansion.expander import descend
 from .expansion.problem import Problem
 from .solve import solve
 
@@ -55,6 +53,7 @@ def expand(
     """Label a grid or a graph by alpha-expansion, in which each move is an exact solve by APMP.
 
     A move lets any set of variables take one label. The labels take turns until none lowers the energy.
+    That holds exactly for integers, and for floats but for rounding in proportion to what the result pays.
     The result does not depend on the threads.
 
     Args:
@@ -69,23 +68,21 @@ def expand(
         on_move: called after each move with its label, a copy of the labels, and their energy.
     """
     problem = Problem(unary, weights, distances, edges)
-    labels, moves = problem.checked_start(start), 0
+    labels = problem.checked_start(start)
+    moves = 0
 
     def report(alpha: int) -> None:
         if on_move:
             on_move(alpha, labels.astype(np.int32), problem.evaluate(labels))
 
     if problem.count == 2:
-        labels, moves = solve(problem.binary(), threads=threads, progress=progress).labels.view(np.int8), 1
+        labels = solve(problem.binary(), threads=threads, progress=progress).labels.view(np.int8)
+        moves = 1
         report(1)
     elif labels.size:
-        with Workers(threads, math.prod(problem.shape), progress) as workers:
-            expander, idle = Expander(problem, labels, workers), 0
-            for alpha in itertools.cycle(range(problem.count)):
-                # A move that has just been made cannot improve on itself.
-                idle = 1 if expander.expand(alpha) else idle + 1
+        with Workers(threads, labels.size, progress) as workers:
+            for alpha in descend(problem, labels, workers):
+                moves += 1
                 report(alpha)
-                if idle == problem.count:
-                    break
-            moves = expander.moves
+    problem.check_result(labels)
     return Expansion(labels.astype(np.int32), problem.evaluate(labels), problem.count <= 2, moves)

@@ -98,9 +98,7 @@ def test_every_move_is_that_of_a_fresh_exact_solve(case, monkeypatch):
     if case == "shared messages":
         monkeypatch.setattr(expander, "MOST_MESSAGE_BYTES", 70_000)
     if case == "messages started afresh":
-        monkeypatch.setattr(
-            expander.Expander, "_widest", property(lambda _: 20, lambda *_: None), raising=False
-        )
+        monkeypatch.setattr(expander, "_message_type", lambda *_: (np.dtype(np.int32), 20))
     problem = (flat, by_edge) if case == "graph" else (unary, weights)
     result = segment.expand(
         *problem, distances, edges=edges if case == "graph" else None, on_move=lambda *move: seen.append(move)

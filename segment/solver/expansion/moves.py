@@ -1,25 +1,6 @@
 """One expansion move, compiled: build it in the solver's arrays, and read its optimum back.
 
-The problem. In the move for label `alpha`, each variable keeps its label (0) or takes `alpha` (1). If the
-distances obey the triangle inequality, that is a submodular binary energy (Boykov, Veksler and Zabih 2001).
-
-Messages. Each edge holds one message for each label, which its first variable adds to its cost of that label
-and its second subtracts (Komodakis, Tziritas and Paragios 2007). A variable's *height* for a label is its
-unary with those added. The messages of the labels that an edge's variables have now always differ by just
-what the edge pays. So a move's excess is the height of `alpha` less the present height, and its residuals
-come from the message of `alpha` alone, once that is *clamped* to keep them from going negative. Phase 1
-then changes that message, which is kept for the label's next move (Alahari, Kohli and Torr 2008).
-
-Skipping. After its move, no variable has a negative excess for `alpha`. That stays so until it or a
-neighbour changes label, so a later move looks only there. It *opens* the arcs of each variable that the
-negative tree takes in, and sends chains again. When every variable of that tree is open, no chain can leave
-it, so the part that was never built cannot matter.
-
-Between moves the solver's arrays are blank: no residual, no excess and no tree.
-
-Tie-break. The fewest variables take `alpha`, so the labels do not depend on the messages or the threads.
-
-Overflow. Messages wander with the labels. `tally[WIDEST]` lets the caller start them afresh in time.
+The package's docstring has the terms and the invariants.
 """
 
 from typing import Any, NamedTuple
@@ -31,7 +12,7 @@ from ...runtime.kernels import inlined, kernel, pointer
 from ..compiled import search
 from ..compiled.search import IDLE, ROOT, State
 from ..compiled.topology import Topology, link, own_slots, slots
-from .problem import Pairs
+from .whole_costs import Pairs
 
 BLANK, SEEN, LOADED, OPEN = range(4)
 LISTED, FRONTIER, CHANGED, WIDEST = range(4)
@@ -49,7 +30,7 @@ class Duals(NamedTuple):
     changed_at: Array
     """By variable: the number of the move that last changed it."""
     strongest: int
-    """An excess is held to this size, which outweighs all of a variable's pairs."""
+    """An excess is held to this size, which is more than all of a variable's arcs can carry."""
 
 
 class Move(NamedTuple):
@@ -72,8 +53,14 @@ class Lists(NamedTuple):
 
 @inlined
 def _cost(pairs: Pairs, edge: int, first: int, second: int) -> np.int64:
-    distance = pointer(pairs.distances)[edge * pairs.stride + first * pairs.labels + second]
-    return np.int64(pointer(pairs.weights)[edge] * distance) + pairs.bump * (first != second)
+    if len(pairs.distances):
+        distance = pointer(pairs.distances)[edge * pairs.stride + first * pairs.labels + second]
+    else:
+        distance = np.int64(first != second)
+    cost = pointer(pairs.weights)[edge] * distance
+    if isinstance(cost, float):  # The compiler settles this.
+        return np.int64(min(cost, pairs.ceiling) * pairs.scale) + pairs.bump * (first != second)
+    return np.int64(cost)
 
 
 @inlined

@@ -1,8 +1,8 @@
-"""An energy of several labels, checked, and in the whole numbers that the moves work on."""
+"""An energy of several labels, checked."""
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,38 +12,54 @@ from ..energies.costs import Number
 from ..energies.either import AnyEnergy
 from ..energies.graph import Energy
 from ..energies.grid import GridEnergy, directions
+from . import metric
 
 MOST_LABELS = 2**15 - 1
-_BITS = 52
-"""Floats are scaled so that the pairs around one variable come to at most this many bits."""
-_BUMP = 3
-"""Added to every scaled float pair that differs, so that rounding cannot break the triangle inequality."""
-
-
-class Pairs(NamedTuple):
-    """As the kernels take them. Edge e pays `weights[e] * distances[e * stride + a * labels + b] + bump`."""
-
-    weights: Array
-    distances: Array
-    stride: int
-    labels: int
-    bump: int
+_TOLERANCE = 1e-9
+"""The share of a result's costs by which it may rest on distances that break the triangle inequality."""
 
 
 class Problem:
-    """`frame` is a binary energy with the same variables and edges, and no costs."""
+    """The caller's costs, which give the energy that is reported, and the same energy as it is solved."""
+
+    frame: AnyEnergy
+    """A binary energy with the same variables and edges, and no costs."""
+    weights: Array
+    """By edge, as the solver numbers them."""
+    unary: Array
+    """The caller's, plus whatever makes up for negative distances."""
+    metric: Array | None
+    """Distances of at least 0 that obey the triangle inequality; None if labels that differ are 1 apart."""
+    heaviest: Number
+    """No pair pays more by `metric`."""
+    heaviest_given: Number
+    """No pair's cost is larger in size by the caller's distances."""
 
     def __init__(self, unary: Any, weights: Any, distances: Any, edges: Any) -> None:
-        self.unary = _checked_unary(unary, is_graph=edges is not None)
-        self.shape, self.count = self.unary.shape[:-1], self.unary.shape[-1]
+        self._given_unary = _checked_unary(unary, is_graph=edges is not None)
+        self.shape = self._given_unary.shape[:-1]
+        self.count = self._given_unary.shape[-1]
+        self._read_pairs(weights, edges)
+        self._given_distances = None
+        if distances is not None:
+            tables = None if edges is None else len(self.weights)
+            self._given_distances = metric.checked_distances(distances, self.count, tables)
+        given = self._given_unary, self.weights, self._given_distances
+        self.exact = all(each is None or each.dtype.kind == "i" for each in given)
+        self.wide_type: type = np.int64 if self.exact else np.float64
+        self.heaviest_given = self._heaviest(self._given_distances)
+        if self.exact:
+            costs.check_size(self.heaviest_given, "a weight times a distance")
+        elif not self.heaviest_given < costs.LARGEST_FLOAT:
+            raise ValueError(f"a pair can cost {self.heaviest_given:g}; scale the costs down to under 1e290")
+        self._mend_distances()
+
+    def _read_pairs(self, weights: Any, edges: Any) -> None:
         blank = np.zeros((*self.shape, 2), np.int32)
-        self.frame: AnyEnergy
         if edges is None:
             given = GridEnergy(blank, weights)
-            self.frame, self._directions = (
-                GridEnergy(blank, dict.fromkeys(given.weights, np.int32(0))),
-                list(directions(given)),
-            )
+            self.frame = GridEnergy(blank, dict.fromkeys(given.weights, np.int32(0)))
+            self._directions = list(directions(given))
             dtype = np.result_type(np.int32, *(each.forward for each in self._directions))
             by_point = np.zeros((*self.shape, len(self._directions)), dtype)
             for k, each in enumerate(self._directions):
@@ -56,60 +72,103 @@ class Problem:
             raise ValueError(
                 "a weight is infinite; with several labels, only a unary can be a hard constraint"
             )
-        self.distances = _checked_distances(
-            distances, self.count, None if edges is None else len(self.weights)
-        )
-        self.exact = all(each.dtype.kind == "i" for each in (self.unary, self.weights, self.distances))
 
-    def in_whole_numbers(self, degree: int) -> tuple[Array, Array, Array, int, int]:
-        """The (n, labels) unary, the weights, the flat distances, the bump, and the most that a pair pays."""
-        unary, distances = self.unary.reshape(-1, self.count), self.distances.ravel()
-        sizes = np.abs(self.distances).max((-2, -1))
-        if self.exact:
-            heaviest = math.ceil(np.multiply(self.weights, sizes, dtype=float).max(initial=0) * (1 + 1e-15))
-            costs.check_size(64 * degree * heaviest, "64 times the pair costs around one variable")
-            return unary, self.weights, distances.astype(np.int64), 0, heaviest
-        heaviest = float(np.multiply(self.weights, sizes, dtype=float).max(initial=0))
-        if not degree * heaviest < costs.LARGEST_FLOAT:
-            raise ValueError(f"a pair can cost {heaviest:g}; scale the costs down to under 1e290")
-        scale = 2.0 ** min(_BITS - math.frexp(degree * heaviest)[1], 1000) if heaviest else 2.0**1000
-        # A label that costs more than all of a variable's pairs can save is never kept, however much more.
-        above = np.subtract(unary, unary.min(1, keepdims=True), dtype=float)
-        np.minimum(above, 2.0 ** (_BITS + 2) / scale, out=above)
-        whole = np.ceil(above * scale, out=above).astype(np.int64)
-        return (
-            whole,
-            self.weights * np.float64(scale),
-            distances.astype(float),
-            _BUMP,
-            int(heaviest * scale) + 2 * _BUMP,
-        )
+    def _heaviest(self, distances: Array | None) -> Number:
+        if distances is None:
+            farthest = min(1, self.count - 1)
+        else:
+            farthest = np.abs(distances, dtype=float).max((-2, -1))
+        with np.errstate(over="ignore"):
+            heaviest = float(np.multiply(self.weights, farthest, dtype=float).max(initial=0))
+        # A product of large integers may have been rounded down.
+        return math.floor(heaviest * (1 + 2**-50)) if self.exact else heaviest
+
+    def _mend_distances(self) -> None:
+        self.unary = self._given_unary
+        self.metric = None
+        self.heaviest = self.heaviest_given
+        self._lowered_by = None
+        if self._given_distances is None:
+            return
+        distances: Array = self._given_distances.astype(self.wide_type)
+        if isinstance(self.frame, Energy) and distances.min(initial=0) < 0:
+            if self.exact:
+                degree = int(np.bincount(self.frame.edges.ravel()).max())
+                costs.check_size(
+                    degree * self.heaviest_given, "the sum of the pair costs around one variable"
+                )
+            unary = self.unary if self.exact else self.above_cheapest()
+            self.unary, distances = metric.shifted(unary, self.frame.edges, self.weights, distances)
+            self.heaviest = self._heaviest(distances)
+        self.metric = distances if self.exact else metric.closed(distances)
+        if self.metric is not distances:
+            self._lowered_by = distances - self.metric
 
     def evaluate(self, labels: Array) -> Number:
         """In the caller's own costs."""
-        paid, dtype = (
-            [np.take_along_axis(self.unary, labels[..., None], -1)],
-            np.int64 if self.exact else float,
+        return costs.total(
+            _chosen(self._given_unary, labels), *self._pair_costs(labels, self._given_distances)
         )
-        if isinstance(self.frame, Energy):
-            tables = (np.arange(len(self.weights)),) * (self.distances.ndim - 2)
-            paid.append(
-                np.multiply(self.weights, self.distances[*tables, *labels[self.frame.edges.T]], dtype=dtype)
+
+    def above_cheapest(self) -> Array:
+        """A new (variables, labels) array of floats: each unary less its variable's least."""
+        unary = self.unary.reshape(-1, self.count)
+        wide = np.int64 if unary.dtype.kind == "i" else np.float64
+        with np.errstate(over="ignore"):
+            return np.subtract(unary, unary.min(1, keepdims=True), dtype=wide).astype(float, copy=False)
+
+    def paid(self, labels: Array) -> float:
+        """What the labels pay above each variable's cheapest label, as the energy is solved."""
+        return costs.total(
+            _chosen(self.above_cheapest(), labels.ravel()), *self._pair_costs(labels, self.metric)
+        )
+
+    def check_result(self, labels: Array) -> None:
+        """Refuse labels that only look good because a distance was lowered.
+
+        A break of the triangle inequality passes for rounding if it is small beside the table's largest
+        entry. Only the result shows whether it is small beside the costs that matter.
+        """
+        if self._lowered_by is None or self._given_distances is None:
+            return
+        unpaid = costs.total(*self._pair_costs(labels, self._lowered_by))
+        parts = _chosen(self._given_unary, labels), *self._pair_costs(labels, self._given_distances)
+        size = sum(np.abs(part, dtype=float).sum() for part in parts)
+        if unpaid > max(_TOLERANCE, self.count * metric.rounding_of(self._given_distances)) * size:
+            *_, first, last = costs.first(self._lowered_by == self._lowered_by.max())
+            raise ValueError(
+                f"the distances are no metric: from label {first} to {last} is {self._lowered_by.max():g} "
+                f"more than by way of other labels, and the result turns on that; {metric.REMEDY}"
             )
+
+    def _pair_costs(self, labels: Array, distances: Array | None) -> list[Array]:
+        if isinstance(self.frame, Energy):
+            first, second = labels[self.frame.edges.T]
+            groups = [(self.weights, first, second)]
         else:
-            for _, here, there, weights, _ in self._directions:
-                differ = labels[here] != labels[there]
-                apart = self.distances[labels[here][differ], labels[there][differ]]
-                paid.append(np.multiply(weights[here][differ], apart, dtype=dtype))
-        return costs.total(*paid)
+            groups = [
+                (each.forward[each.here], labels[each.here], labels[each.there]) for each in self._directions
+            ]
+        paid = []
+        for weights, first, second in groups:
+            differ = first != second
+            if distances is None:
+                apart = 1
+            elif distances.ndim == 3:
+                apart = distances[differ, first[differ], second[differ]]
+            else:
+                apart = distances[first[differ], second[differ]]
+            paid.append(np.multiply(weights[differ], apart, dtype=self.wide_type))
+        return paid
 
     def binary(self) -> AnyEnergy:
         """The same energy, if there are two labels."""
-        distances = self.distances.astype(np.int64 if self.exact else float)
+        distances = 1 - np.eye(2, dtype=self.wide_type) if self.metric is None else self.metric
         if isinstance(self.frame, Energy):
             return Energy(self.unary, self.frame.edges, self.weights[:, None, None] * distances)
+        weights = self.weights.reshape(*self.shape, len(self._directions))
         forward, reverse = (
-            {each.offset: each.forward * apart for each in self._directions}
+            {each.offset: weights[..., k] * apart for k, each in enumerate(self._directions)}
             for apart in (distances[0, 1], distances[1, 0])
         )
         return GridEnergy(self.unary, forward, reverse=reverse)
@@ -127,6 +186,10 @@ class Problem:
                 f"start runs from {labels.min()} to {labels.max()}; the labels are 0 to {self.count - 1}"
             )
         return labels.astype(np.int16, order="C")
+
+
+def _chosen(unary: Array, labels: Array) -> Array:
+    return np.take_along_axis(unary, labels[..., None], -1)
 
 
 def _checked_unary(values: Any, is_graph: bool) -> Array:
@@ -151,36 +214,3 @@ def _graph_weights(values: Any, count: int) -> Array:
             f"weights[{faulty.argmax()}] is {np.atleast_1d(weights)[faulty][0]}; weights must be at least 0"
         )
     return np.broadcast_to(weights if count else np.int32(0), count).copy()
-
-
-def _checked_distances(values: Any, count: int, edges: int | None) -> Array:
-    if values is None:
-        return 1 - np.eye(count, dtype=np.int32)
-    distances = costs.as_costs(values, "distances")
-    if distances.shape not in ((count, count), (edges, count, count)):
-        each = "" if edges is None else ", or one such table for each edge"
-        raise ValueError(f"distances has shape {distances.shape}; give {(count, count)}{each}")
-    if (faulty := ~np.isfinite(distances) | (distances != 0) & np.eye(count, dtype=bool)).any():
-        place = costs.first(faulty)
-        raise ValueError(
-            f"distances{list(place)} is {distances[place]}; they are finite, and 0 from a label to itself"
-        )
-    if distances.ndim == 2 and distances.min() < 0:
-        raise ValueError(f"distances{list(costs.first(distances < 0))} is negative; they must be at least 0")
-    is_float = distances.dtype.kind == "f"
-    if not is_float:
-        costs.check_size(int(np.abs(distances).max(initial=0)), "distances")
-    wide = distances.astype(float if is_float else np.int64)
-    rounding = max(4 * float(np.finfo(distances.dtype).eps), 1e-13) if is_float else 0
-    slack = rounding * np.abs(wide).max((-2, -1), keepdims=True)
-    for via in range(count):
-        around = wide[..., via, None] + wide[..., None, via, :]
-        if (longer := wide > around + slack).any():
-            *edge, first, last = place = costs.first(longer)
-            raise ValueError(
-                f"the distances{f' of edge {edge[0]}' if edge else ''} are no metric: from label {first} "
-                f"to {last} is {wide[place]:g}, but by way of {via} only {around[place]:g}; "
-                "expansion needs the triangle inequality, as in min(|a - b|, limit)"
-            )
-        np.minimum(wide, around, out=wide)  # This takes out the rounding that the slack let pass.
-    return wide
