@@ -3,10 +3,15 @@
 import numpy as np
 
 from ...image.marks.marks import BACKGROUND, OBJECT
-from ...image.marks.masks import object_share
-from ...image.pictures.picture import Picture, as_picture, value_range
+from ...image.marks.masks import FAINT, is_idle_alpha, object_share, shown
+from ...image.pictures.picture import Picture, as_picture, full_scale, value_range
 from ..disk import PathLike
 from ..pictures.read import read_matching, read_palette_indices
+
+_MOST_NUMBERS = 16
+"""More greys than this on a transparent ground are a cut-out of a photo, not numbers of instances."""
+_MOST_OPACITIES = 8
+"""More than this are soft edges or probabilities, not an overlay."""
 
 
 def read_prior(path: PathLike, picture: Picture | np.ndarray, *, label: int | None = None) -> np.ndarray:
@@ -18,7 +23,7 @@ def read_prior(path: PathLike, picture: Picture | np.ndarray, *, label: int | No
     Args:
         label: take only the pixels with this number as the object.
     """
-    values, are_labels = _values(path, as_picture(picture), "prior")
+    values, are_labels = _values(path, as_picture(picture), "prior", label)
     if values.ndim == 3:
         raise ValueError(f"{path} is in colour; a prior is grey, with white for the object, or has a palette")
     if values.dtype.kind == "f" and not (np.isfinite(values).all() and value_range(values) == (0, 1)):
@@ -43,9 +48,10 @@ def read_seed_masks(
     for kind, path in ((OBJECT, object_mask), (BACKGROUND, background_mask)):
         if path is None:
             continue
-        values, are_labels = _values(path, picture, "mask")
+        wanted = label if kind == OBJECT else None
+        values, are_labels = _values(path, picture, "mask", wanted)
         values = np.nan_to_num(np.atleast_3d(values).max(axis=2))
-        share = _share(path, values, label if kind == OBJECT else None, are_labels)
+        share = _share(path, values, wanted, are_labels)
         marked = share > share.max() / 2
         if shared := np.count_nonzero(seeds[marked]):
             raise ValueError(
@@ -56,22 +62,38 @@ def read_seed_masks(
     return seeds
 
 
-def _values(path: PathLike, picture: Picture, role: str) -> tuple[np.ndarray, bool]:
+def _values(path: PathLike, picture: Picture, role: str, label: int | None) -> tuple[np.ndarray, bool]:
     """The channel that holds the mask, or all three if it is in colour; and whether they are labels."""
     mask = read_matching(path, picture, role)
+    if mask.alpha is not None and is_idle_alpha(mask.alpha, mask.pixels):
+        mask = Picture(mask.pixels)
     is_grey = mask.pixels.ndim == 2 or np.ptp(mask.to_rgb8(), axis=2).max() <= 16
     indices = read_palette_indices(path)
     if indices is not None and _are_labels(indices, mask, is_grey):
         return indices, True
     values = mask.pixels[..., 1] if is_grey and mask.pixels.ndim == 3 else mask.pixels
-    if mask.alpha is not None and mask.alpha.min() < mask.alpha.max():
-        is_grey_only_inside = (
-            is_grey and np.array_equal(values > 0, mask.alpha > 0) and len(np.unique(mask.alpha)) == 2
-        )
-        values = values if is_grey_only_inside and len(np.unique(values)) <= 16 else mask.alpha
+    if mask.alpha is not None and not (is_grey and _are_numbers_on_clear(values, mask.alpha)):
+        values = _opacity(mask.alpha) if label is None else mask.alpha
     if values.dtype.kind == "f" and np.isfinite(values).all() and values.max() > 1 and values.min() >= 0:
         values = values if (values % 1).any() else values.astype(np.int64)  # 32-bit TIFF is read as floats.
     return values, False
+
+
+def _are_numbers_on_clear(values: np.ndarray, alpha: np.ndarray) -> bool:
+    """Whether the alpha is all or nothing, and only repeats where a few greys are."""
+    is_hard = np.minimum(alpha, alpha.max() - alpha).max() < FAINT * alpha.max()
+    return bool(
+        is_hard and np.array_equal(values > 0, shown(alpha)) and len(np.unique(values)) <= _MOST_NUMBERS
+    )
+
+
+def _opacity(alpha: np.ndarray) -> np.ndarray:
+    """From 0 to 1, and never read as numbers of classes. An overlay counts fully, however pale it is."""
+    if alpha.dtype.kind == "f":
+        return alpha
+    levels, counts = np.unique(alpha[alpha > FAINT * alpha.max()], return_counts=True)
+    full = levels[counts.argmax()] if len(levels) <= _MOST_OPACITIES else full_scale(alpha.dtype)
+    return np.minimum(alpha / np.float32(full), 1)
 
 
 def _are_labels(indices: np.ndarray, mask: Picture, is_grey: bool) -> bool:

@@ -1,12 +1,13 @@
 """Read seeds as people make them: label images, trimaps, masks, and strokes on a layer or a copy."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import scipy
 
 from ...image.cutouts.paints import NEUTRALS, RGB, Colour, colour_family, describe_colour, parse_colour
-from ...image.marks.masks import without_idle_channels
+from ...image.marks.masks import is_nearly_opaque, shown, without_idle_channels
 from ...image.pictures.picture import Picture, as_picture, convert_depth
 from ..disk import PathLike
 from ..pictures.read import read_matching, read_palette_indices
@@ -71,13 +72,15 @@ def read_seeds(
     drawing = read_matching(path, picture, "seeds")
     try:
         if named:
-            return _by_named_colours(drawing, picture, named)
-        indices = read_palette_indices(path)
-        if indices is not None and indices.max() <= BACKGROUND:
-            return _by_indices_or_colours(indices.copy(), drawing, picture)
-        return _by_convention(drawing, picture)
+            seeds = _by_named_colours(drawing, picture, named)
+        elif (indices := read_palette_indices(path)) is not None and indices.max() <= BACKGROUND:
+            seeds = _by_indices_or_colours(indices.copy(), drawing, picture)
+        else:
+            seeds = _by_convention(drawing, picture)
     except _Unclear as error:
         raise ValueError(f"the seeds file {path} {error}") from None
+    seeds[_stray_holes(drawing)] = UNMARKED
+    return seeds
 
 
 def read_regions(path: PathLike, picture: Picture | np.ndarray) -> np.ndarray:
@@ -89,7 +92,7 @@ def read_regions(path: PathLike, picture: Picture | np.ndarray) -> np.ndarray:
     picture = as_picture(picture)
     drawing = read_matching(path, picture, "seeds")
     colours, numbers = _colours(drawing), read_palette_indices(path)
-    if numbers is None and drawing.alpha is None:
+    if numbers is None and _is_opaque(drawing):
         numbers = without_idle_channels(drawing.pixels)
     if numbers is not None and numbers.ndim == 2 and _are_numbers(numbers, drawing):
         return numbers.astype(np.int32)
@@ -103,9 +106,25 @@ def read_regions(path: PathLike, picture: Picture | np.ndarray) -> np.ndarray:
     return seeds
 
 
+def _is_opaque(drawing: Picture) -> bool:
+    return drawing.alpha is None or is_nearly_opaque(drawing.alpha)
+
+
+def _stray_holes(drawing: Picture) -> np.ndarray:
+    """The few clear pixels of a drawing that is no layer. Any colour may lie under them."""
+    if drawing.alpha is not None and is_nearly_opaque(drawing.alpha):
+        return ~shown(drawing.alpha)
+    return np.zeros(drawing.pixels.shape[:2], bool)
+
+
 def _are_numbers(values: np.ndarray, drawing: Picture) -> bool:
     """Flat patches of whole numbers on a ground of 0 that is black or clear, and so no grey photo."""
-    ground = (drawing.pixels if drawing.alpha is None else drawing.alpha)[values == 0]
+    is_visible = (
+        np.atleast_3d(drawing.pixels).any(axis=2) if _is_opaque(drawing) else np.ones(values.shape, bool)
+    )
+    if drawing.alpha is not None:
+        is_visible &= shown(drawing.alpha)
+    ground = is_visible[values == 0]
     if not (values.min() == 0 and values.max() < 2**31) or (values % 1).any() or ground.any():
         return False
     is_alone = (values[:-1, :-1] != values[1:, :-1]) & (values[:-1, :-1] != values[:-1, 1:])
@@ -142,7 +161,7 @@ def _by_indices_or_colours(indices: np.ndarray, drawing: Picture, picture: Pictu
     colours = _colours(drawing)
     palette = {index: colours[indices == index][0].tolist() for index in range(3) if (indices == index).any()}
     is_grey_ramp = np.ptp(colours, axis=2).max() == 0 and sorted(palette.values()) == [*palette.values()]
-    is_on_black = drawing.alpha is None and max(palette.get(0, [0])) == 0
+    is_on_black = _is_opaque(drawing) and max(palette.get(0, [0])) == 0
     if is_on_black and not (is_grey_ramp and len(palette) == 3):
         return indices
     try:
@@ -206,6 +225,14 @@ def _find_paints(
 ) -> list[Paint]:
     if drawing.alpha is not None and is_layer(drawing, picture):
         return paints_on_layer(colours, drawing.alpha, most)
+    paints = _paints_on_ground(drawing, colours, picture, most)
+    is_kept = ~_stray_holes(drawing).ravel()
+    paints = [replace(paint, positions=paint.positions[is_kept[paint.positions]]) for paint in paints]
+    return [paint for paint in paints if len(paint.positions)]
+
+
+def _paints_on_ground(drawing: Picture, colours: np.ndarray, picture: Picture, most: int) -> list[Paint]:
+    """On a copy of the picture, or on a plain sheet."""
     original = picture.to_rgb8()
     if drawing.alpha is not None:
         # Editors store any colour under full transparency.

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from ...image.cutouts.paints import NEUTRALS, RGB, colour_family
+from ...image.marks.masks import is_nearly_opaque, shown
 from ...image.pictures.picture import Picture, convert_depth
 
 FEW_COLOURS = 8
@@ -26,18 +27,18 @@ class Paint:
 
 def is_layer(drawing: Picture, picture: Picture) -> bool:
     """Whether the drawing has transparency of its own, not just that of the picture it is a copy of."""
-    if drawing.alpha is None:
+    if drawing.alpha is None or is_nearly_opaque(drawing.alpha):
         return False
     clear = convert_depth(drawing.alpha, np.uint8) < 8
     if picture.alpha is not None:
-        shown = convert_depth(picture.alpha, np.uint8) >= 8
-        return bool(np.count_nonzero(clear & shown) > 0.1 * np.count_nonzero(shown))
+        visible = convert_depth(picture.alpha, np.uint8) >= 8
+        return bool(np.count_nonzero(clear & visible) > 0.1 * np.count_nonzero(visible))
     return bool(clear.any())
 
 
 def paints_on_layer(colours: np.ndarray, alpha: np.ndarray, most: int) -> list[Paint]:
     """Strokes on a transparent layer: the pixels at least half as opaque as the most opaque."""
-    painted = alpha > alpha.max() / 2
+    painted = shown(alpha)
     exact = exact_paints(colours, painted, most)
     if exact and (len(exact) <= FEW_COLOURS or _are_solid(exact, painted.shape)):
         return exact
