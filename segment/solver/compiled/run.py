@@ -12,6 +12,8 @@ from .phase2 import Flood
 
 _COARSEST = 32
 """Floats are solved again if the heaviest weight is more than this many times all that the optimum pays."""
+_FINEST_CEILING = 2.0**-900
+"""It gives about the finest units that floats can be scaled to."""
 
 
 class FastRun(NamedTuple):
@@ -22,12 +24,18 @@ class FastRun(NamedTuple):
     value: Number
     gap: Number
     """`value` less the lower bound."""
+    pays_nothing: bool = False
+    """For floats: whether the optimum pays only each variable's cheapest cost, so that no chain was sent."""
 
     def phase1_messages(self) -> Array:
         return self.network.layout.messages(self.network.flow(), self.network.labels())
 
     def final_messages(self) -> Array:
-        flood = Flood(self.network)
+        network = self.network
+        if self.pays_nothing:
+            # Any units prove such labels, so they were never refined. Beliefs need the small costs too.
+            network = _from_zero(network.layout, _FINEST_CEILING, Workers(1, 0))
+        flood = Flood(network)
         flood.settle()
         return flood.messages()
 
@@ -53,7 +61,7 @@ def run_fast(layout: Layout, workers: Workers, previous: Network | None = None) 
         value, paid = layout.paid(labels, workers)
         # An optimum that pays nothing is proved by no messages at all, and old ones would only round.
         if not (0 < _COARSEST * paid < ceiling or (paid == 0 and network is previous)):
-            return FastRun(network, labels, value, max(0.0, paid - gain))
+            return FastRun(network, labels, value, max(0.0, paid - gain), pays_nothing=paid == 0)
         ceiling = 2 * paid or ceiling
         network = _from_zero(layout, ceiling, workers)
 
