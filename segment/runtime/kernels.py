@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numba
 from numba import types
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from .arrays import Array
 from .cache import Cache
@@ -34,6 +34,11 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a function that only kernels call, into each of its callers."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def also_in_kernels(function: Function) -> Function:
+    """Let kernels call a plain function. To Python it stays as it is, and compiles nothing."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 def frozen(array: Array) -> Array:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..runtime.arrays import Array
 from ..runtime.workers import Workers
 from .compiled import small
 from .compiled.layout import lay_out
@@ -24,7 +25,9 @@ _MOST_LEANINGS = 8
 
 
 class Optimum(NamedTuple):
-    run: Run | small.Answer
+    """An optimum with the run that proves it."""
+
+    run: Run
     solved: AnyEnergy
     """The energy, or its stand-in."""
     given: Fingerprint
@@ -34,8 +37,12 @@ class Optimum(NamedTuple):
     value: Number
     lower_bound: Number
 
+    @property
+    def labels(self) -> Array:
+        return self.run.labels
 
-def minimise_small(energy: AnyEnergy) -> Optimum | None:
+
+def minimise_small(energy: AnyEnergy) -> small.Answer | None:
     """Check and solve a small graph, keeping no messages. None for any other energy."""
     if (
         not isinstance(energy, Energy)
@@ -44,12 +51,9 @@ def minimise_small(energy: AnyEnergy) -> Optimum | None:
     ):
         return None
     check_graph(energy)
-    if len(energy.unary) + len(energy.edges) > small.MOST_ENTRIES or not (
-        answer := small.solve_small(energy)
-    ):
+    if len(energy.unary) + len(energy.edges) > small.MOST_ENTRIES:
         return None
-    given = Fingerprint.of(energy)
-    return Optimum(answer, energy, given, given.pairs, answer.value, answer.lower_bound)
+    return small.solve_small(energy)
 
 
 def minimise(

@@ -1,7 +1,7 @@
 """The result of a solve."""
 
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,13 +30,16 @@ class Solution(Guarded):
     lower_bound: Number
     """From Phase 1. No labelling costs less, so its being equal to `energy` proves the optimum."""
 
-    def __init__(self, origin: AnyEnergy, problem: AnyEnergy, optimum: Optimum) -> None:
+    def __init__(self, origin: AnyEnergy, problem: AnyEnergy, optimum: Optimum | Answer) -> None:
         """`origin` is the caller's energy, whose pairs `resolve` follows. `problem` is what was solved."""
         super().__init__()
         self._origin, self._problem = origin, problem
-        self._optimum: Optimum | None = optimum
-        self._fingerprint: Fingerprint | None = optimum.given
-        self.labels = optimum.run.labels.reshape(problem.shape)
+        self._optimum = optimum if isinstance(optimum, Optimum) else None
+        """With None, the first use of the messages solves again."""
+        self._fingerprint: Fingerprint | None = (
+            Fingerprint.of(problem) if self._optimum is None else self._optimum.given
+        )
+        self.labels = optimum.labels.reshape(problem.shape)
         self.energy, self.lower_bound = optimum.value, optimum.lower_bound
 
     def __repr__(self) -> str:
@@ -123,10 +126,10 @@ class Solution(Guarded):
 
     def _finished_run(self) -> Run:
         self._require_unchanged()
-        if self._optimum is None or isinstance(self._optimum.run, Answer):
+        if self._optimum is None:
             with Workers(1, 0) as workers:
                 self._optimum = minimise(self._problem, "fast", workers)
-        return cast(Run, self._optimum.run)
+        return self._optimum.run
 
 
 def problem_of(solution: Solution) -> AnyEnergy:

@@ -37,7 +37,7 @@ def solve(
     """
     require_energy(energy)
     problem = twin(energy)
-    if schedule == "fast" and check_threads(threads) and (optimum := minimise_small(problem)):
-        return Solution(energy, problem, optimum)
+    if schedule == "fast" and check_threads(threads) and (answer := minimise_small(problem)):
+        return Solution(energy, problem, answer)
     with Workers(threads, math.prod(np.shape(energy.unary)[:-1]) * (schedule == "fast"), progress) as workers:
         return Solution(energy, problem, minimise(problem, schedule, workers))

@@ -13,7 +13,6 @@ import numpy as np
 from ..runtime.arrays import Array
 from ..runtime.lock import Guarded, locked
 from ..runtime.workers import Workers
-from .compiled.run import FastRun
 from .energies.costs import Number
 from .energies.either import AnyEnergy, require_energy
 from .literal.schedules import Schedule, ScheduledRun
@@ -149,7 +148,6 @@ def trace(energy: AnyEnergy, schedule: str | Schedule = "fast") -> Trace:
     run, solved, value = optimum.run, optimum.solved, optimum.value
     if isinstance(run, ScheduledRun):
         return Trace(LiteralPlayer(solved, run.chains, value), energy.shape)
-    assert isinstance(run, FastRun)
     ceiling = run.network.units.ceiling
     del run, optimum  # The player needs the room.
     return Trace(FastPlayer(solved, ceiling, value), energy.shape)

@@ -6,11 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Array
-from ...runtime.kernels import frozen, kernel, pointer
+from ...runtime.kernels import also_in_kernels, frozen, kernel, pointer
 from ...runtime.workers import Workers
 from ..energies.costs import Number
 from . import search
 from .layout import Layout, summed
+
+FLOAT_BITS = 61
+"""Scaled floats, and the sum of the scaled weights around a variable, have at most this many bits."""
+_LARGEST_EXPONENT = 1000
+
+
+@also_in_kernels
+def float_scale(load: float) -> float:
+    """The power of two that floats are multiplied by, if those around a variable add up to `load` at most."""
+    if load == 0:
+        return math.ldexp(1.0, _LARGEST_EXPONENT)
+    return math.ldexp(1.0, min(FLOAT_BITS - math.frexp(load)[1], _LARGEST_EXPONENT))
 
 
 class Units(NamedTuple):
@@ -39,8 +51,7 @@ class Units(NamedTuple):
         load = layout.load(ceiling)
         if layout.exact:
             return cls(ceiling, 1, int(load) + 1, np.int32 if load < 2**30 - 1 else np.int64)
-        exponent = min(61 - math.frexp(load)[1], 1000) if load else 1000
-        return cls(float(ceiling), 2.0**exponent, 2**61 if load else 1, np.int64)
+        return cls(float(ceiling), float_scale(load), 2**FLOAT_BITS if load else 1, np.int64)
 
 
 class Worker(NamedTuple):

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Array
-from ...runtime.kernels import frozen, inlined, kernel
+from ...runtime.kernels import also_in_kernels, frozen, inlined, kernel
 from ..energies.canonical import split_tables
-from ..energies.costs import Number
+from ..energies.costs import Number, cancels
 from ..energies.either import is_exact
 from ..energies.graph import Energy
 from . import search, shortest
+from .network import FLOAT_BITS, float_scale
 from .topology import Topology, list_neighbours, slots
 
 MOST_ENTRIES = 600
@@ -24,8 +25,12 @@ _LARGEST = 2**48
 """Up to this, no sum of a small graph's integer costs can overflow."""
 _GAP = 1e-12
 
+also_in_kernels(cancels)  # Not in `costs`, which readers of pictures import without numba.
+
 
 class Answer(NamedTuple):
+    """An optimum without its messages."""
+
     labels: Array
     value: Number
     lower_bound: Number
@@ -75,18 +80,17 @@ def _largest(values: Array) -> float:
 
 
 @inlined
-def _scale(topology: Topology, count: int, weights: Array) -> float:
-    """For floats, as in `network.Units`."""
+def _degree(topology: Topology, count: int) -> int:
     degree = 0
     for node in range(count):
         degree = max(degree, len(slots(topology, node)))
-    load = degree * _largest(weights)
-    return math.ldexp(1.0, min(61 - math.frexp(load)[1], 1000) if load else 1000)
+    return degree
 
 
 @inlined
 def _evidence(unary: Array, node: int, scale: Number) -> int:
-    return int(max(-(2**61), min((unary[2 * node + 1] - unary[2 * node]) * scale, 2**61)))
+    difference = (unary[2 * node + 1] - unary[2 * node]) * scale
+    return int(max(-(2**FLOAT_BITS), min(difference, 2**FLOAT_BITS)))
 
 
 @inlined
@@ -128,7 +132,7 @@ def _solve(
 
     state, topology, cursor = _carve(integers, count, arcs)
     list_neighbours(edges, topology.first, topology.links)
-    scale[0] = 1.0 if exact else _scale(topology, count, weights)
+    scale[0] = 1.0 if exact else float_scale(_degree(topology, count) * _largest(weights))
     for arc in range(arcs):
         state.residual[arc] = weights[arc] * scale[0]
     for node in range(count):
@@ -149,5 +153,5 @@ def _solve(
     if exact:
         return paid == gain, value, 0.0
     gap = max(0.0, paid - gain / scale[0])
-    is_sound = size <= 1e3 * abs(value) < math.inf and gap <= _GAP * min(paid, abs(value))
+    is_sound = size < math.inf and not cancels(value, size) and gap <= _GAP * min(paid, abs(value))
     return is_sound, value, gap
