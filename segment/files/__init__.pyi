@@ -28,6 +28,10 @@ from .pictures.write import write_labels as write_labels
 from .pictures.write import write_mask as write_mask
 from .pictures.write import write_overlay as write_overlay
 from .pictures.write import write_seeds as write_seeds
+from .videos.video import Video as Video
+from .videos.video import is_video as is_video
+from .videos.write import check_video_output as check_video_output
+from .videos.write import write_video as write_video
 from .volumes.formats import check_volume_output as check_volume_output
 from .volumes.formats import is_volume as is_volume
 from .volumes.formats import read_volume as read_volume

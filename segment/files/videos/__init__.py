@@ -1,0 +1,1 @@
+"""Videos and folders of frames. OpenCV's FFmpeg decodes and encodes them."""
