@@ -119,11 +119,9 @@ def _stray_holes(drawing: Picture) -> np.ndarray:
 
 def _are_numbers(values: np.ndarray, drawing: Picture) -> bool:
     """Flat patches of whole numbers on a ground of 0 that is black or clear, and so no grey photo."""
-    is_visible = (
-        np.atleast_3d(drawing.pixels).any(axis=2) if _is_opaque(drawing) else np.ones(values.shape, bool)
-    )
-    if drawing.alpha is not None:
-        is_visible &= shown(drawing.alpha)
+    is_visible = np.ones(values.shape, bool) if drawing.alpha is None else shown(drawing.alpha)
+    if _is_opaque(drawing):
+        is_visible &= np.atleast_3d(drawing.pixels).any(axis=2)
     ground = is_visible[values == 0]
     if not (values.min() == 0 and values.max() < 2**31) or (values % 1).any() or ground.any():
         return False
