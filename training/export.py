@@ -49,10 +49,10 @@ def write_head(shipped: Shipped, path: Path) -> None:
             opset_version=OPSET,
             dynamo=False,
         )
-    path.write_bytes(_halved(onnx.load_from_string(stream.getvalue())).SerializeToString())
+    path.write_bytes(halved(onnx.load_from_string(stream.getvalue())).SerializeToString())
 
 
-def _halved(model: onnx.ModelProto) -> onnx.ModelProto:
+def halved(model: onnx.ModelProto) -> onnx.ModelProto:
     """Store the large tensors as float16. onnxruntime widens them again as it loads."""
     for tensor in model.graph.initializer:
         values, name = numpy_helper.to_array(tensor), tensor.name

@@ -1,5 +1,6 @@
 """Cut an object out of a picture: the public call, its result, and the checks of its arguments."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,12 +12,14 @@ from ..image.colour.palette import ColourModel, space_of
 from ..image.cutouts.compose import as_seen
 from ..image.grids.arrays import enlarge
 from ..image.grids.band import outline
+from ..image.grids.block import Block
 from ..image.marks.marks import GRABCUT_REMEDY, Box, Marks, checked_mask
 from ..image.marks.prompt import Previous, Prompt
 from ..image.pictures.axes import arranged, notes_on_axes
 from ..image.pictures.picture import Picture
 from ..image.pictures.prepared import PreparedPicture
 from ..image.pictures.space import ColourSpace
+from ..image.volume.scan import Scan
 from ..runtime.arrays import Array
 from ..runtime.workers import Progress
 from ..solver.energies.either import AnyEnergy
@@ -24,6 +27,7 @@ from ..solver.energies.grid import GridEnergy
 from ..solver.solution import Solution, problem_of
 from .options import Options
 from .steps import Outcome, make_cut
+from .volumes import cut_volume, whole_energy, whole_map
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,11 +37,12 @@ class Cut:
     mask: NDArray[np.bool_]
     """True on the object."""
     energy: AnyEnergy
-    """What was solved last: the whole grid, or where `band` is set, the band and the ring around it."""
+    """What was solved last: the whole grid or a volume's window, or else a band and the ring around it."""
     solution: Solution
     """Its optimum, with the proof."""
     band: NDArray[np.bool_] | None
-    """The pixels that the last solve decided, if not all. The others come from a solve of a smaller copy."""
+    """The pixels that the last solve decided, if not all. The others come from a solve of a smaller copy,
+    or lie beyond a volume's window."""
     colours: ColourModel
     """The colour model that was used. Pass it to `cut` to apply it to another picture."""
     notes: tuple[str, ...]
@@ -46,6 +51,7 @@ class Cut:
     """Which model made it: "learned", "full" or "plain"."""
     _evidence: Array
     _terms: dict[str, Array]
+    _window: Block | None  # The part of a volume that those two cover.
     _marks: Marks
     _colours_were_given: bool
 
@@ -55,12 +61,17 @@ class Cut:
     @cached_property
     def evidence(self) -> Array:
         """For the object at each pixel, in nats and without the seeds; interpolated for a large picture."""
-        return enlarge(self._evidence, self.mask.shape)
+        return self._whole("total", self._evidence)
 
     @cached_property
     def terms(self) -> dict[str, Array]:
         """What each named term says of each pixel, in nats. They add up to `evidence`."""
-        return {name: enlarge(values, self.mask.shape) for name, values in self._terms.items()}
+        return {name: self._whole(name, values) for name, values in self._terms.items()}
+
+    def _whole(self, name: str, values: Array) -> Array:
+        if self._window is None:
+            return enlarge(values, self.mask.shape)
+        return whole_map(name, values, self._window, self.mask.shape)
 
 
 def cut(
@@ -68,6 +79,7 @@ def cut(
     seeds: ArrayLike | None = None,
     *,
     box: Box | None = None,
+    spacing: Sequence[float] | None = None,
     connectivity: int = 8,
     smoothness: float = 1.0,
     model: str | None = None,
@@ -82,19 +94,22 @@ def cut(
     """Cut out the object that seeds, a box, a prior or any mix of them point to, or the main subject.
 
     Args:
-        image: (H, W) grey, (H, W, 3) RGB, or any number of channels, of any depth. With seeds or a
-            prior of three axes, a volume: (D, H, W) or (D, H, W, channels). Of a `files.Picture`, the
-            transparency counts too.
+        image: (H, W) grey, (H, W, 3) RGB, or any number of channels, of any depth. With a spacing, a
+            box of six sides, or seeds or a prior of three axes, a volume: (D, H, W) or (D, H, W, channels).
+            Of a `files.Picture`, the transparency counts too.
         seeds: (H, W) integers: 0 unmarked, 1 object, 2 background. They are always obeyed. One
             pixel can be enough. With seeds alone, each separate object needs some of its own.
         box: (left, top, right, bottom) around the object, right and bottom exclusive. All outside
-            it is background unless seeded. It is clipped to the picture.
+            it is background unless seeded. It is clipped to the picture. In a volume it runs through
+            every slice, unless it is (left, top, front, right, bottom, back).
+        spacing: of a volume, the length of a voxel along each of the array's axes, in any one unit.
         connectivity: 8 neighbours give rounder outlines, and 4 a faster solve. In a volume these
             are the neighbours within a slice, and the slices on either side count too.
         smoothness: a multiplier from 0 to 100. Higher values shorten the outline and may drop thin parts.
-        model: "learned" joins a network's evidence to colour and contrast, and is the default for grey
-            and RGB pictures. "full", the default for all else, weighs colour, geodesic distances and shape.
-            "plain" is one cut on colour and contrast, which finds every region of the object's colours.
+        model: "learned" joins a network's evidence to colour and contrast, and is the default for volumes and
+            for grey and RGB pictures. "full", the default for all else, weighs colour, geodesic distances and
+            shape. "plain" is one cut on colour and contrast, which finds every region of the object's
+            colours.
         prior: a rough mask, or a map of probabilities from 0 to 1, to refine.
         subject: cut the picture's main subject, which needs no marks. It takes the learned model.
         previous: an earlier cut of this picture, to correct. `seeds` holds its seeds and the new ones. New
@@ -103,7 +118,7 @@ def cut(
         colours: `Cut.colours` from another picture. They are applied unchanged, in the plain model,
             and no marks are then needed.
         exact: solve the whole grid of a picture over half a megapixel, not only a band around the
-            outline. It takes about 100 bytes a pixel. Smaller pictures and volumes are always whole.
+            outline. It takes about 100 bytes a pixel. In a volume, solve all of the object's window.
         threads: as for `solve`.
         progress: as for `solve`; an exception that it raises cancels the cut.
     """
@@ -116,19 +131,29 @@ def cut(
         threads=threads,
         progress=progress,
     )
-    picture, prompt, options = _prepared(*_checked(image, seeds, box, prior, subject), previous, options)
-    outcome = make_cut(picture, prompt.reduced(picture.working.shape), options, full_size=prompt)
-    model = options.model_for(picture.pixels.shape)
+    pixels, marks = _checked(image, seeds, box, prior, subject, spacing)
+    prompt, options = _prompted(pixels, marks, previous, options)
+    if marks.seeds.ndim == 3:
+        volume = cut_volume(Scan.checked(pixels, spacing), prompt, options)
+        outcome, window = volume.outcome, volume.window
+        mask, band, notes = volume.mask(), volume.decided(), volume.notes
+    else:
+        picture = _prepared(pixels, prompt, options)
+        outcome = make_cut(picture, prompt.reduced(picture.working.shape), options, full_size=prompt)
+        window = None
+        mask, band, notes = outcome.mask, outcome.band, ()
+    model = options.model_for(pixels.shape)
     return Cut(
-        mask=outcome.mask,
+        mask=mask,
         energy=problem_of(outcome.last),
         solution=outcome.last,
-        band=outcome.band,
+        band=band,
         colours=outcome.evidence.colours,
-        notes=notes_on(outcome, model, prompt.marks) + notes_on_axes(picture.pixels.shape),
+        notes=notes + notes_on(outcome, model, prompt.marks) + notes_on_axes(pixels.shape),
         model=model,
         _evidence=outcome.evidence.total,
         _terms=outcome.evidence.by_name(),
+        _window=window,
         _marks=replace(prompt.marks, seeds=prompt.marks.seeds.copy()),  # The caller may paint on in theirs.
         _colours_were_given=options.colours is not None,
     )
@@ -139,6 +164,7 @@ def cut_energy(
     seeds: ArrayLike | None = None,
     *,
     box: Box | None = None,
+    spacing: Sequence[float] | None = None,
     connectivity: int = 8,
     smoothness: float = 1.0,
     model: str | None = None,
@@ -162,7 +188,14 @@ def cut_energy(
         threads=threads,
         progress=progress,
     )
-    picture, prompt, options = _prepared(*_checked(image, seeds, box, prior, subject), previous, options)
+    pixels, marks = _checked(image, seeds, box, prior, subject, spacing)
+    prompt, options = _prompted(pixels, marks, previous, options)
+    if marks.seeds.ndim == 3:
+        volume = cut_volume(Scan.checked(pixels, spacing), prompt, options)
+        solved = problem_of(volume.outcome.last)
+        assert isinstance(solved, GridEnergy)
+        return whole_energy(solved, volume.window, volume.shape, connectivity)
+    picture = _prepared(pixels, prompt, options)
     # Only a correction is revised at the full size, so no other cut need be solved there.
     full_size = None if previous is None else prompt
     outcome = make_cut(picture, prompt.reduced(picture.working.shape), options, full_size=full_size)
@@ -205,17 +238,16 @@ def _is_hemmed_in(marks: Marks) -> bool:
     return around.size > 0 and bool(np.mean(around == 0) < 0.02)
 
 
-def _checked(image: Any, seeds: Any, box: Any, prior: Any, subject: Any) -> tuple[Array, Marks]:
+def _checked(image: Any, seeds: Any, box: Any, prior: Any, subject: Any, spacing: Any) -> tuple[Array, Marks]:
     """The pixels, with a last axis of channels, and their marks."""
     if not isinstance(subject, bool | np.bool_):
         raise ValueError(f"subject is {subject!r}; give True or False")
-    pixels = arranged(as_seen(image) if isinstance(image, Picture) else image, seeds, prior)
+    image = as_seen(image) if isinstance(image, Picture) else image
+    pixels = arranged(image, seeds, prior, spacing=spacing, box=box)
     return pixels, Marks.checked(pixels.shape[:-1], seeds, box, prior, bool(subject))
 
 
-def _prepared(
-    pixels: Array, marks: Marks, previous: Cut | None, options: Options
-) -> tuple[PreparedPicture, Prompt, Options]:
+def _prompted(pixels: Array, marks: Marks, previous: Cut | None, options: Options) -> tuple[Prompt, Options]:
     prompt = Prompt(marks)
     if previous is not None:
         prompt, options = _carried_over(previous, marks, options)
@@ -223,17 +255,23 @@ def _prepared(
         raise ValueError(
             "nothing marks the object; scribble on it with seeds of 1, give a box, or ask for the subject"
         )
+    if marks.subject and marks.seeds.ndim == 3:
+        raise ValueError("a volume has no main subject; click on the object, or give a box")
     if marks.subject and (model := options.model_for(pixels.shape)) != "learned":
         raise ValueError(
             f"the {model!r} model cannot find the subject; use the 'learned' model, on a grey or RGB picture"
         )
-    space = ColourSpace.of(pixels, prompt.marks) if options.colours is None else space_of(options.colours)
-    if space.channels != pixels.shape[-1]:
+    if options.colours is not None and (space := space_of(options.colours)).channels != pixels.shape[-1]:
         raise ValueError(
             f"the colours were learnt on {space.channels} channels but the image has "
             f"{pixels.shape[-1]}; learn them on a picture of the same kind"
         )
-    return PreparedPicture(pixels, space), prompt, options
+    return prompt, options
+
+
+def _prepared(pixels: Array, prompt: Prompt, options: Options) -> PreparedPicture:
+    space = ColourSpace.of(pixels, prompt.marks) if options.colours is None else space_of(options.colours)
+    return PreparedPicture(pixels, space)
 
 
 def _carried_over(previous: Cut, marks: Marks, options: Options) -> tuple[Prompt, Options]:

@@ -1,5 +1,6 @@
 """A model is a list of terms. To add a term, give it a file in `image/terms/`, and name it here."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,8 @@ from ..image.terms.distance import distance_term
 from ..image.terms.evidence import Evidence, Rule
 from ..image.terms.geodesic import geodesic_term, long_stroke_terms
 from ..image.terms.network import network_logits, network_term, weak_network_term
+from ..image.volume import terms as volume
+from ..image.volume.zoom import SURE, VolumeLogits
 from ..runtime.arrays import Array
 from ..runtime.cpus import check_threads
 from ..solver.energies.grid import GridEnergy
@@ -26,6 +29,9 @@ from .options import Options
 _LEARNED_SMOOTHNESS = 3.0  # Set on held-out training photos.
 _FULL_SMOOTHNESS = 9.0  # Set on the GrabCut photos.
 _PLAIN_SMOOTHNESS = 40.0  # Set by hand.
+_VOLUME_SMOOTHNESS = 0.5  # Set on the MRI volumes.
+
+Model = Callable[[PreparedPicture, Grid, Prompt, Rule, Options], Evidence]
 
 
 def model_evidence(
@@ -39,6 +45,39 @@ def model_evidence(
     if prompt.previous is not None and _needs_network(marks):
         marks = replace(marks, prior=prompt.previous.mask.astype(np.float32))
     return _full(picture, grid, marks, options) if model == "full" else _plain(picture, grid, marks, options)
+
+
+def volume_model(logits: VolumeLogits, least: float = -SURE) -> Model:
+    """The learned model of a volume. Its network has run already, since that is what finds the window."""
+
+    def model(picture: PreparedPicture, grid: Grid, prompt: Prompt, rule: Rule, options: Options) -> Evidence:
+        network = volume.network_term(grid, logits, least)
+        colours = volume.colours_from_network(picture, network)
+        terms = [
+            network,
+            volume.distance_term(prompt.marks, network, picture.spacing),
+            colour.colour_term(grid, colours, volume.COLOUR_WEIGHT),
+        ]
+        return Evidence(terms, colours, _VOLUME_SMOOTHNESS)
+
+    return model
+
+
+def region_model(logits: VolumeLogits | None, open_sides: Array) -> Model:
+    """For one of a volume's regions. The one that lies around the others has no logits, and comes in from
+    the `open_sides` of their window, which are on the working grid."""
+
+    def model(picture: PreparedPicture, grid: Grid, prompt: Prompt, rule: Rule, options: Options) -> Evidence:
+        marks = prompt.marks
+        if logits is not None:
+            geodesic = volume.geodesic_term(picture, grid, marks.object, marks.background | open_sides)
+            solid = volume_model(logits, volume.LEAST_IN_REGION)
+            return solid(picture, grid, prompt, rule, options).plus(geodesic)
+        geodesic = volume.geodesic_term(picture, grid, marks.object | open_sides, marks.background)
+        colours = volume.colours_from_network(picture, geodesic)
+        return Evidence([geodesic, colour.colour_term(grid, colours, 0)], colours, _VOLUME_SMOOTHNESS)
+
+    return model
 
 
 def _learned(

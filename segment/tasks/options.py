@@ -47,12 +47,12 @@ class Options:
 
     def model_for(self, shape: tuple[int, ...]) -> str:
         """The model that cuts pixels of this shape, whose last axis is their channels."""
-        is_picture = len(shape) == 3 and shape[-1] in (1, 3)
+        has_network = len(shape) > 3 or shape[-1] in (1, 3)
         if self.colours is not None:
             return "plain"
-        if self.model == "learned" and not is_picture:
-            kind = "a volume" if len(shape) > 3 else f"a picture of {shape[-1]} channels"
+        if self.model == "learned" and not has_network:
             raise ValueError(
-                f"the 'learned' model takes grey and RGB pictures, not {kind}; use the 'full' model"
+                f"the 'learned' model takes grey and RGB pictures, not a picture of {shape[-1]} channels; "
+                "use the 'full' model"
             )
-        return self.model or ("learned" if is_picture else "full")
+        return self.model or ("learned" if has_network else "full")

@@ -12,10 +12,11 @@ from ..image.pictures.prepared import PreparedPicture
 from ..image.terms.change import Change
 from ..image.terms.evidence import Evidence, Rule
 from ..image.terms.strays import NoStrays
+from ..image.volume.terms import VolumeChange
 from ..runtime.arrays import Array
 from ..solver.solution import Solution
 from ..solver.solve import solve
-from .models import model_evidence
+from .models import Model, model_evidence
 from .options import Options
 from .previews import PreviewCache
 
@@ -37,11 +38,12 @@ def make_cut(
     *,
     preview: PreviewCache | None = None,
     full_size: Prompt | None = None,
+    model: Model = model_evidence,
 ) -> Outcome:
     """The prompt and the mask are on the working grid. With the prompt at `full_size` too, so is the mask."""
     grid = picture.working if preview is None else picture.preview
     threads = options.threads if preview is None else 1
-    terms_of = model_evidence if preview is None else preview.evidence
+    terms_of = model if preview is None else preview.evidence
 
     rule = _rule_for(prompt.reduced(grid.shape), options.model_for(picture.pixels.shape))
     evidence = terms_of(picture, grid, prompt, rule, options).plus(*rule.terms())
@@ -61,7 +63,8 @@ def make_cut(
 
 def _rule_for(prompt: Prompt, model: str) -> Rule:
     if prompt.previous is not None:
-        return Change(prompt.previous, prompt.marks)
+        change = Change if prompt.marks.seeds.ndim == 2 or model != "learned" else VolumeChange
+        return change(prompt.previous, prompt.marks)
     return Rule(prompt.marks) if model == "plain" else NoStrays(prompt.marks)
 
 
@@ -106,6 +109,6 @@ def _doubtful(labels: Array, evidence: Evidence, rule: Rule) -> Array:
     """The points of the working grid whose pixels the picture's own size may label otherwise."""
     if isinstance(rule, Change):
         return outline(labels ^ rule.previous.mask)
-    if evidence.is_led_by_network:
+    if evidence.is_led_by_network and labels.ndim == 2:
         return outline(labels) | (np.abs(evidence.without_colour) < _DOUBT)
     return outline(labels)

@@ -74,7 +74,7 @@ def test_object_seeds_alone_take_the_border_as_background():
 
 @pytest.mark.parametrize(
     ("shape", "marks", "model"),
-    [((9, 9), 2, "learned"), ((9, 9, 3), 2, "learned"), ((9, 9, 5), 2, "full"), ((9, 9, 9), 3, "full")],
+    [((9, 9), 2, "learned"), ((9, 9, 3), 2, "learned"), ((9, 9, 5), 2, "full"), ((9, 9, 9), 3, "learned")],
 )
 def test_the_default_model_suits_the_data_and_is_named(shape, marks, model):
     seeds = np.zeros(shape[:marks], int)

@@ -10,6 +10,8 @@ import scipy
 from ...runtime.arrays import Array
 
 Shape = tuple[int, ...]
+Spacing = tuple[float, ...]
+"""The length of a step along each axis."""
 MOST_PIXELS = 150_000_000
 
 
@@ -49,18 +51,33 @@ def shrink(values: Array, shape: Shape) -> Array:
 
 def enlarge(values: Array, shape: Shape) -> Array:
     """Interpolate a map linearly up to `shape`, as float32."""
-    values = values.astype(np.float32, copy=False)
-    if len(shape) == 2:
-        return cv2.resize(values, shape[::-1], interpolation=cv2.INTER_LINEAR)
-    return scipy.ndimage.zoom(values, np.divide(shape, values.shape), order=1, mode="nearest", grid_mode=True)
+    return _resized(values.astype(np.float32, copy=False), shape, cv2.INTER_LINEAR)
 
 
 def resized_mask(mask: Array, shape: Shape) -> Array:
-    """A 2-D mask on a larger or smaller grid: the points that it covers by more than half."""
+    """A mask on a larger or smaller grid: the points that it covers by more than half."""
     if mask.shape == shape:
         return mask
     method = cv2.INTER_LINEAR if math.prod(shape) > mask.size else cv2.INTER_AREA
-    return cv2.resize(mask.view(np.uint8) * np.uint8(255), shape[::-1], interpolation=method) > 127
+    return _resized(mask.view(np.uint8) * np.uint8(255), shape, method) > 127
+
+
+def _resized(values: Array, shape: Shape, method: int) -> Array:
+    if len(shape) == 2:
+        return cv2.resize(values, shape[::-1], interpolation=method)
+    slices = np.stack([_resized(each, shape[1:], method).ravel() for each in values])
+    return _resized(slices, (shape[0], slices.shape[1]), method).reshape(shape)
+
+
+def dilated(mask: Array) -> Array:
+    """A mask and all that touches it, if only at a corner."""
+    if mask.ndim == 2:
+        return cv2.dilate(mask.view(np.uint8), np.ones((3, 3), np.uint8)).view(bool)
+    slices = np.stack([dilated(each) for each in mask])
+    grown = slices.copy()
+    grown[1:] |= slices[:-1]
+    grown[:-1] |= slices[1:]
+    return grown
 
 
 def distance_to(sources: Array) -> Array:

@@ -1,6 +1,7 @@
 """Differences between neighbours, and geodesic distances over them."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...runtime.arrays import Array
 from ...runtime.kernels import kernel, pointer
@@ -17,9 +18,13 @@ def offsets(axes: int, connectivity: int = 8) -> list[Offset]:
     return list(flat) if axes == 2 else [*((0, *offset) for offset in flat), (1, 0, 0)]
 
 
-def lengths(steps: list[Offset]) -> Array:
+def lengths(steps: list[Offset], spacing: ArrayLike = 1) -> Array:
     """Each offset's length, shaped to multiply an array of (offsets, *shape)."""
-    return np.linalg.norm(steps, axis=1).astype(np.float32).reshape(-1, *[1] * len(steps[0]))
+    return (
+        np.linalg.norm(np.multiply(steps, spacing), axis=1)
+        .astype(np.float32)
+        .reshape(-1, *[1] * len(steps[0]))
+    )
 
 
 def squared_changes(values: Array, steps: list[Offset]) -> Array:

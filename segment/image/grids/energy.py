@@ -1,6 +1,7 @@
 """From evidence, contrast and marks to an integer energy. Integers make every cut exact and repeatable."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...runtime.arrays import Array
 from .contrast import Offset, lengths, offsets, relative, squared_changes
@@ -24,13 +25,15 @@ def edge_costs(relative_changes: Array, length: Array | float, strength: float, 
     return ease.astype(np.int32)
 
 
-def contrast_weights(features: Array, strength: float, connectivity: int) -> dict[Offset, Array]:
+def contrast_weights(
+    features: Array, strength: float, connectivity: int, spacing: ArrayLike = 1
+) -> dict[Offset, Array]:
     """Pairs that are cheap to cut where the colour changes. `strength` is in nats."""
     steps = offsets(features.ndim - 1, connectivity)
     changes = relative(squared_changes(features, steps))
     return {
         step: edge_costs(change, length, strength, connectivity)
-        for step, change, length in zip(steps, changes, lengths(steps), strict=True)
+        for step, change, length in zip(steps, changes, lengths(steps, spacing), strict=True)
     }
 
 

@@ -1,5 +1,7 @@
 """A whole picture at one size. `Band` offers the same of the pixels along an outline."""
 
+from numpy.typing import ArrayLike
+
 from ...runtime.arrays import Array
 from ...solver.energies.grid import GridEnergy
 from ..marks.marks import Marks
@@ -11,10 +13,12 @@ from .energy import contrast_weights, unary_from
 class Grid:
     """The colours of its points, and `zoom`: how many lie side by side in one point of the working grid."""
 
-    def __init__(self, features: Array, zoom: float) -> None:
+    def __init__(self, features: Array, zoom: float, spacing: ArrayLike = 1) -> None:
+        """`spacing` gives a point's proportions, where it is no square or cube."""
         self.features = features
         self.shape = features.shape[:-1]
         self._zoom = zoom
+        self._spacing = spacing
 
     def resample(self, values: Array) -> Array:
         """A map of the picture, at this size."""
@@ -22,7 +26,7 @@ class Grid:
 
     def weights(self, smoothness: float, connectivity: int) -> dict[Offset, Array]:
         """Areas grow with the square of the zoom and outlines only with the zoom, so pairs make up for it."""
-        return contrast_weights(self.features, smoothness * self._zoom, connectivity)
+        return contrast_weights(self.features, smoothness * self._zoom, connectivity, self._spacing)
 
     def energy(self, evidence: Array, limits: Marks, smoothness: float, connectivity: int) -> GridEnergy:
         unary = unary_from(evidence, limits.object, limits.background)

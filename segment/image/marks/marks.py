@@ -9,16 +9,18 @@ import numpy as np
 from ...runtime.arrays import Array, plain
 from ...runtime.kernels import frozen, kernel
 from ..grids.arrays import Shape, shrink
+from ..grids.block import Block
 from .masks import object_share, without_idle_channels
 
-Box = tuple[int, int, int, int]
+Box = tuple[int, ...]
+"""Left, top, right, bottom; or in a volume, left, top, front, right, bottom, back."""
 OBJECT, BACKGROUND = 1, 2
 GRABCUT_REMEDY = "for a mask from cv2.grabCut, give (mask == 1) + 2 * (mask == 0)"
 
 
 @dataclass(frozen=True, eq=False)
 class Marks:
-    """Checked marks. In a volume, the box applies to every slice."""
+    """Checked marks. In a volume, a box of four sides applies to every slice."""
 
     seeds: Array
     box: Box | None = None
@@ -55,9 +57,10 @@ class Marks:
         """Seeded as background, or outside the box and not seeded as the object."""
         if self.box is None:
             return self.seeds == BACKGROUND
-        left, top, right, bottom = self.box
+        axes = len(self.box) // 2
+        inside = (..., *map(slice, self.box[:axes][::-1], self.box[axes:][::-1]))
         background = ~self.object
-        background[..., top:bottom, left:right] = self.seeds[..., top:bottom, left:right] == BACKGROUND
+        background[inside] = self.seeds[inside] == BACKGROUND
         return background
 
     @property
@@ -166,12 +169,15 @@ def are_fractions(sides: list[float]) -> bool:
 
 def checked_box(box: Any, shape: Shape) -> Box:
     """Rounded to whole pixels, and trimmed to the picture."""
+    if len(shape) == 3 and np.shape(box) == (6,):
+        return _checked_solid_box(box, shape)
     height, width = shape[-2:]
     try:
         sides = [float(side) for side in box]
         left, top, right, bottom = given = tuple(map(round, sides))
     except (TypeError, ValueError, OverflowError):
-        raise ValueError(f"the box {box!r} must be four numbers: left, top, right, bottom") from None
+        solid = "; or six: left, top, front, right, bottom, back" if len(shape) == 3 else ""
+        raise ValueError(f"the box {box!r} must be four numbers: left, top, right, bottom{solid}") from None
     if are_fractions(sides) and max(height, width) > 2:
         raise ValueError(
             f"the box {tuple(sides)} is in fractions of the picture; give pixels, "
@@ -187,13 +193,40 @@ def checked_box(box: Any, shape: Shape) -> Box:
     return max(left, 0), max(top, 0), min(right, width), min(bottom, height)
 
 
+def _checked_solid_box(box: Any, shape: Shape) -> Box:
+    try:
+        given = tuple(round(float(side)) for side in box)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(
+            f"the box {box!r} must be six numbers: left, top, front, right, bottom, back"
+        ) from None
+    start, stop = np.array(given[:3]), np.array(given[3:])
+    if (stop <= start).any():
+        raise ValueError(
+            f"the box {given} is empty or reversed; give the column, row and slice of its first corner, "
+            "then the larger ones just past its last"
+        )
+    if (stop <= 0).any() or (start >= shape[::-1]).any():
+        raise ValueError(
+            f"the box {given} lies outside the volume, which has {shape[2]} columns, {shape[1]} rows "
+            f"and {shape[0]} slices"
+        )
+    return (*start.clip(0).tolist(), *np.minimum(stop, shape[::-1]).tolist())
+
+
 def _check_prior(prior: Array, shape: Shape) -> Array:
     _check_shape("the prior has", prior, shape)
     if prior.dtype.kind not in "biuf":
         raise ValueError(f"the prior must hold numbers, not {prior.dtype} values")
     least, most = prior.min().item(), prior.max().item()
     if prior.dtype.kind in "iu" and least >= 0:
-        return object_share(plain(prior, np.int64 if prior.itemsize > 4 else None))
+        prior = plain(prior, np.int64 if prior.itemsize > 4 else None)
+        if prior.ndim == 2:
+            return object_share(prior)
+        share = np.zeros(shape, np.float32)  # Most of a scan is never written, and so takes no memory.
+        if (block := Block.around(prior)) is not None:
+            share[block.grown(1, shape).slices] = object_share(prior[block.grown(1, shape).slices])
+        return share
     if not 0 <= least <= most <= 1:
         raise ValueError(f"the prior runs from {least} to {most}; give a mask, or probabilities from 0 to 1")
     return plain(prior).astype(np.float32)

@@ -1,5 +1,6 @@
 """Which axis of an image is which. Its marks say, where they can; a likely misreading is refused or noted."""
 
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,16 @@ _FEW = 4
 _MANY = 32
 
 
-def arranged(image: Any, *marks: Any) -> Array:
+def arranged(image: Any, *marks: Any, spacing: Any = None, box: Any = None) -> Array:
     """The checked pixels of a picture or a volume, with a last axis of channels."""
     if hasattr(image, "mode"):
         image = as_array(image)
     shape, given = np.shape(image), [np.asarray(each) for each in marks if each is not None]
     shapes = [without_idle_channels(each).shape if len(shape) == 3 else each.shape for each in given]
-    if len(shape) > 2 and shape[:3] in shapes:
+    if spacing is not None and (len(shape) < 3 or any(len(each) == 2 for each in shapes)):
+        raise ValueError("spacing is for a volume, whose image and marks have three axes; leave it out")
+    is_volume = spacing is not None or (not shapes and isinstance(box, Sized) and len(box) == 6)
+    if len(shape) > 2 and (shape[:3] in shapes or (is_volume and shape[1:] not in shapes)):
         return as_pixels(image, 3)
     if len(shape) in (3, 4) and shape[:2] not in shapes and shape[0] <= _FEW < shape[-1]:
         if shape[1:] in shapes:  # Channels come first, as in torch and rasterio.
@@ -37,7 +41,7 @@ def notes_on_axes(shape: Shape) -> tuple[str, ...]:
     if len(shape) == 3 and shape[2] > _MANY and shape[2] >= min(shape[:2]):
         return (
             f"The image was read as {shape[0]} rows and {shape[1]} columns of {shape[2]} channels. "
-            "If it is a volume, give seeds or a prior of all three axes.",
+            "If it is a volume, give its spacing, or seeds of all three axes.",
         )
     if len(shape) == 4 and shape[2:] in ((3, 1), (4, 1)):
         return (

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...runtime.arrays import Array
 from ...solver.energies.costs import check_counts
@@ -31,12 +32,18 @@ def working_shape(shape: Shape) -> Shape:
 class PreparedPicture:
     """Pixels with a last axis of channels, the space in which their colours are compared, and three grids."""
 
-    def __init__(self, pixels: Array, space: ColourSpace) -> None:
+    def __init__(
+        self, pixels: Array, space: ColourSpace, spacing: ArrayLike = 1, working: Shape | None = None
+    ) -> None:
+        """A volume may have a `spacing`, and a shape of its own for the `working` grid."""
         self.pixels = pixels
         self.space = space
         self.shape = pixels.shape[:-1]
-        self._small = shrink(pixels, working_shape(self.shape))
-        self.working = CachedGrid(space(self._small), zoom=1.0)
+        self.spacing = np.divide(spacing, np.min(spacing))
+        working = working or working_shape(self.shape)
+        self._small = shrink(pixels, working)
+        steps = self.spacing * np.divide(self.shape, working) if len(working) == 3 else self.spacing
+        self.working = CachedGrid(space(self._small), 1.0, steps / steps.min())
         self.zoom = self._zoom_of(self.shape)
         self._views: dict[tuple[Window, int], Array] = {}
 
@@ -48,7 +55,7 @@ class PreparedPicture:
     def full_size(self, connectivity: int) -> Grid:
         """One that is too large to solve is refused before it is built."""
         check_counts(math.prod(self.shape), math.prod(self.shape) * connectivity // 2)
-        return Grid(self.space(self.pixels), self.zoom)
+        return Grid(self.space(self.pixels), self.zoom, self.spacing)
 
     @cached_property
     def palette(self) -> Palette:
@@ -67,7 +74,7 @@ class PreparedPicture:
         return view
 
     def _zoom_of(self, shape: Shape) -> float:
-        return math.sqrt(math.prod(shape) / math.prod(self.working.shape))
+        return math.sqrt(math.prod(shape[-2:]) / math.prod(self.working.shape[-2:]))
 
     def _stretched(self, window: Window, side: int) -> Array:
         part = self._small[window.slices]

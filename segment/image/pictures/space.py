@@ -52,9 +52,11 @@ class ColourSpace:
 
     @classmethod
     def of(cls, pixels: Array, marks: Marks) -> "ColourSpace":
+        return cls.of_picture(pixels) if pixels.shape[-1] in (1, 3) else cls.projected(pixels, marks)
+
+    @classmethod
+    def projected(cls, pixels: Array, marks: Marks) -> "ColourSpace":
         channels = pixels.shape[-1]
-        if channels in (1, 3):
-            return cls.of_picture(pixels)
         shape = fitted(pixels.shape[:-1], SAMPLE)
         samples = shrink(pixels, shape).reshape(-1, channels)
         if pixels.itemsize > 1 and (span := data_range(sampled(pixels, pixels.ndim - 1))):

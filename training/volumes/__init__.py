@@ -1,0 +1,1 @@
+"""Makes the volume network from made-up scans alone. It reads no data."""
