@@ -7,7 +7,21 @@ from ...image.pictures.picture import Picture
 from ..pictures.read import read_picture
 from .decoder import USUAL_RATE
 
-_SUFFIXES = [".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".bmp", ".heic", ".heif", ".avif", ".pbm", ".pgm", ".ppm"]
+_SUFFIXES = [
+    ".jpg",
+    ".jpeg",
+    ".png",
+    ".tif",
+    ".tiff",
+    ".webp",
+    ".bmp",
+    ".heic",
+    ".heif",
+    ".avif",
+    ".pbm",
+    ".pgm",
+    ".ppm",
+]
 
 
 class FrameFolder:
