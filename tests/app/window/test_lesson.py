@@ -11,10 +11,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
+import segment
 from segment_app.window.lesson import slide
 from segment_app.window.lesson.chains import state_after, why_not_next, why_not_send
 from segment_app.window.lesson.entry import open_lesson
-from segment_app.window.lesson.puzzle import ENERGY, STRENGTHS, is_cut, message, pixels
+from segment_app.window.lesson.puzzle import ENERGY, EVIDENCE, STRENGTHS, is_cut, message, pixels
 from segment_app.window.lesson.steps import Chapter, Shows
 from segment_app.window.lesson.story import Story
 from segment_app.window.lesson.window import LessonWindow
@@ -90,6 +91,58 @@ def test_whatever_the_chains_the_story_ends_at_the_same_proven_answer(stories):
         assert np.array_equal(flow.labels, best)
         assert ENERGY.evaluate(best) == sum(story.steps[-2].bound.rises)
         assert (np.abs(flow.messages[:, 0]) == STRENGTHS)[is_cut(best)].all()
+
+
+def caption(story, title):
+    step = next(step for step in story.steps if title in step.title)
+    return step.text.replace("\N{NO-BREAK SPACE}", " ")
+
+
+def test_ordinary_max_product_last_changes_in_the_round_that_is_named(story):
+    rounds = int(re.match(r"After (\d+) rounds", caption(story, "It settles"))[1])
+    before, at = (segment.max_product(ENERGY, max_sweeps=count).messages for count in (rounds - 1, rounds))
+    assert np.array_equal(at, story.ordinary.messages)
+    assert not np.array_equal(before, at)
+
+
+def test_damping_is_told_for_every_pixel_of_the_first_chain(story):
+    text = caption(story, "Damping")
+    assert "M lets out 3 of its 9, and holds back 67%. K lets out 3 of its 3, and holds back 0%." in text
+    assert "on the way, at L." in text
+
+
+def test_room_beyond_a_links_strength_is_explained(story):
+    assert "B → A has room for 10: its strength, 9, plus the 1" in caption(story, "takes back")
+
+
+def test_every_link_that_a_chain_fills_is_named():
+    story = Story([pixels("AB"), pixels("CGLMH")])
+    assert "That fills G → L." in caption(story, "Chain 2 ")
+    story = Story([pixels("AB"), pixels("MLGH")])
+    assert "That fills L → G and G → H." in caption(story, "Chain 2 ")
+
+
+def test_a_full_link_that_is_not_in_the_cut_is_explained(story):
+    assert "not cut" not in caption(story, "No chain is left")
+    assert "not cut: G → F." in caption(Story([pixels("CGH")]), "No chain is left")
+
+
+def test_whatever_the_chains_each_unit_of_flow_is_paid_for_once_as_the_proof_says(stories):
+    for story in stories:
+        flow = story.steps[-2].panels[1]
+        assert not flow.labels[EVIDENCE.ravel() < 0].any(), "all flow starts in the blue island"
+        taken = -np.bincount(ENERGY.edges.ravel(), flow.messages.ravel())
+        assert "evidence of B, E, F, J and K." in story.steps[-2].text
+        overruled = list(pixels("BEFJK"))
+        assert np.array_equal(taken[overruled], EVIDENCE.ravel()[overruled])
+        assert taken[overruled].sum() + taken[flow.labels].sum() == sum(story.steps[-2].bound.rises)
+        assert taken[flow.labels].sum() == STRENGTHS[is_cut(flow.labels)].sum()
+
+
+def test_picking_a_chain_keeps_the_chapter_and_shows_no_bound_before_its_time(story):
+    assert story.picking(story.steps[story.place_after(0)]).bound is None
+    cut = next(step for step in story.steps if step.chapter is Chapter.CUT)
+    assert story.picking(cut).chapter is Chapter.CUT
 
 
 def test_the_sum_over_a_colouring_is_its_energy(story):

@@ -65,17 +65,17 @@ def entries(panel: Panel) -> list[Entry]:
             Entry([_circle("0", BLANK)], "a total of 0: leans neither way"),
         ]
     else:
-        circles = (
-            "left to send, room left to take" if panel.labels is None else "its island; what it has left"
-        )
         found = [
-            Entry(_tags("1/3", "1/3"), "sent, or taken: 1 of its 3"),
-            Entry([_boxed("2/5", INK, "square"), Mark("→", INK)], "carries 2 this way, of 5 at most"),
+            Entry(_tags("1/3", "1/3"), "has sent, has taken: 1 of 3"),
+            Entry([_boxed("2/5", INK, "square"), Mark("→", INK)], "carries 2 this way; 5 fit"),
             Entry([_boxed("5/5", INK, "square", is_filled=True)], "filled in: full, or all used"),
-            Entry(_SIGNS, circles),
         ]
         if panel.labels is None:
-            found.append(Entry([_circle("0", BLANK)], "nothing left"))
+            found.append(Entry(_SIGNS, "still to send, still to take"))
+            found.append(Entry([_circle("0", BLANK)], "no more to send or take"))
+        else:
+            found.append(Entry(_COLOURS, "blue island, orange island"))
+            found.append(Entry([Mark(f"{_MINUS}3", INK), Mark("+3", INK)], "still to send, still to take"))
     if panel.labels is not None and len(set(panel.labels)) > 1:
         found.append(_CUT)
     if panel.chain:

@@ -97,8 +97,9 @@ def _draw_words(page: Axes, step: Step) -> None:
     )
     for chapter, tab in tabs().items():
         is_current = chapter is step.chapter
-        page.add_patch(Rectangle(tab.min, tab.width, tab.height, fc=INK if is_current else _TRACK, ec="none"))
-        x, y = (tab.min + tab.max) / 2
+        fill = INK if is_current else _TRACK
+        page.add_patch(Rectangle((tab.x0, tab.y0), tab.width, tab.height, fc=fill, ec="none"))
+        x, y = tab.get_points().mean(0)
         colour = "white" if is_current else _QUIET
         page.text(x, y, chapter.value, size=9, color=colour, ha="center", va="center_baseline")
     rule = _HEADING_Y - 18

@@ -10,7 +10,16 @@ import segment
 from .chains import completed, push
 from .puzzle import ENERGY, EVIDENCE, NAMES, STRENGTHS, Chain, is_cut, message, pixels, spelled
 from .steps import Bound, Chapter, Panel, Shows, Step
-from .words import listed, named, of_first_push, of_later_push, opposed_links, signed
+from .words import (
+    listed,
+    named,
+    of_bottleneck,
+    of_damping,
+    of_first_push,
+    of_later_push,
+    opposed_links,
+    signed,
+)
 
 _OPENING = (pixels("MLK"),)
 """Not the shortest chain, but a good first example: its numbers all differ, and damping holds much back."""
@@ -47,25 +56,27 @@ class Story:
             if step.sent is not None and len(step.sent) == count
         )
 
-    def picking(self, count: int) -> Step:
-        """What is shown while the student picks the chain that comes after `count` others."""
-        return self._in_phase_1(
-            count,
+    def picking(self, step: Step) -> Step:
+        """What stands in for a step while the student picks the chain that comes after its own."""
+        shown = self._in_phase_1(
+            len(step.sent or ()),
             "Your own chain",
-            "The pixels that you picked are ringed. A chain starts at a blue circle, which has some left "
-            "to send. It goes from neighbour to neighbour, never along the arrow of a full link, and ends at "
-            "an orange circle, which has room left. Send it, and the rest of the Lesson is solved again from "
-            "there. Whichever chains you choose, the flow ends at the same total.",
+            "The pixels that you picked are ringed. A chain starts at a blue circle, which has water to "
+            "send. It goes from neighbour to neighbour, never along the arrow of a full link, and ends at "
+            "an orange circle, which has room to take it. Send it, and the rest of the Lesson is solved "
+            "again from there. Whichever chains you choose, the flow ends at the same total.",
         )
+        return replace(shown, chapter=step.chapter, bound=step.bound)
 
     def _failure(self) -> Iterator[Step]:
         ordinary = self.ordinary
+        rounds = ordinary.sweeps - 1  # The last sweep only found that nothing changes.
         orange_on_the_left = np.maximum(EVIDENCE[:, :2], 0).sum()
         answer = _priced("Its answer", ordinary.labels)
         yield Step(
             Chapter.ORDINARY,
             "It settles, by counting evidence again and again",
-            f"After {ordinary.sweeps} rounds no message changes, and each pixel takes the colour of its "
+            f"After {rounds} rounds no message changes, and each pixel takes the colour of its "
             f"total: orange, everywhere. But the two left columns have only {signed(orange_on_the_left)} of "
             f"orange evidence in all, and hear only blue from the right, yet {NAMES[_ECHO[0]]} alone totals "
             f"{signed(int(ordinary.beliefs[_ECHO[0]]))}. Evidence has gone round loops like the highlighted "
@@ -79,8 +90,8 @@ class Story:
             f"It costs {ordinary.energy}, and the colouring on the right costs only "
             f"{ENERGY.evaluate(self._labels)}. Ordinary max-product has {wrong} of the {len(NAMES)} pixels "
             "wrong, though its messages had settled. We will now start again with the same rule "
-            "for messages, but in an order that cancels opposing evidence before any can echo. That finds "
-            "the colouring on the right, and proves that none is cheaper.",
+            "for messages, but in an order that cancels opposing evidence before any can echo. That order, "
+            "called APMP, finds the colouring on the right, and proves that none is cheaper.",
             (answer, _priced("A better one", self._labels)),
         )
 
@@ -89,24 +100,22 @@ class Story:
         start = self._in_phase_1(
             0,
             "Start again, and look at it in two ways",
-            "On the left, every message is 0 again, so none is drawn, and all evidence is held back. "
-            "On the right is the same puzzle as another method, graph cuts, sees it. Blue evidence is water "
-            "to be sent, orange evidence is room to take it, and a link is a pipe that can carry its "
-            "strength, either way. Water on the move is called flow. Watch the numbers on the two sides "
-            "stay equal.",
+            "On the left, every message is 0 again, so none is drawn. On the right is the same puzzle, as "
+            "the method of graph cuts sees it. Blue evidence is water to be sent, orange evidence is room "
+            "to take it, and a link is a pipe that can carry its strength, either way. Water on the move is "
+            "called flow. Watch the numbers on the two sides stay equal.",
         )
         choice = self._in_phase_1(
             0,
             "Choose one chain, and find its bottleneck",
-            "A chain runs from a pixel with blue left to one with orange left, along links that have room. "
-            f"Graph cuts calls it an augmenting path. Take {spelled(first.chain)}. "
-            f"{NAMES[first.chain[0]]} has {first.supply} to send, there is room for {listed(first.rooms)} "
-            f"on the way, and {NAMES[first.chain[-1]]} can take {first.demand}. The "
-            f"least of these, {first.bottleneck}, is all that can get through: the chain's bottleneck.",
+            "A chain runs from a blue circle to an orange one, along links that have room. In graph cuts it "
+            "is called an augmenting path. The most that can get through it is its bottleneck. "
+            f"Take {spelled(first.chain)}. {of_bottleneck(first)}",
             first.chain,
         )
+        damping = self._in_phase_1(0, "Damping: let out just the bottleneck", of_damping(first), first.chain)
         sending = self._in_phase_1(1, "Send it: the messages are the flow", of_first_push(first), first.chain)
-        for before_the_bound in (start, choice, sending):
+        for before_the_bound in (start, choice, damping, sending):
             yield replace(before_the_bound, bound=None)
         yield self._in_phase_1(
             1,
@@ -124,7 +133,8 @@ class Story:
                 title += " takes back earlier flow"
             else:
                 title += f" adds a flow of {each.bottleneck}"
-            text = f"{of_later_push(each)} The lower bound rises to {sum(self._bound(count).rises)}."
+            text = f"{of_later_push(each)} The lower bound rises to {sum(self._bound(count).rises)}"
+            text += ", and meets the best colouring seen." if each is self.pushes[-1] else "."
             yield self._in_phase_1(count, title, text, each.chain)
 
     def _in_phase_1(self, count: int, title: str, text: str, chain: Chain = ()) -> Step:
@@ -144,19 +154,30 @@ class Story:
 
     def _cut(self) -> Step:
         left = np.array([self._state.leftover(pixel) for pixel in range(len(NAMES))])
-        crossing = ENERGY.edges[is_cut(self._labels)]
-        links = [spelled(ends[::-1] if self._labels[ends[0]] else ends) for ends in crossing]
+        crossing = is_cut(self._labels)
+        text = (
+            f"There is still blue at {named(np.flatnonzero(left < 0))}, and orange at "
+            f"{named(np.flatnonzero(left > 0))}. But every way from the one to the other is blocked by a "
+            f"full link: {self._along_the_flow(crossing)}. The dashed line through these is the cut. It "
+            "parts two islands, coloured on the right: the pixels that the leftover blue can still reach, "
+            "and those that can still reach the leftover orange. Those colours are the graph cut's answer."
+        )
+        full_inside = (np.abs(self._flow[:, 0]) == STRENGTHS) & ~crossing
+        if full_inside.any():
+            text += f" Also full, but inside an island, so not cut: {self._along_the_flow(full_inside)}."
         return Step(
             Chapter.CUT,
             "No chain is left: full links are the cut",
-            f"There is still blue at {named(np.flatnonzero(left < 0))}, and orange at "
-            f"{named(np.flatnonzero(left > 0))}. But every way from the one to the other is blocked by a "
-            f"full link: {listed(links)}. The dashed line through these is the cut. It parts two islands, "
-            "coloured on the right: the pixels that the leftover blue can still reach, and those that can "
-            "still reach the leftover orange. Graph cuts stops here, with that as its answer.",
+            text,
             (Panel(Shows.MESSAGES, _AS_MESSAGES, self._flow), self._final_flow()),
             tuple(each.chain for each in self.pushes),
             self._bound(),
+        )
+
+    def _along_the_flow(self, links: np.ndarray) -> str:
+        """The links of a mask, each written the way that its finished flow runs."""
+        return listed(
+            spelled(ends if message(self._flow, *ends) < 0 else ends[::-1]) for ends in ENERGY.edges[links]
         )
 
     def _flood(self) -> Iterator[Step]:
@@ -202,14 +223,15 @@ class Story:
     def _proof(self) -> Iterator[Step]:
         labels = self._state.beliefs > 0
         cost, bound = ENERGY.evaluate(labels), self._state.lower_bound
+        overruled = np.flatnonzero(labels != (EVIDENCE.ravel() > 0))
         yield Step(
             Chapter.PROOF,
             "Energy equals bound, so this is optimal",
-            "Add up what this colouring pays. Each price is one that the flow has filled: a link of the cut, "
-            "or the evidence of a pixel that takes the other colour. And each unit of flow passes just one "
-            f"of them. So its cost, or energy, is {cost}, exactly the flow that was sent. The lower bound "
-            f"says that no colouring costs less than {bound}. So none of the {2 ** len(NAMES):,} "
-            "colourings is cheaper, and we did not have to try them.",
+            f"This colouring pays for the links of the cut, and for the evidence of {named(overruled)}. On "
+            "the right, all of those are full. (Other full tags cost nothing: their pixels got their wish.) "
+            "Each unit of flow starts in the blue island, and either ends at one of those pixels or crosses "
+            f"the cut, so it is paid for just once. The energy is thus the flow, {cost}. The bound says that "
+            f"no colouring costs less than {bound}, so this is the best of all {2 ** len(NAMES):,}.",
             (_priced("The answer", labels), self._final_flow()),
             bound=self._bound(),
         )
@@ -233,9 +255,9 @@ def _puzzle() -> Step:
     pixel = NAMES.index("C")
     return Step(
         Chapter.PUZZLE,
-        "Colour twelve pixels as cheaply as you can",
+        "Which colouring of twelve pixels is cheapest?",
         "Each pixel must be blue (background) or orange (object). Its tag is its evidence: minus for blue, "
-        f"plus for orange. Going against that costs its size, so {NAMES[pixel]} pays "
+        f"plus for orange. The other colour costs that much, so {NAMES[pixel]} pays "
         f"{abs(EVIDENCE.flat[pixel])} to be orange. Neighbours like to agree: if two differ, that costs the "
         "strength of the link between them. The whole cost is called the energy. On the right, every pixel "
         "follows its own evidence, and pays a lot for the links.",

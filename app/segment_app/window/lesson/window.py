@@ -50,6 +50,7 @@ class LessonWindow(QWidget):
         new("Last", "The last step", lambda: self.go_to(len(self.story.steps) - 1), "End")
         new("Clear", "Give up your chain", lambda: self._pick(()), "Esc")
         new("Close", "Close the Lesson", self.close, "Ctrl+W")
+        new("Quit", "Close the main window too", parent.close, "Ctrl+Q")
 
         self.slider.valueChanged.connect(self.go_to)
         self.view.pixel_clicked.connect(self._click)
@@ -137,7 +138,7 @@ class LessonWindow(QWidget):
         steps, sent = self.story.steps, self.step.sent
         self.picked = picked
         if self._picking is None and sent is not None:
-            self._picking = self.story.picking(len(sent))
+            self._picking = self.story.picking(self.step)
         nearby = [*steps[self.place : self.place + 3], steps[max(self.place - 1, 0)]]
         if self._picking is not None:
             nearby.append(self._picking)
@@ -162,7 +163,7 @@ class LessonWindow(QWidget):
             return "Press Next, or the right arrow key, when you are ready."
         if not self.picked:
             if len(sent) == len(self.story.pushes):
-                return "Is there really no chain left? Click a pixel with blue left, and try. Or press Next."
+                return "Is there really no chain left? Click a circle with a minus, and try. Or press Next."
             return "Press Next. Or pick a chain of your own: click a blue circle, then a neighbour."
         if why_not_send(state_after(sent), self.picked):
             return f"Your chain: {spelled(self.picked)}. Click a neighbour, and go on to an orange circle."
