@@ -80,7 +80,8 @@ def add_objects(session: segment.Session, objects: list[segment.files.LabelledOb
 def object_name(category: str, number: int) -> str:
     """A class may be longer than a name, and hold letters that do not print."""
     printable = "".join(letter for letter in " ".join(category.split()) if letter.isprintable())
-    return f"{printable[:_LONGEST_NAME]} {number}"
+    sign = "#" if printable[-1:].isdigit() else ""  # As in "speed limit 30 #2".
+    return f"{printable[:_LONGEST_NAME]} {sign}{number}"
 
 
 def classes_in(project: Path) -> set[str]:

@@ -6,11 +6,9 @@ from pathlib import Path
 
 import segment
 
+from ...labelling.projects import object_name
 from ..canvas.objects import category_of
 from .documents import Documents
-
-_LONGEST_NAME = 90
-"""Of a class within an object's name, in letters, which leaves room for its number."""
 
 
 class Classes:
@@ -50,6 +48,11 @@ class Classes:
             album.folder.set_classes(names)
         else:
             self._given = segment.files.ClassList(dict.fromkeys(names))
+        self._documents.changed.emit()
+
+    def use_list(self, classes: segment.files.ClassList) -> None:
+        """For pictures that are in no folder."""
+        self._given = classes
         self._documents.changed.emit()
 
     def use_file(self, path: Path) -> None:
@@ -116,7 +119,7 @@ def _classify(session: segment.Session, category: str) -> None:
 
 
 def _name(others: tuple[segment.SessionObject, ...], category: str) -> str:
-    """The class and a number, as in "sheep 2", or "speed limit 30 #2" where the two could be confused."""
-    stem = category[:_LONGEST_NAME] + (" #" if category[-1:].isdigit() else " ")
+    """The class and the first number that is free, as in "sheep 2"."""
     taken = {each.name for each in others}
-    return next(name for number in itertools.count(1) if (name := f"{stem}{number}") not in taken)
+    names = (object_name(category, number) for number in itertools.count(1))
+    return next(name for name in names if name not in taken)

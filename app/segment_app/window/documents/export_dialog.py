@@ -19,11 +19,13 @@ from PySide6.QtWidgets import (
 )
 
 from ...labelling.collection import Collection
+from ...labelling.summary import some
 from ...labelling.writing import ExportOptions, Kind, holds_export
 from ..dialogs import choose_folder
 from ..panels.controls import Line, label
 from ..worker import CancelledError
 
+_MOST_CLASSES_SHOWN = 20
 _KINDS = {
     Kind.TRAINING: ("Training set", "images/, labels/, data.yaml, and a COCO file for each part"),
     Kind.COCO: ("COCO", "coco.json, with every picture"),
@@ -120,7 +122,11 @@ class ExportDialog(QDialog):
         self._buttons.rejected.connect(self.reject)
 
     def _show_summary(self) -> None:
-        self.summary.setPlainText("\n".join(self.collection.summary.lines()))
+        collection = self.collection
+        lines = collection.summary.lines()
+        if numbered := [f"{number} {name}" for number, name in enumerate(collection.classes.yolo_names)]:
+            lines.append(f"YOLO's class numbers: {some(numbered, _MOST_CLASSES_SHOWN)}")
+        self.summary.setPlainText("\n".join(lines))
         self._enable()
 
     def _enable(self) -> None:

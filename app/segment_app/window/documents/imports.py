@@ -8,12 +8,15 @@ import numpy as np
 import segment
 from segment.files import Picture
 
+from ...labelling.annotations import Annotations
 from ..canvas.scene import Scene
 from ..dialogs import choose_input, wait_for
+from ..worker import Job
 from . import loading
 from .album import Album
 from .classes import Classes
 from .documents import Documents
+from .loading import Document
 from .navigation import Navigator
 from .opening import Opener
 
@@ -81,13 +84,15 @@ class Imports:
         document = self._documents.current
         if document is None or (photo := document.source) is None:
             raise ValueError("annotations go by the picture's file name, and it has none; open its file")
-        annotated = wait_for(
-            self._window,
-            f"Reading {path.name}…",
-            lambda _: loading.from_annotations(path, document.session.picture, photo),
-            only_reads=True,
-        )
-        self._opener.replace(annotated)
+        given = self._classes.given
+
+        def read(_: Job) -> tuple[Annotations, Document]:
+            annotations = Annotations(path, photo.parent, [photo.name], given or None)
+            return annotations, loading.from_annotations(annotations, document.session.picture, photo)
+
+        annotations, annotated = wait_for(self._window, f"Reading {path.name}…", read, only_reads=True)
+        if self._opener.replace(annotated) and not given:
+            self._classes.use_list(annotations.labelled.classes)  # So that an export keeps their numbers.
 
     def _read_map(self, title: str, read: Callable[[Path, Picture], np.ndarray]) -> np.ndarray:
         document = self._documents.current

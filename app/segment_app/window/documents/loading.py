@@ -72,9 +72,8 @@ def from_visit(session: segment.Session, name: str) -> Document:
     return Document(_scene(session), Path(name).stem, entry=name, has_own_settings=True)
 
 
-def from_annotations(path: Path, picture: Picture, photo: Path) -> Document:
+def from_annotations(annotations: Annotations, picture: Picture, photo: Path) -> Document:
     """One photo, with the objects that a labelled set gives it."""
-    annotations = Annotations(path, photo.parent, [photo.name], None)
     annotations.check_matched()
     labelled = annotations.find(photo.name)
     assert labelled is not None
