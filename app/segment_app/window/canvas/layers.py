@@ -124,7 +124,7 @@ def make_layer(
 def number(value: float, *, signed: bool = False) -> str:
     """A number for reading: whole if it is large, and otherwise to three figures."""
     style = ",.0f" if abs(value) >= 100 else ".3g"
-    return format(value, f"+{style}" if signed and value else style).replace("-", "\N{MINUS SIGN}")
+    return format(value, f"+{style}" if signed and value else f"z{style}").replace("-", "\N{MINUS SIGN}")
 
 
 def counted(count: int, noun: str) -> str:

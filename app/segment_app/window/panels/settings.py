@@ -1,5 +1,6 @@
 """The page of views and settings. It scrolls if the window is low."""
 
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -86,8 +87,9 @@ class SettingsPage(QScrollArea):
         if self._shown == (settings, method):
             return
         self._shown = settings, method
+        values = asdict(settings) | {"denoise_method": method}
         for name, control in self.controls.items():
-            control.show_value(method if name == "denoise_method" else getattr(settings, name))
+            control.show_value(values[name])
         self.behind.show_value({None: "clear", _WHITE: "white"}.get(settings.background, "colour"))
         self.crop.setChecked(settings.crop)
         self._background = settings.background

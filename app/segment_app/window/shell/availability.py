@@ -17,8 +17,8 @@ def enable_commands(commands: Commands, scene: Scene | None, is_busy: bool) -> N
     for actions, is_enabled in (
         ([commands.save, commands.save_as, commands.solve, commands.replay, commands.strokes], is_open),
         ([commands.zoom_in, commands.zoom_out, commands.fit, commands.actual_size], is_open),
-        ([commands.swap, commands.larger, commands.smaller], is_open),
-        ([commands.clear, commands.subject, commands.recompute], is_cutting),
+        ([commands.swap, commands.larger, commands.smaller, commands.clear], is_open),
+        ([commands.subject, commands.recompute], is_cutting),
         ([commands.import_seeds, commands.open_mask, commands.open_annotations], is_cutting),
         ([commands.export_seeds, commands.export_objects], is_cutting),
         (

@@ -9,7 +9,7 @@ import segment
 from ..canvas.layers import Layer, View, make_layer
 from ..canvas.objects import OtherObjects, top_of
 from ..canvas.scene import Scene
-from ..worker import Worker
+from ..worker import Job, Worker
 
 _SLOW_ABOVE_PIXELS = 1_000_000
 _REST_MILLISECONDS = 300
@@ -105,15 +105,23 @@ class Follower(QObject):
     def _solve(self) -> None:
         self._pause.stop()
         if scene := self._scene:
-            solve = scene.session.solve
-            self._solves.submit(lambda job: job.post(self._show_exact, scene, solve(progress=job.check)))
+            self._solves.submit(partial(self._solve_in_worker, scene))
+
+    def _solve_in_worker(self, scene: Scene, job: Job) -> None:
+        settings = scene.session.settings
+        result = scene.session.solve(progress=job.check)
+        job.post(self._show_exact, scene, result)
+        if settings.task == "denoise" and settings.denoise_method is None:
+            job.post(self._show_method, scene, result.method)  # For a project's mask, asking takes a solve.
+
+    def _show_method(self, scene: Scene, method: str | None) -> None:
+        scene.found_method = method
+        self.changed.emit()
 
     def _show_exact(self, scene: Scene, result: segment.SessionResult) -> None:
         self.result = result
         self._previews.cancel()
-        if scene.is_denoising:
-            scene.found_method = result.method
-        else:
+        if not scene.is_denoising:
             scene.top = top_of(result.mask)
             scene.is_empty = scene.top is None
         self._show_mask(scene, result)
