@@ -103,7 +103,15 @@ def ask(parent: QWidget, question: str, detail: str, choices: dict[str, Role]) -
 
 
 def show_text(parent: QWidget, title: str, html: str) -> None:
-    run_dialog(QMessageBox(QMessageBox.Icon.NoIcon, title, html, parent=parent))
+    """Its lines are not wrapped. A message box would wrap them, and outgrow a low screen."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok)
+    buttons.accepted.connect(dialog.accept)
+    layout = QVBoxLayout(dialog)
+    layout.addWidget(QLabel(html))
+    layout.addWidget(buttons)
+    run_dialog(dialog)
 
 
 def edit_lines(parent: QWidget, title: str, label: str, lines: list[str]) -> list[str]:

@@ -54,7 +54,7 @@ class Canvas(QWidget):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName("Picture")
-        self.setMinimumSize(240, 160)
+        self.setMinimumSize(240, 120)
 
     def show_scene(self, scene: Scene) -> None:
         self.scene = scene

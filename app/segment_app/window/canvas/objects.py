@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 import segment
@@ -80,24 +80,44 @@ def top_of(mask: np.ndarray) -> QPointF | None:
     return QPointF(columns[columns.size // 2] + 0.5, row) if columns.size else None
 
 
-def tag_size(painter: QPainter, about: segment.SessionObject) -> QSizeF:
-    metrics = painter.fontMetrics()
-    return QSizeF(metrics.horizontalAdvance(title_of(about)) + 10, metrics.height() + 2)
+class Tags:
+    """Draws the names for one paint, so that they cover each other as little as may be."""
 
+    def __init__(self, painter: QPainter) -> None:
+        self._painter = painter
+        self._drawn: list[QRectF] = []
 
-def draw_tag(painter: QPainter, about: segment.SessionObject, centre: QPointF, is_selected: bool) -> None:
-    """The selected object's is filled with its colour, and the others' have a rim of theirs."""
-    tag = QRectF(QPointF(), tag_size(painter, about))
-    tag.moveCenter(centre)
-    colour = QColor(*about.colour)
-    fill = colour if is_selected else QColor(0, 0, 0, 150)
-    is_light = 0.3 * fill.red() + 0.6 * fill.green() + 0.1 * fill.blue() > 125
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(colour, 1))
-    painter.setBrush(fill)
-    painter.drawRoundedRect(tag, 4, 4)
-    painter.setPen(QColor("black" if is_light else "white"))
-    painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, title_of(about))
+    def draw_above(self, about: segment.SessionObject, top: QPointF, frame: QRectF) -> None:
+        """The selected object's, filled with its colour and kept within the picture's frame."""
+        tag = self._area(about, top)
+        tag.translate(0, -tag.height())
+        tag.moveLeft(min(max(tag.left(), frame.left()), frame.right() - tag.width()))
+        tag.moveTop(max(tag.top(), frame.top()))
+        self._draw(about, tag, QColor(*about.colour))
+
+    def draw_on(self, about: segment.SessionObject, middle: QPointF) -> None:
+        """Another's, with a rim of its colour. It moves by a line or two if that frees it."""
+        tag = self._area(about, middle)
+        places = (tag.translated(0, lines * (tag.height() + 1)) for lines in (0, 1, -1, 2, -2))
+        free = (place for place in places if not any(map(place.intersects, self._drawn)))
+        self._draw(about, next(free, tag), QColor(0, 0, 0, 150))
+
+    def _area(self, about: segment.SessionObject, centre: QPointF) -> QRectF:
+        metrics = self._painter.fontMetrics()
+        tag = QRectF(0, 0, metrics.horizontalAdvance(title_of(about)) + 10, metrics.height() + 2)
+        tag.moveCenter(centre)
+        return tag
+
+    def _draw(self, about: segment.SessionObject, tag: QRectF, fill: QColor) -> None:
+        painter = self._painter
+        is_light = 0.3 * fill.red() + 0.6 * fill.green() + 0.1 * fill.blue() > 125
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(*about.colour), 1))
+        painter.setBrush(fill)
+        painter.drawRoundedRect(tag, 4, 4)
+        painter.setPen(QColor("black" if is_light else "white"))
+        painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, title_of(about))
+        self._drawn.append(tag)
 
 
 def _middle(mask: np.ndarray) -> QPointF:

@@ -18,7 +18,7 @@ from ..look import theme
 from ..replay.frames import Frame
 from .images import Pyramid, to_image
 from .layers import Layer, View
-from .objects import OtherObjects, category_of, draw_tag, tag_size
+from .objects import OtherObjects, Tags, category_of
 from .viewport import Viewport
 
 REACH = QMarginsF(6, 6, 6, 6)
@@ -56,7 +56,7 @@ class Scene:
     term: str | None = None
     """The one that the Evidence view shows; None for their sum."""
     found_method: str | None = None
-    """The one by which the picture was last denoised."""
+    """The method of denoising that the library chose, when it was left to choose."""
     layer: Layer | None = None
     frame: Frame | None = None
     """A step of the replay, which takes the view's place."""
@@ -232,20 +232,14 @@ class ScenePainter:
     def _draw_names(self) -> None:
         """The selected object's stands above it, out of the way of the work."""
         scene = self._scene
-        if scene.others is not None:
-            for place, anchor in scene.others.anchors.items():
-                draw_tag(self._painter, scene.others.objects[place], self._viewport.to_canvas(anchor), False)
+        tags = Tags(self._painter)
         about = scene.selected
         needs_name = scene.others is not None or category_of(about) is not None
         if needs_name and scene.top is not None and not about.is_hidden:
-            size = tag_size(self._painter, about)
-            frame = self._viewport.frame
-            centre = self._viewport.to_canvas(scene.top)
-            centre.setX(
-                min(max(centre.x(), frame.left() + size.width() / 2), frame.right() - size.width() / 2)
-            )
-            centre.setY(max(centre.y() - size.height(), frame.top() + size.height() / 2))
-            draw_tag(self._painter, about, centre, True)
+            tags.draw_above(about, self._viewport.to_canvas(scene.top), self._viewport.frame)
+        if scene.others is not None:
+            for place, anchor in scene.others.anchors.items():
+                tags.draw_on(scene.others.objects[place], self._viewport.to_canvas(anchor))
 
     def _draw_before_and_after(self) -> None:
         painter, frame, layer = self._painter, self._viewport.frame, self._scene.layer

@@ -37,6 +37,7 @@ QLabel[kind="overflow"] {{ background: {CONTROL}; border-radius: 5px; padding: 6
 QListView {{ background: {STAGE}; border: none; }}
 QListView::item {{ padding: 2px; }}
 QListView::item:selected {{ background: #4d4126; color: {TEXT}; }}
+QCheckBox::indicator:unchecked {{ background: {STAGE}; border: 1px solid {DISABLED}; border-radius: 2px; }}
 QTabBar::tab {{ background: {PANEL}; color: {QUIET}; border-bottom: 2px solid {CONTROL}; padding: 5px; }}
 QTabBar::tab:selected {{ color: {TEXT}; border-color: {ACCENT}; }}
 QTabBar::tab:disabled {{ color: {DISABLED}; }}

@@ -1,10 +1,11 @@
 """Small widgets that the panels share."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QRectF, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QButtonGroup,
     QFrame,
@@ -77,6 +78,24 @@ class Line(QLabel):
         shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
         with QPainter(self) as painter:
             painter.drawText(area, self.alignment(), shown)
+
+
+class Hint(QLabel):
+    """Its height goes by its width alone, so that new words never move the picture under the brush."""
+
+    _MOST_LETTERS = 85
+
+    def __init__(self) -> None:
+        super().__init__(wordWrap=True, alignment=_Align.AlignCenter, textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("kind", "hint")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        metrics = self.fontMetrics()
+        longest = self._MOST_LETTERS * metrics.averageCharWidth()
+        lines = math.ceil(longest / max(self.width(), longest / 3))
+        margins = self.contentsMargins()
+        self.setFixedHeight(lines * metrics.lineSpacing() + margins.top() + margins.bottom())
 
 
 class Slider(QSlider):

@@ -68,7 +68,6 @@ class PhotoList(QWidget):
         self.hide()
 
     def show_folder(self, folder: PhotoFolder | None, current: str) -> None:
-        self.setVisible(folder is not None)
         if folder is None:
             return
         if self._names is None or self._names.folder is not folder:

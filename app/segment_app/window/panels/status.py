@@ -10,6 +10,8 @@ from .controls import Line, button, label
 
 _PATIENCE_MILLISECONDS = 500
 _NEWS_MILLISECONDS = 10_000
+_GAPS = 24
+"""Between the bar's parts, in all."""
 
 
 class Status(QStatusBar):
@@ -58,6 +60,12 @@ class Status(QStatusBar):
         height = self.overflow.heightForWidth(width)
         self.overflow.setGeometry(8, self.y() - height - 4, width, height)
         self.overflow.setVisible(self.fontMetrics().horizontalAdvance(text) > min(width, self.note.width()))
+
+    def show_reading(self, text: str) -> None:
+        """The numbers under the pointer. Where there is no room for both, they replace the zoom."""
+        self.reading.setText(text)
+        needed = self.reading.sizeHint().width() + self.zoom.sizeHint().width()
+        self.zoom.setVisible(needed < self.contentsRect().width() - _GAPS)
 
     def set_busy(self, is_busy: bool) -> None:
         """Show that work is going on, unless it is over too soon to matter."""

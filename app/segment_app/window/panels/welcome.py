@@ -10,7 +10,7 @@ from ..lesson.entry import card_picture
 from ..shell.commands import Commands
 from .controls import button, label
 
-_THUMBNAIL = QSize(116, 87)
+_THUMBNAIL = QSize(100, 75)
 _CENTRE = Qt.AlignmentFlag.AlignHCenter
 
 
@@ -24,17 +24,23 @@ class Welcome(QFrame):
         opener.clicked.connect(commands.open.trigger)
         folder = button(kind="choice")
         folder.setText("  Open a folder of photos…  ")
+        folder.setMinimumHeight(opener.sizeHint().height())
         folder.clicked.connect(commands.open_folder.trigger)
-        cards, layout = QHBoxLayout(), QVBoxLayout(self)
+        openers = QHBoxLayout()
+        openers.setAlignment(_CENTRE)
+        openers.addWidget(opener)
+        openers.addWidget(folder)
+        cards = QHBoxLayout()
+        cards.setSpacing(8)
         cards.setAlignment(_CENTRE)
         for card in self.cards.values():
             cards.addWidget(card)
+        layout = QVBoxLayout(self)
         layout.setSpacing(12)
         layout.addStretch(2)
         layout.addWidget(label("Click on an object to cut it out", "title"), 0, _CENTRE)
         layout.addSpacing(8)
-        layout.addWidget(opener, 0, _CENTRE)
-        layout.addWidget(folder, 0, _CENTRE)
+        layout.addLayout(openers)
         layout.addWidget(label("or drop one here, or paste it", "quiet"), 0, _CENTRE)
         layout.addSpacing(12)
         layout.addWidget(label("Or try a sample", "heading"), 0, _CENTRE)

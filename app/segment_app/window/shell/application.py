@@ -15,6 +15,9 @@ from ..look.icons import icon
 from ..worker import Job, Worker, join_all
 from .main_window import MainWindow
 
+_NARROW_SCREEN = 1100
+"""On one with fewer points across, the window needs all of them."""
+
 
 def run(path: Path | None, work: Path | None) -> int:
     """Run until the window is closed, and return the exit status."""
@@ -28,7 +31,10 @@ def run(path: Path | None, work: Path | None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python never sees Ctrl-C while Qt waits for events.
     sys.setswitchinterval(0.001)  # The compiler is Python code; this keeps the brush smooth beside it.
     window = MainWindow(default_folder())
-    window.show()
+    if window.screen().availableSize().width() < _NARROW_SCREEN:
+        window.showMaximized()
+    else:
+        window.show()
     QTimer.singleShot(0, lambda: _begin(window, path, work))
     status = application.exec()
     if not join_all(seconds=1):

@@ -7,6 +7,9 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolBu
 from ..panels.controls import button
 from .commands import Commands
 
+_ICON = QSize(20, 20)
+_SMALL_ICON = QSize(16, 16)
+
 
 def fill_menus(window: QMainWindow, commands: Commands) -> None:
     samples = QMenu("Open Sam&ple", window)
@@ -55,7 +58,7 @@ def fill_menus(window: QMainWindow, commands: Commands) -> None:
 
 def make_toolbar(commands: Commands, brush_size: QWidget) -> QToolBar:
     bar = _Toolbar("Tools", movable=False)
-    bar.setIconSize(QSize(20, 20))
+    bar.setIconSize(_ICON)
     bar.toggleViewAction().setVisible(False)
     bar.addActions([commands.open, commands.save])
     bar.addSeparator()
@@ -76,7 +79,7 @@ def make_toolbar(commands: Commands, brush_size: QWidget) -> QToolBar:
 
 
 class _Toolbar(QToolBar):
-    """Its buttons give up their words where the window is too narrow for them."""
+    """Its buttons give up their words, and shrink, where the window is too narrow for them."""
 
     def __init__(self, title: str, *, movable: bool) -> None:
         super().__init__(title, movable=movable)
@@ -92,10 +95,11 @@ class _Toolbar(QToolBar):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._full_width = max(self._full_width, self.sizeHint().width())
         style = Qt.ToolButtonStyle
+        has_room = self.width() >= self._full_width
+        self.setIconSize(_ICON if has_room else _SMALL_ICON)
         for widget in self._worded:
+            widget.setIconSize(self.iconSize())
             widget.setToolButtonStyle(
-                style.ToolButtonTextBesideIcon
-                if self.width() >= self._full_width
-                else style.ToolButtonIconOnly
+                style.ToolButtonTextBesideIcon if has_room else style.ToolButtonIconOnly
             )
         super().resizeEvent(event)

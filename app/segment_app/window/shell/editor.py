@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from ..canvas.canvas import Canvas
 from ..canvas.layers import View
 from ..canvas.scene import Scene
-from ..panels.controls import Line
+from ..panels.controls import Hint
 from ..panels.photos import PhotoList
 from ..panels.sidebar import Sidebar
 from ..panels.status import Status
@@ -26,6 +26,7 @@ _CUTOUT_SETTINGS = ("softness", "background", "crop")
 _METHOD_SETTINGS = ("flip_rate", "denoise_smoothness")
 """Left to itself, the library takes some of their values as a wish for the other method of denoising."""
 _ZOOM_STEP = 1.5
+_NARROW = 900
 
 
 class Editor(QWidget):
@@ -43,7 +44,7 @@ class Editor(QWidget):
         self.sidebar = Sidebar(commands)
         self.replay = ReplayPanel(commands)
         self.photos = PhotoList(commands)
-        self.hint = Line("hint")
+        self.hint = Hint()
         self.follower = Follower(self)
         self._lay_out()
         self._connect_parts()
@@ -68,6 +69,7 @@ class Editor(QWidget):
         self.canvas.show_scene(scene)
         self._commands.strokes.setChecked(True)
         self._start_task(scene)
+        self._show_panels()
         self.canvas.setFocus()
 
     def edit(self, change: Callable[[Scene], object]) -> None:
@@ -93,8 +95,10 @@ class Editor(QWidget):
         self.follower.close()
         self.replay.shut_down()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._show_panels()
+
     def _lay_out(self) -> None:
-        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.replay.hide()
         row, column = QHBoxLayout(self), QVBoxLayout()
         column.addWidget(self.hint)
@@ -213,10 +217,17 @@ class Editor(QWidget):
                 self.sidebar.turn_to_settings()  # Its legend and its terms are there.
             self.follower.redraw()
 
-    def _toggle_replay(self, is_open: bool) -> None:
-        self.replay.setVisible(is_open)
+    def _toggle_replay(self) -> None:
+        self._show_panels()
         self.replay.unload()
         self._load_replay()
+
+    def _show_panels(self) -> None:
+        """The replay takes the room of the list of photos, and in a narrow window the sidebar's too."""
+        is_replaying = self._commands.replay.isChecked()
+        self.photos.setVisible(self._is_in_folder and not is_replaying)
+        self.sidebar.setHidden(is_replaying and self.width() < _NARROW)
+        self.replay.setVisible(is_replaying)
 
     def _load_replay(self) -> None:
         scene, result = self.canvas.scene, self.follower.result
@@ -256,7 +267,7 @@ class Editor(QWidget):
         if scene := canvas.scene:
             spot = None if canvas.pointer is None else canvas.viewport.to_picture(canvas.pointer)
             height, width = scene.session.seeds.shape
-            self._status.reading.setText("" if spot is None else words.reading(scene, spot))
+            self._status.show_reading("" if spot is None else words.reading(scene, spot))
             self._status.zoom.setText(
                 f"{width} \N{MULTIPLICATION SIGN} {height} at {canvas.magnification:.0%}"
             )

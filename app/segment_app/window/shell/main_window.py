@@ -163,6 +163,7 @@ class MainWindow(QMainWindow):
     def _show_document(self, document: Document) -> None:
         self._toolbar.show()
         self._pages.setCurrentWidget(self.editor)
+        self._pages.removeWidget(self.welcome)  # Or its size would stay the least for the window.
         self.editor.show_scene(document.scene, is_in_folder=self.documents.album is not None)
         if document.warning:
             self.banner.say(document.warning)
