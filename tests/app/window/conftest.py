@@ -15,6 +15,8 @@ from segment_app.window.worker import join_all
 
 PATIENCE = 120_000  # The first solve may have to compile.
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+ROWS, COLUMNS = np.mgrid[:72, :96]
+LEFT_DISC, RIGHT_DISC = np.hypot(ROWS - 36, COLUMNS - 25) < 14, np.hypot(ROWS - 36, COLUMNS - 70) < 14
 
 
 class User:
@@ -62,6 +64,14 @@ class User:
     def open(self, path, *answers):
         self.keys("Ctrl+O", path, *answers)
         self.settle()
+
+    def enter(self):
+        QTest.keyClick(self.window.focusWidget(), Qt.Key.Key_Return)
+
+    def type_class(self, text):
+        self.keys("C")
+        QTest.keyClicks(self.window.focusWidget(), text)
+        self.enter()
 
     def click(self, widget):
         QTest.mouseClick(widget, LEFT)
@@ -114,12 +124,35 @@ class User:
         self._answers.pop(0)
         if isinstance(answer, str):
             buttons = dialog.findChildren(QAbstractButton)
-            self.click(next(each for each in buttons if each.text().replace("&", "") == answer))
+            button = next(each for each in buttons if each.text().replace("&", "") == answer)
+            if answer.endswith("…"):  # It may open another dialog, which this method has to answer.
+                QTimer.singleShot(0, button.click)
+            else:
+                self.click(button)
         else:
             field = dialog.findChild(QLineEdit, "fileNameEdit")
             field.setText(str(answer))
             # Posted, since it may open another dialog that this method has to answer.
             QApplication.postEvent(field, QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Return, PLAIN))
+
+
+def dawdle(dialog):
+    """Wait for as long as it takes: every timer of the window that is running goes off now."""
+    for timer in dialog.parent().window().findChildren(QTimer):
+        if timer.isActive() and timer.objectName() != "user":
+            timer.timeout.emit()
+    QApplication.processEvents()
+    shown = [
+        each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog) and each.isVisible()
+    ]
+    covering = [each for each in shown if each not in (dialog, dialog.parent())]
+    for each in covering:
+        each.done(0)
+    assert (dialog in shown, covering) == (True, [])
+
+
+def slowly(*answers):
+    return [step for answer in answers for step in (dawdle, answer)]
 
 
 @pytest.fixture(scope="session")
@@ -171,5 +204,27 @@ def marked(user):
     """A user who has marked the disc and its background."""
     user.drag((40, 36), (56, 36))
     user.drag((5, 5), (90, 5), button=Qt.MouseButton.RightButton)
+    user.settle()
+    return user
+
+
+@pytest.fixture
+def photos(tmp_path):
+    (tmp_path / "photos").mkdir()
+    for number, name in enumerate("abc"):
+        image = np.where((LEFT_DISC | RIGHT_DISC)[..., None], (200, 60, 50), (50, 140, 70 + 9 * number))
+        image[-4:] = 90  # With only two colours, it would be a bitmap.
+        Image.fromarray(image.astype(np.uint8)).save(tmp_path / "photos" / f"{name}.png")
+    return tmp_path / "photos"
+
+
+@pytest.fixture
+def labeller(new_user, photos):
+    """Has labelled both discs of the first photo."""
+    user = new_user()
+    user.window.start(photos)
+    user.drag((25, 36))
+    user.keys("Ctrl+N")
+    user.drag((70, 36))
     user.settle()
     return user

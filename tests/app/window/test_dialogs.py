@@ -6,31 +6,14 @@ from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QEvent, QTimer
-from PySide6.QtWidgets import QApplication, QDialog
+from PySide6.QtWidgets import QApplication
 
 import segment_app.window
 from segment_app.window import dialogs
 from segment_app.window.documents import loading
 from segment_app.window.worker import CancelledError
 
-
-def dawdle(dialog):
-    """Wait for as long as it takes: every timer of the window that is running goes off now."""
-    for timer in dialog.parent().window().findChildren(QTimer):
-        if timer.isActive() and timer.objectName() != "user":
-            timer.timeout.emit()
-    QApplication.processEvents()
-    shown = [
-        each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog) and each.isVisible()
-    ]
-    if shown != [dialog]:
-        for each in shown:
-            each.done(0)
-    assert shown == [dialog]
-
-
-def slowly(*answers):
-    return [step for answer in answers for step in (dawdle, answer)]
+from .conftest import dawdle, slowly
 
 
 @pytest.fixture
@@ -65,6 +48,16 @@ def test_every_dialog_of_every_command_waits_for_the_user(marked):
     assert len(opened) == len(asking) + 1 > 15
     assert marked.window.isVisible()
     assert marked.window.isWindowModified()
+
+
+def test_every_dialog_of_a_folder_waits_for_the_user(labeller):
+    commands = labeller.window.commands
+    labeller.answering(commands.export_folder.trigger, *slowly("Browse…", "Cancel", "Cancel"))
+    labeller.keys("Ctrl+Backspace")
+    labeller.keys("Ctrl+Up")
+    labeller.keys("D", *slowly("Go Back"))
+    assert not labeller.window.documents.album.folder.done
+    assert not dialogs.is_waiting()
 
 
 def test_nothing_that_comes_while_a_question_waits_opens_a_dialog(marked, photo):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 import segment
 from segment_app.window.canvas.images import to_picture
+from segment_app.window.canvas.layers import number
 
 
 def exact(session):
@@ -251,6 +252,22 @@ def test_each_view_shows_its_own_colours(marked):
     weakest = np.minimum(weights[0, 1], weights[1, 0])[58:68, 5:20]
     cheap, costly = (np.unravel_index(place, weakest.shape) for place in (weakest.argmin(), weakest.argmax()))
     assert marked.colour_at(5 + cheap[1], 58 + cheap[0]) > marked.colour_at(5 + costly[1], 58 + costly[0])
+
+
+def test_the_evidence_shows_one_term_and_the_status_bar_lists_them_all(marked):
+    marked.keys("4")
+    marked.settle()
+    terms = marked.editor.follower.result.terms
+    marked.hover((48, 46))
+    marked.until(lambda: "x 48, y 46" in marked.window.status.reading.text())
+    for name, values in terms.items():
+        value = number(round(float(values[46, 48]), 2), signed=True)
+        assert f"{name} {value}" in marked.window.status.reading.text()
+    whole = marked.colour_at(10, 60)
+    chooser = marked.editor.sidebar.settings.term
+    chooser.setCurrentIndex(chooser.findData(min(terms, key=lambda name: abs(terms[name][60, 10]))))
+    marked.settle()
+    assert marked.colour_at(10, 60)[2] < whole[2] - 50  # A weak term is dark.
 
 
 def test_drawing_goes_on_while_the_solver_is_held_up(user, held_solver):

@@ -13,6 +13,8 @@ from segment_app.cli import main
 from segment_app.window.canvas.images import to_picture
 from segment_app.window.documents.exports import quoted_command
 
+from .conftest import slowly
+
 
 def copies(folder):
     return list((folder / "recovery").glob("*/*.segment"))
@@ -121,7 +123,7 @@ def test_undoing_everything_leaves_nothing_to_save(marked, tmp_path):
 
 
 def test_a_failed_save_keeps_the_window_and_the_work(marked, tmp_path):
-    assert not marked.answering(marked.window.close, "Save", tmp_path / "disc.png", "Yes")
+    assert not marked.answering(marked.window.close, *slowly("Save", tmp_path / "disc.png", "Yes"))
     assert "would overwrite the input" in marked.message
     assert marked.window.isWindowModified()
 
@@ -183,7 +185,7 @@ def test_a_sample_opens_from_the_first_page_with_no_strokes(new_user):
 
 def test_the_work_of_a_killed_window_is_offered_until_it_is_restored(killed, new_user, tmp_path):
     user = new_user()
-    user.answering(lambda: user.window.start(None), "Later")
+    user.answering(lambda: user.window.start(None), *slowly("Later"))
     assert user.scene is None
     user.answering(lambda: user.window.start(None), "Restore")
     assert np.array_equal(user.session.seeds, killed)

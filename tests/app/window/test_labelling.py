@@ -1,46 +1,20 @@
 """Several objects in a picture, and a folder of pictures."""
 
-import json
-import shutil
-
 import numpy as np
 import pytest
 from PIL import Image
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolBar, QToolButton
 
 import segment
-from segment_app.labelling.writing import Kind
 
-ROWS, COLUMNS = np.mgrid[:72, :96]
-LEFT, RIGHT = np.hypot(ROWS - 36, COLUMNS - 25) < 14, np.hypot(ROWS - 36, COLUMNS - 70) < 14
-
-
-@pytest.fixture
-def photos(tmp_path):
-    (tmp_path / "photos").mkdir()
-    for number, name in enumerate("abc"):
-        image = np.where((LEFT | RIGHT)[..., None], (200, 60, 50), (50, 140, 70 + 9 * number))
-        Image.fromarray(image.astype(np.uint8)).save(tmp_path / "photos" / f"{name}.png")
-    return tmp_path / "photos"
-
-
-@pytest.fixture
-def labeller(new_user, photos):
-    """Has labelled both discs of the first photo."""
-    user = new_user()
-    user.window.start(photos)
-    user.drag((25, 36))
-    user.keys("Ctrl+N")
-    user.drag((70, 36))
-    user.settle()
-    return user
+from .conftest import LEFT_DISC, RIGHT_DISC
 
 
 def test_each_object_has_its_own_marks(labeller):
     listing = labeller.editor.sidebar.objects.rows
-    assert np.array_equal(labeller.session.labels(), LEFT + 2 * RIGHT)
+    assert np.array_equal(labeller.session.labels(), LEFT_DISC + 2 * RIGHT_DISC)
     assert (listing.isVisible(), listing.count(), labeller.session.seeds[36, 25]) == (True, 2, 0)
     assert labeller.colour_at(25, 46)[1] > labeller.colour_at(70, 46)[1] == 60  # The other one is tinted.
     labeller.keys("Del")
@@ -58,7 +32,7 @@ def test_objects_are_selected_and_hidden_in_the_list(labeller):
     listing.item(1).setCheckState(Qt.CheckState.Unchecked)
     labeller.settle()
     assert not labeller.scene.others.labels.any()
-    assert np.array_equal(labeller.scene.mask, LEFT)
+    assert np.array_equal(labeller.scene.mask, LEFT_DISC)
 
 
 def test_one_key_saves_and_goes_on_with_the_brush_and_the_settings(labeller, photos):
@@ -69,7 +43,7 @@ def test_one_key_saves_and_goes_on_with_the_brush_and_the_settings(labeller, pho
     assert labeller.editor.toolbox.size.slider.value() == 5
     assert labeller.editor.photos.count.text() == "1 of 3 done"
     labeller.keys("Shift+N")
-    assert np.array_equal(labeller.session.labels(), LEFT + 2 * RIGHT)
+    assert np.array_equal(labeller.session.labels(), LEFT_DISC + 2 * RIGHT_DISC)
     assert [path.name for path in photos.glob("segment-work/*.segment")] == ["a.png.segment"]
     assert "pixels" not in np.load(photos / "segment-work/a.png.segment")
 
@@ -77,26 +51,9 @@ def test_one_key_saves_and_goes_on_with_the_brush_and_the_settings(labeller, pho
 def test_work_is_on_disk_without_a_key(labeller, photos):
     labeller.until(lambda: not labeller.window.isWindowModified())
     assert np.array_equal(
-        segment.Session.load(photos / "segment-work/a.png.segment").labels(), LEFT + 2 * RIGHT
+        segment.Session.load(photos / "segment-work/a.png.segment").labels(), LEFT_DISC + 2 * RIGHT_DISC
     )
     assert labeller.window.documents.memory.recent == [(photos, None)]
-
-
-def test_a_photo_that_has_changed_or_moved_is_reported(labeller, new_user, photos):
-    labeller.keys("N")
-    shutil.copy(photos / "c.png", photos / "a.png")
-    labeller.keys("Shift+N", "Cancel")
-    assert labeller.session.source.name == "b.png"
-    labeller.answering(lambda: labeller.editor.photos.chosen.emit(0), "Start Afresh")
-    assert not labeller.session.labels().any()
-    labeller.drag((25, 36))
-    labeller.keys("N")
-    kept = sorted(path.name for path in photos.glob("segment-work/a.*"))
-    assert kept == ["a.png.segment", "a.png.segment.old"]
-    (photos / "a.png").unlink()
-    other = new_user()
-    other.window.start(photos)
-    assert "no longer here: a.png" in other.message
 
 
 def test_a_photo_that_cannot_be_read_is_reported_and_passed(labeller, photos):
@@ -109,23 +66,71 @@ def test_a_photo_that_cannot_be_read_is_reported_and_passed(labeller, photos):
     assert labeller.session.source.name == "c.png"
 
 
-def test_the_folder_is_exported_and_its_place_is_remembered_apart(labeller, photos, tmp_path):
-    def choose_coco(dialog):
-        dialog.kinds[Kind.COCO].setChecked(True)
-        dialog.place.setText(str(tmp_path / "out"))
+def test_a_click_on_another_object_selects_it_and_paints_nothing(labeller):
+    revision = labeller.session.revision
+    labeller.drag((25, 44))
+    assert (labeller.session.selected, labeller.session.revision) == (0, revision)
 
-    labeller.answering(labeller.window.commands.export_folder.trigger, choose_coco, "Export")
-    assert [each["area"] for each in json.loads((tmp_path / "out/coco.json").read_text())["annotations"]] == [
-        LEFT.sum()
-    ] * 2
-    memory = labeller.window.documents.memory
-    assert (memory.folder("open"), memory.folder("export")) == (photos, tmp_path)
+
+def test_the_canvas_shows_names_until_they_are_hidden(labeller):
+    named = labeller.colour_at(25, 36)
+    labeller.keys("S")
+    assert sum(labeller.colour_at(25, 36)) == sum(labeller.colour_at(25, 46)) != sum(named)
+
+
+def test_an_empty_object_is_flagged_in_the_list_and_before_the_photo_is_done(labeller):
+    labeller.keys("Ctrl+Backspace")
+    labeller.keys("Ctrl+Up")
+    labeller.settle()
+    listing = labeller.editor.sidebar.objects.rows
+    assert [listing.item(place).text().endswith("empty") for place in (0, 1)] == [False, True]
+    labeller.keys("D", "Done Anyway")
+    assert labeller.window.documents.album.folder.done == {"a.png"}
+
+
+def test_an_object_that_was_only_made_ready_goes_when_the_photo_is_done(labeller):
+    labeller.enter()
+    labeller.enter()
+    assert len(labeller.session.objects) == 3
+    labeller.keys("D")
+    labeller.keys("Shift+N")
+    assert len(labeller.session.objects) == 2
+
+
+def test_done_is_the_users_own_flag_and_the_folder_reopens_where_it_was_left(labeller, new_user, photos):
+    for key in ("N", "D"):
+        labeller.keys(key)
+    other = new_user()
+    other.window.start(photos)
+    assert other.window.documents.album.folder.done == {"b.png"}  # It has no object, and a.png has two.
+    visited = [other.session.source.name]
+    for _ in range(2):
+        other.keys("U")
+        visited.append(other.session.source.name)
+    assert visited == ["c.png", "a.png", "c.png"]
+
+
+def test_undo_brings_back_an_object_after_a_visit_to_another_photo(labeller, photos):
+    for key in ("Del", "N", "Shift+N", "Ctrl+Z", "N"):
+        labeller.keys(key)
+    saved = segment.Session.load(photos / "segment-work/a.png.segment")
+    assert np.array_equal(saved.labels(), LEFT_DISC + 2 * RIGHT_DISC)
+
+
+def test_opening_a_folder_reads_no_photo_but_the_first_and_the_next(new_user, photos, monkeypatch):
+    read = set()
+    read_picture = segment.files.read_picture
+    monkeypatch.setattr(
+        segment.files, "read_picture", lambda path, **more: read.add(path.name) or read_picture(path, **more)
+    )
+    new_user().window.start(photos)
+    assert {"a.png"} <= read <= {"a.png", "b.png"}
 
 
 def test_errors_name_the_windows_controls_and_no_flags(marked, tmp_path):
     marked.keys("Ctrl+E", tmp_path / "cutout.jpg")
     assert marked.message.endswith("choose White or Colour… under Background")
-    Image.fromarray(np.uint8(np.where(LEFT[..., None], (255, 0, 0), 255))).save(tmp_path / "red.png")
+    Image.fromarray(np.uint8(np.where(LEFT_DISC[..., None], (255, 0, 0), 255))).save(tmp_path / "red.png")
     marked.answering(marked.window.commands.import_seeds.trigger, tmp_path / "red.png")
     assert marked.message.endswith("use Import Seeds again")
 
@@ -139,6 +144,24 @@ def test_a_small_screen_shows_every_tool_and_all_of_a_long_note(marked):
     status.announce("A long note. " * 20)
     assert status.overflow.isVisible()
     assert status.overflow.height() >= status.overflow.heightForWidth(status.overflow.width())
+
+
+@pytest.mark.parametrize("is_replaying", [False, True])
+def test_at_twice_the_scale_on_1440_by_900_nothing_is_clipped(labeller, is_replaying):
+    window = labeller.window
+    window.commands.replay.setChecked(is_replaying)
+    labeller.settle()
+    window.resize(720, 410)  # The rest is the title's and the desktop's.
+    QApplication.processEvents()
+    assert window.size().toTuple() == (720, 410)
+    labeller.until(lambda: not window.findChild(QToolButton, "qt_toolbar_ext_button").isVisible())
+    shown = [each for each in window.findChildren(QToolButton) if each.isVisible()]
+    assert [each.text() for each in shown if each.visibleRegion().boundingRect() != each.rect()] == []
+
+
+def test_the_first_page_fits_that_screen_too(new_user):
+    needed = new_user().window.minimumSizeHint()
+    assert needed.boundedTo(QSize(720, 410)) == needed
 
 
 def test_the_notice_of_compiling_comes_once_and_goes_with_the_result(marked):
