@@ -27,15 +27,17 @@ class Hints:
     """What tells a cut where the object is."""
 
     seeds: Path | None = None
-    box: Box | None = None
+    box: tuple[int, ...] | None = None
     object_mask: Path | None = None
     background_mask: Path | None = None
     prior: Path | None = None
     object_colour: str | None = None
     background_colour: str | None = None
-    click: tuple[tuple[int, int], ...] = ()
+    click: tuple[tuple[int, ...], ...] = ()
     subject: bool = False
     label: int | None = None
+    slices: Path | None = None
+    """For a volume: a mask that is drawn on some of its slices."""
 
     def __bool__(self) -> bool:
         return bool(self.paths or self.box or self.click or self.subject)
@@ -43,7 +45,8 @@ class Hints:
     @property
     def paths(self) -> list[Path]:
         """The files that are read."""
-        return [path for path in (self.seeds, self.object_mask, self.background_mask, self.prior) if path]
+        paths = self.seeds, self.object_mask, self.background_mask, self.prior, self.slices
+        return [path for path in paths if path]
 
     def check(self) -> None:
         """Refuse options that leave the cut nothing to go on, or of which one would be ignored."""
@@ -55,11 +58,16 @@ class Hints:
             raise ValueError("give either --seeds, or --object-mask and --background-mask, not both")
         if not self.seeds and (self.object_colour or self.background_colour):
             raise ValueError("--object-colour and --background-colour describe a seeds file; add --seeds")
-        if self.label is not None and not (self.prior or self.object_mask):
+        if self.label is not None and not (self.prior or self.object_mask or self.slices):
             raise ValueError("--label picks from a mask of numbers; add --prior FILE or --object-mask FILE")
 
     def read(self, picture: Picture) -> dict[str, Any]:
         """The hints as arguments of `segment.cut`."""
+        if self.slices or any(len(click) != 2 for click in self.click) or len(self.box or ()) > 4:
+            raise ValueError(
+                "--slices, a --click of three numbers and a --box of six are for volumes; "
+                "for a picture, give --click X,Y or --box L,T,R,B"
+            )
         files, seeds = segment.files, None
         if self.seeds:
             seeds = files.read_seeds(

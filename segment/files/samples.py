@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from .volumes.formats import read_volume
+
 _FILES = {
     "astronaut": ("astronaut.jpg", "astronaut-seeds.png"),
     "chelsea": ("chelsea.jpg", "chelsea-seeds.png"),
@@ -14,6 +16,7 @@ _FILES = {
     "horse-clean": ("horse-clean.png", None),
     "lesson": ("lesson.png", None),
 }
+_VOLUMES = {"scan": "scan.nii.gz"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,22 +24,25 @@ class Sample:
     """A sample picture, as arrays and as files."""
 
     image: np.ndarray
-    """(H, W, 3) uint8 for a photo; (H, W) bool for a bitmap, True where it is white."""
+    """(H, W, 3) uint8 for a photo; (H, W) bool for a bitmap, True where it is white. Or a volume's voxels."""
     seeds: np.ndarray | None
-    """(H, W) uint8 for a photo: 0 unmarked, 1 object, 2 background. None for a bitmap."""
+    """(H, W) uint8 for a photo: 0 unmarked, 1 object, 2 background. None for the others."""
     image_path: Path
     seeds_path: Path | None
 
 
-def sample_names() -> list[str]:
-    """The names that `sample` accepts."""
-    return list(_FILES)
+def sample_names(*, volumes: bool = False) -> list[str]:
+    """The names that `sample` accepts: of the pictures, and if asked, of the volumes too."""
+    return [*_FILES, *_VOLUMES] if volumes else list(_FILES)
 
 
 def sample(name: str) -> Sample:
-    """Load a photo with seeds to cut, the noisy "horse", its original "horse-clean", or "lesson"."""
-    if name not in sample_names():
-        raise ValueError(f"there is no sample {name!r}; choose from {', '.join(_FILES)}")
+    """Load a photo with seeds, the noisy "horse", "horse-clean", "lesson", or the volume "scan"."""
+    if name not in (names := sample_names(volumes=True)):
+        raise ValueError(f"there is no sample {name!r}; choose from {', '.join(names)}")
+    if name in _VOLUMES:
+        path = _folder() / _VOLUMES[name]
+        return Sample(read_volume(path).voxels, None, path, None)
     image_name, seeds_name = _FILES[name]
     image_path = _folder() / image_name
     if seeds_name is None:

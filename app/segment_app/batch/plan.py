@@ -16,6 +16,7 @@ from ..reporting import Failure, explain
 from .boxes import Boxes
 from .detections import DetectionsJob
 from .names import Index, folded, is_picture, list_files, output_names, stem, without_companions
+from .volumes import Volumes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,8 +170,9 @@ def make_plan(request: Request) -> Plan:
     _check_folders(request)
     others = [*request.output_folders, *request.input_folders[1:]]
     found = list_files(request.folder, request.recursive, others)
-    names = without_companions([name for name in found if request.takes(name)])
-    if not names:
+    volumes = Volumes(request, found)
+    names = without_companions([name for name in volumes.others if request.takes(name)])
+    if not names and not volumes.names:
         hint = "" if request.recursive else ", or add --recursive to look in the folders inside"
         raise ValueError(f"{request.folder} holds no pictures; check the name{hint}")
     pairing = _Pairing(request, names)
@@ -180,8 +182,13 @@ def make_plan(request: Request) -> Plan:
             plan.jobs[name] = _job(request, pairing, name, output)
         except ValueError as error:
             plan.failures[name] = explain(error)
+    for name in volumes.names:
+        try:
+            plan.jobs[name] = volumes.job(name)
+        except ValueError as error:
+            plan.failures[name] = explain(error)
     _check_outputs(plan, [request.folder / name for name in found])
-    if passed_over := [name for name in found if not request.takes(name)]:
+    if passed_over := [name for name in volumes.others if not request.takes(name)]:
         plan.notes.append(f"not named as pictures, so passed over: {some(passed_over)}")
     return plan
 

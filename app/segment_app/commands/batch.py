@@ -13,7 +13,7 @@ from .groups import Finish, Tuning
 
 
 def batch(
-    folder: Annotated[Path, Argument(metavar="FOLDER", help="The folder of pictures.")],
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="The folder of pictures, or of volumes.")],
     output: Annotated[
         Path, Option("--output", "-o", metavar="FOLDER", help="Write the masks or clean bitmaps here.")
     ],

@@ -12,12 +12,13 @@ import segment
 
 from ..jobs import CutJob
 from ..reporting import counter, print_fields, print_solution, print_written
+from ..volumes import VolumeCutJob, is_volume
 from . import options
 from .groups import Finish, Pointers, Tuning
 
 
 def cut(
-    image: options.Image,
+    image: options.ImageOrVolume,
     *,
     pointers: Pointers,
     output: Annotated[
@@ -32,10 +33,20 @@ def cut(
     tuning: Tuning,
     one_bit: options.OneBit = False,
     page: options.Page = None,
+    spacing: options.Spacing = None,
     threads: options.Threads = None,
 ) -> None:
-    """Cut an object out of a picture, from a click, strokes or a box; or cut its main subject."""
+    """Cut an object out of a picture or a volume, from a click, strokes or a box; or cut its main subject."""
     hints = pointers.hints()
+    if is_volume(image, page, output):
+        options.refuse_unused("on a volume", cutout=cutout, overlay=overlay, one_bit=one_bit)
+        finish.style(needs="a picture")
+        if not output:
+            raise ValueError("say what to write, with -o MASK.nii.gz, MASK.nrrd or MASK.tif")
+        steps = options.parse_spacing(spacing)
+        _cut_volume(VolumeCutJob(image, page, hints, tuning.for_cut(), output, steps), threads)
+        return
+    options.refuse_unused("on a picture", spacing=spacing)
     if not (output or cutout or overlay):
         raise ValueError("say what to write, with -o MASK.png, --cutout FILE or --overlay FILE")
     if not output:
@@ -51,6 +62,15 @@ def cut(
     )
     print_solution(result.solution, seconds)
     print_fields(*(("note", note) for note in result.notes))
+    print_written(job.outputs)
+
+
+def _cut_volume(job: VolumeCutJob, threads: int | None) -> None:
+    with counter() as progress:
+        result, seconds = job.run(threads, progress)
+    print_fields(("object", result.size), ("model", result.cut.model))
+    print_solution(result.cut.solution, seconds)
+    print_fields(*(("note", note) for note in result.remarks))
     print_written(job.outputs)
 
 

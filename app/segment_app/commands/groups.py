@@ -25,6 +25,7 @@ class Pointers:
     background_mask: options.BackgroundMask = None
     prior: options.Prior = None
     label: options.Label = None
+    slices: options.Slices = None
 
     def hints(self) -> jobs.Hints:
         """Checked."""

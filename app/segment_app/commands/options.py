@@ -1,14 +1,13 @@
 """The options that several commands share, so that each is spelled and explained in one way."""
 
+import math
 import re
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
-
-from .. import jobs
 
 
 class Neighbours(StrEnum):
@@ -23,6 +22,10 @@ class ModelName(StrEnum):
 
 
 Image = Annotated[Path, Argument(metavar="IMAGE", help="The picture.", show_default=False)]
+ImageOrVolume = Annotated[
+    Path,
+    Argument(metavar="IMAGE", help="The picture, or a volume's file or DICOM folder.", show_default=False),
+]
 Page = Annotated[int | None, Option(metavar="N", help="Which page or frame to read, counting from 1.")]
 Threads = Annotated[int | None, Option(min=1, metavar="N", help="The most threads to solve with.")]
 
@@ -35,11 +38,19 @@ Seeds = Annotated[
     ),
 ]
 Box = Annotated[
-    str | None, Option(metavar="L,T,R,B", help="A box around the object, in pixels from the top left.")
+    str | None,
+    Option(
+        metavar="L,T,R,B",
+        help="A box around the object, in pixels from the top left. In a volume: the I,J,K of "
+        "its first corner, and those just past its last.",
+    ),
 ]
 Click = Annotated[
     list[str] | None,
-    Option(metavar="X,Y", help="A point on the object, in pixels from the top left. Repeat it for more."),
+    Option(
+        metavar="X,Y",
+        help="A point on the object, in pixels from the top left; in a volume, I,J,K. Repeat it for more.",
+    ),
 ]
 Subject = Annotated[bool, Option("--subject", help="Cut the main subject, which needs no marks.")]
 ObjectColour = Annotated[
@@ -56,6 +67,13 @@ BackgroundMask = Annotated[
 ]
 Prior = Annotated[
     Path | None, Option(metavar="FILE", help="A rough mask or probability map to refine; white is object.")
+]
+Slices = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="For a volume: a mask that is finished on some slices, to fill in."),
+]
+Spacing = Annotated[
+    str | None, Option(metavar="I,J,K", help="A voxel's sides in millimetres, for a volume that lacks them.")
 ]
 
 Label = Annotated[
@@ -104,29 +122,37 @@ Matte = Annotated[
 Crop = Annotated[bool, Option("--crop", help="Trim a cut-out to the object.")]
 
 
-def parse_box(text: str | None) -> jobs.Box | None:
-    """Read "left,top,right,bottom"."""
+def parse_box(text: str | None) -> tuple[int, ...] | None:
+    """Read "left,top,right,bottom"; or for a volume, the I,J,K of two corners."""
     if text is None:
         return None
-    left, top, right, bottom = _numbers(
-        "--box", text, "four whole numbers, left,top,right,bottom", "40,20,300,260"
-    )
-    return left, top, right, bottom
+    wanted = "four whole numbers, left,top,right,bottom, such as 40,20,300,260; or for a volume, six"
+    return _numbers("--box", text, int, (4, 6), wanted)
 
 
-def parse_click(text: str) -> tuple[int, int]:
-    """Read "x,y"."""
-    x, y = _numbers("--click", text, "two whole numbers, x,y", "300,120")
-    return x, y
+def parse_click(text: str) -> tuple[int, ...]:
+    """Read "x,y"; or for a volume, "i,j,k"."""
+    wanted = "two whole numbers, x,y, such as 300,120; or for a volume, three"
+    return _numbers("--click", text, int, (2, 3), wanted)
 
 
-def _numbers(flag: str, text: str, wanted: str, example: str) -> list[int]:
-    """As many as the example has, with any spaces or brackets around them."""
+def parse_spacing(text: str | None) -> tuple[float, ...] | None:
+    if text is None:
+        return None
+    wanted = "three lengths above 0, in millimetres, such as 0.5,0.5,2"
+    spacing = _numbers("--spacing", text, float, (3,), wanted)
+    if not all(0 < step < math.inf for step in spacing):
+        raise ValueError(f"--spacing is {text!r}; give {wanted}")
+    return spacing
+
+
+def _numbers(flag: str, text: str, kind: type, counts: tuple[int, ...], wanted: str) -> tuple[Any, ...]:
+    """With any spaces or brackets around them."""
     with suppress(ValueError):
-        numbers = list(map(int, re.split(r"\s*[,;]\s*|\s+", text.strip(" ()[]"))))
-        if len(numbers) == len(example.split(",")):
+        numbers = tuple(map(kind, re.split(r"\s*[,;]\s*|\s+", text.strip(" ()[]"))))
+        if len(numbers) in counts:
             return numbers
-    raise ValueError(f"{flag} is {text!r}; give {wanted}, such as {example}")
+    raise ValueError(f"{flag} is {text!r}; give {wanted}")
 
 
 def refuse_unused(reason: str, **options: object) -> None:
