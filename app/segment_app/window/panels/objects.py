@@ -46,7 +46,9 @@ class ObjectList(QWidget):
                 item = self.rows.item(place) or QListWidgetItem(self.rows)
                 swatch = QPixmap(12, 12)
                 swatch.fill(QColor(*each.colour))
-                item.setIcon(QIcon(swatch))
+                icon = QIcon(swatch)
+                icon.addPixmap(swatch, QIcon.Mode.Selected)  # Or Qt would tint it.
+                item.setIcon(icon)
                 item.setText(f"{title_of(each)}  \N{EM DASH} empty" if place in empty else title_of(each))
                 item.setForeground(QColor(theme.WARNING if place in empty else theme.TEXT))
                 item.setToolTip("It has no pixel, so exports leave it out" if place in empty else "")

@@ -19,7 +19,7 @@ class _Names(QAbstractListModel):
 
     def __init__(self, folder: PhotoFolder, parent: QWidget) -> None:
         super().__init__(parent)
-        blank = QPixmap(20, 20)
+        blank = QPixmap(24, 24)
         blank.fill(Qt.GlobalColor.transparent)
         self.folder = folder
         self._blank = QIcon(blank)
