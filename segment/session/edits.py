@@ -30,8 +30,12 @@ def paint(state: ObjectState, cover: Cover, label: int) -> ObjectState:
 
 
 def correct(state: ObjectState, start: ObjectState, cover: Cover, label: int) -> ObjectState:
-    painted = paint(state, cover, label)
     before = start if _continues(state, start, Method.CORRECT, Method.CUT) else state
+    return _corrected(state, before, paint(state, cover, label))
+
+
+def _corrected(state: ObjectState, before: ObjectState, painted: ObjectState) -> ObjectState:
+    """`painted`, with a mask that differs from that of `before` only where its new seeds point."""
     if painted is state or not (_marks_object(before) and _marks_object(painted)):
         return painted
     recipe = MaskRecipe(Method.CORRECT, painted.marks, state.settings, before.recipe, None, state.obstacles)
@@ -52,6 +56,12 @@ def touch_up(state: ObjectState, start: ObjectState, cover: Cover, label: int) -
     marks = replace(state.marks, seeds=state.marks.seeds.painted(cover, 0, over=opposite))
     recipe = MaskRecipe(Method.KEEP, marks, state.settings, parent, touch_ups, state.obstacles)
     return state.following(recipe, touch_ups=state.touch_ups.painted(cover, label))
+
+
+def finish(state: ObjectState, inside: Cover, outside: Cover) -> ObjectState:
+    """Seed the whole of a slice, as one correction."""
+    painted = paint(paint(state, inside, OBJECT), outside, BACKGROUND)
+    return _corrected(state, state, painted) if state.marks.points_to_object else painted
 
 
 def mark_unsure(state: ObjectState, cover: Cover, label: int) -> ObjectState:

@@ -1,6 +1,7 @@
 """Painted labels and masks, kept so that every version can be held at little cost."""
 
 import itertools
+import math
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,9 +15,9 @@ from ..runtime.arrays import Array
 from ..runtime.kernels import frozen
 from .shapes import Cover, Slices
 
-_SIDE = 128
+_TILE_SHAPES = {2: (128, 128), 3: (16, 64, 64)}  # By the number of axes.
 
-Corner = tuple[int, int]
+Corner = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ class TiledMap:
         """This very map, if it has those values. None is all zeros."""
         if values is None:
             return TiledMap(self.shape) if self else self
-        corners = self._corners(np.s_[0 : self.shape[0], 0 : self.shape[1]])
+        corners = self._corners(tuple(slice(0, side) for side in self.shape))
         return self._with({corner: values[self._window(corner)].astype(np.uint8) for corner in corners})
 
     def painted(self, cover: Cover, label: int, over: int | None = None) -> "TiledMap":
@@ -63,7 +64,7 @@ class TiledMap:
                     slice(max(a.start, b.start), min(a.stop, b.stop))
                     for a, b in zip(window, self._window(corner), strict=True)
                 ]
-                part = covered[_within(shared, (window[0].start, window[1].start))]
+                part = covered[_within(shared, tuple(side.start for side in window))]
                 if part.any():
                     if corner not in changed:
                         changed[corner] = self.tile(corner).copy()
@@ -81,6 +82,14 @@ class TiledMap:
         for corner in self.tiles.keys() | shown.tiles.keys():
             if self.tiles.get(corner) is not shown.tiles.get(corner):
                 values[self._window(corner)] = self.tile(corner)
+
+    def counts(self, axis: int) -> Array:
+        """How many labelled pixels each slice across an axis has."""
+        counts = np.zeros(self.shape[axis], int)
+        others = tuple(each for each in range(len(self.shape)) if each != axis)
+        for corner in self.tiles:
+            counts[self._window(corner)[axis]] += np.count_nonzero(self.tile(corner), axis=others)
+        return counts
 
     def reduced(self, shape: Shape) -> Array:
         """As `Marks.reduced` does for seeds, in a time that follows the painted area."""
@@ -111,13 +120,13 @@ class TiledMap:
         return TiledMap(self.shape, kept | {corner: tile for corner, tile in changed.items() if tile.any()})
 
     def _window(self, corner: Corner) -> Slices:
-        top, left = corner
-        return np.s_[top : min(top + _SIDE, self.shape[0]), left : min(left + _SIDE, self.shape[1])]
+        axes = zip(corner, _TILE_SHAPES[len(corner)], self.shape, strict=True)
+        return tuple(slice(start, min(start + length, end)) for start, length, end in axes)
 
     @staticmethod
     def _corners(window: Slices) -> Iterator[Corner]:
-        rows, columns = (range(side.start // _SIDE * _SIDE, side.stop, _SIDE) for side in window)
-        return itertools.product(rows, columns)
+        axes = zip(window, _TILE_SHAPES[len(window)], strict=True)
+        return itertools.product(*(range(side.start // step * step, side.stop, step) for side, step in axes))
 
 
 @lru_cache(4)
@@ -127,7 +136,9 @@ def _reduced(tiled: TiledMap, shape: Shape) -> Array:
     values = np.zeros(shape, np.uint8)
     for top, left in tiled.tiles:
         tile = tiled.tile((top, left))
-        gather_seeds(frozen(tile), rows[top : top + _SIDE], columns[left : left + _SIDE], values)
+        gather_seeds(
+            frozen(tile), rows[top : top + tile.shape[0]], columns[left : left + tile.shape[1]], values
+        )
     return values
 
 
@@ -159,4 +170,4 @@ class PackedMask:
 
     def unpacked(self) -> Array:
         bits = np.frombuffer(zlib.decompress(self._content), np.uint8)
-        return np.unpackbits(bits, count=self._shape[0] * self._shape[1]).view(bool).reshape(self._shape)
+        return np.unpackbits(bits, count=math.prod(self._shape)).view(bool).reshape(self._shape)

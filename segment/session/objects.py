@@ -14,6 +14,7 @@ from .settings import SessionSettings, cut_settings
 MOST_OBJECTS = 255
 MOST_FIELD_BYTES = 16_384
 _LONGEST_NAME = 100
+_LONGEST_CLASS = 255
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,9 @@ class SessionObject:
     """Whatever else is known of it, such as another tool's ids: up to 16 KiB as JSON. Projects keep it."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "name", _checked_name("name", self.name))
+        object.__setattr__(self, "name", _checked_name(self.name))
         if self.category is not None:
-            object.__setattr__(self, "category", _checked_name("class", self.category))
+            object.__setattr__(self, "category", _checked_class(self.category))
         object.__setattr__(self, "fields", _checked_fields(self.fields))
         object.__setattr__(self, "colour", parse_colour(self.colour))
         object.__setattr__(self, "is_hidden", bool(self.is_hidden))
@@ -49,9 +50,7 @@ class ObjectState:
     unsure: TiledMap  # Where the cut-out's edge is matted.
     obstacles: tuple[MaskRecipe, ...] = ()
     recipes: dict[Hashable, MaskRecipe] = field(default_factory=dict)  # By the settings of the cut.
-    keeps_outline: bool = (
-        False  # Whether the mask was made elsewhere, so that no new setting may cut it afresh.
-    )
+    keeps_outline: bool = False  # Whether the mask was made elsewhere, so no setting may cut it afresh.
     identity: object = field(default_factory=object)  # The same in all of one object's states.
 
     @classmethod
@@ -135,10 +134,18 @@ class ObjectList:
         return int(index)
 
 
-def _checked_name(role: str, given: object) -> str:
+def _checked_name(given: object) -> str:
     name = given.strip() if isinstance(given, str) else ""
     if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
-        raise ValueError(f"the {role} {given!r:.120} must be 1 to {_LONGEST_NAME} printable characters")
+        raise ValueError(f"the name {given!r:.120} must be 1 to {_LONGEST_NAME} printable characters")
+    return name
+
+
+def _checked_class(given: object) -> str:
+    """Other tools' lists hold longer names than ours, and spaces and joiners of other scripts."""
+    name = given.strip() if isinstance(given, str) else ""
+    if len(name.splitlines()) != 1 or len(name) > _LONGEST_CLASS:
+        raise ValueError(f"the class {given!r:.120} must be one line of 1 to {_LONGEST_CLASS} characters")
     return name
 
 

@@ -27,7 +27,10 @@ class PackedMarks:
 
     def unpacked(self, shape: Shape, with_prior: bool = False) -> Marks:
         """On a grid of the picture's size or smaller."""
-        prior = shrink(self.prior.unpacked().astype(np.float32), shape) if self.prior and with_prior else None
+        prior = self.prior.unpacked() if self.prior and with_prior else None
+        if len(shape) == 3:  # A volume is never reduced, and its prior would be large as floats.
+            return Marks(self.seeds.unpacked(), self.box, prior)
+        prior = None if prior is None else shrink(prior.astype(np.float32), shape)
         box = None if self.box is None else reduced_box(self.box, self.seeds.shape, shape)
         return Marks(self.seeds.reduced(shape), box, prior, self.subject)
 
@@ -49,9 +52,7 @@ class MaskRecipe:
     parent: "MaskRecipe | None" = None
     touch_ups: TiledMap | None = None
     obstacles: tuple["MaskRecipe", ...] = ()  # The picture's other objects, as they were then.
-    is_given: bool = (
-        False  # Whether the mask came from a file or the caller, and may not be what the marks give.
-    )
+    is_given: bool = False  # Whether the mask came from elsewhere, and may not be what the marks give.
     is_of_version_1: bool = False  # Whether to work as the release that stored no masks did.
 
     # What is known so far.

@@ -33,20 +33,26 @@ class SessionResult:
     """The named parts of `evidence`, read-only, which add up to it."""
     method: str | None = None
     """For denoising, that of `segment.denoise`: "scan" or "levels"."""
+    window: tuple[slice, ...] | None = None
+    """In a volume, the part that `energy`, `evidence` and `terms` cover."""
 
     def __post_init__(self) -> None:
         self.mask.flags.writeable = False
 
 
 def result_of(
-    mask: Array, outcome: Outcome | None, is_preview: bool = False, notes: tuple[str, ...] = ()
+    mask: Array,
+    outcome: Outcome | None,
+    is_preview: bool = False,
+    notes: tuple[str, ...] = (),
+    window: tuple[slice, ...] | None = None,
 ) -> SessionResult:
     if outcome is None:
         return SessionResult(mask, is_preview, notes)
     energy = problem_of(outcome.first)
     assert isinstance(energy, GridEnergy)
     terms = {name: frozen(values) for name, values in outcome.evidence.by_name().items()}
-    return SessionResult(mask, is_preview, notes, energy, outcome.evidence.total, terms)
+    return SessionResult(mask, is_preview, notes, energy, outcome.evidence.total, terms, window=window)
 
 
 class LazyResult(SessionResult):
@@ -67,3 +73,4 @@ class LazyResult(SessionResult):
     evidence = property(lambda self: self._solved.evidence)
     terms = property(lambda self: self._solved.terms)
     method = property(lambda self: self._solved.method)
+    window = property(lambda self: self._solved.window)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..files.disk import PathLike, check_writable
+from ..files.volumes.volume import Volume
 from ..image.cutouts.paints import Colour
 from ..image.marks.marks import OBJECT, Box, checked_box, checked_mask, checked_seeds
 from ..image.pictures.picture import Picture, as_picture
@@ -22,6 +23,7 @@ from . import edits, shapes
 from .history import History
 from .maps import LiveArray, TiledMap
 from .objects import ObjectList, ObjectState, SessionObject, unused
+from .plane import Plane
 from .project.contents import Project
 from .project.photo_link import PhotoLink
 from .project.reading import read_project
@@ -42,12 +44,14 @@ class Session(Guarded):
     A picture may hold several objects. The marks, the edits and the mask are those of the selected one,
     which takes no pixel that another has.
 
+    In a volume, points lie on the `slice` that is selected. Seeds, masks and the box have three axes.
+
     Edits do not solve, so they return at once. `solve` and `preview` work on the session as it was when
     they were called, and so may run in another thread while the editing goes on.
 
     Args:
-        image: a `files.Picture`, or an array: (H, W) grey, (H, W, 3) RGB or (H, W, 4) RGBA, of bool,
-            uint8, uint16 or float. It is not copied; leave it unchanged.
+        image: a `files.Picture` or `files.Volume`, or an array: (H, W) grey, (H, W, 3) RGB or (H, W, 4)
+            RGBA, of bool, uint8, uint16 or float. It is not copied; leave it unchanged.
         seeds: (H, W) integers to start from: 0 unmarked, 1 object, 2 background.
         box: (left, top, right, bottom) around the object, with right and bottom exclusive.
         source: the file that the picture came from, for the project to record.
@@ -55,16 +59,17 @@ class Session(Guarded):
 
     def __init__(
         self,
-        image: ArrayLike | Picture,
+        image: ArrayLike | Picture | Volume,
         seeds: ArrayLike | None = None,
         *,
         box: Box | None = None,
         source: PathLike | None = None,
     ) -> None:
         super().__init__()
-        self._picture = as_picture(image)
+        self._image = image if isinstance(image, Volume) else as_picture(image)
         self._source = None if source is None else PhotoLink(Path(source).absolute())
-        self._shape = self._picture.pixels.shape[:2]
+        self._plane = Plane.first_of(self._image)
+        self._shape = self._plane.shape
         blank = ObjectState.blank(unused([]), SessionSettings(), TiledMap(self._shape))
         first = self._with_box(self._with_seeds(blank, seeds), box)
         self._history = History(ObjectList((first,), TiledMap(self._shape)))
@@ -72,13 +77,13 @@ class Session(Guarded):
         self._set_up()
 
     def __repr__(self) -> str:
-        height, width = self._shape
-        return f"<Session of {width}x{height} pixels, {np.count_nonzero(self.seeds)} of them seeded>"
+        size = "x".join(map(str, self._shape[::-1]))
+        return f"<Session of {size} pixels, {np.count_nonzero(self.seeds)} of them seeded>"
 
     @locked
     def __getstate__(self) -> dict[str, Any]:
         """Every copy has its own history."""
-        kept = {name: vars(self)[name] for name in ("_picture", "_source", "_shape")}
+        kept = {name: vars(self)[name] for name in ("_image", "_source", "_plane", "_shape")}
         return {**kept, "_history": copy.copy(self._history), "_denoisings": dict(self._denoisings)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -90,7 +95,13 @@ class Session(Guarded):
 
     @property
     def picture(self) -> Picture:
-        return self._picture
+        """Of a volume, the selected slice."""
+        return self._plane.picture_of(self._image)
+
+    @property
+    def volume(self) -> Volume | None:
+        """None for a picture."""
+        return self._image if isinstance(self._image, Volume) else None
 
     @property
     def source(self) -> Path | None:
@@ -156,7 +167,7 @@ class Session(Guarded):
             radius: of the round brush, in pixels. The least, 0.5, draws a line one pixel wide.
             extend: add to the previous edit's step of undo, as the pieces of one drag do.
         """
-        self._edit(edits.paint, shapes.stroke(points, radius, self._shape), label, extend=extend)
+        self._edit(edits.paint, self._plane.stroke(points, radius), label, extend=extend)
 
     def set_seeds(self, seeds: ArrayLike | None) -> None:
         """Replace every seed."""
@@ -168,6 +179,8 @@ class Session(Guarded):
 
     def select_subject(self) -> None:
         """Start again from the picture's main subject, with no other marks."""
+        if self.volume is not None:
+            raise ValueError("a volume has no main subject; click on the object")
         self._edit(edits.start_again, subject=True)
 
     def recompute(self) -> None:
@@ -188,15 +201,15 @@ class Session(Guarded):
 
         An object stroke only adds, and a background stroke only removes, as with `cut(previous=)`.
         """
-        self._drag(edits.correct, shapes.stroke(points, radius, self._shape), label, extend)
+        self._drag(edits.correct, self._plane.stroke(points, radius), label, extend)
 
     def touch_up(self, points: ArrayLike, label: int, *, radius: float = 5.0, extend: bool = False) -> None:
         """Add to the mask (label 1) or remove from it (2) just the pixels that a stroke covers."""
-        self._drag(edits.touch_up, shapes.stroke(points, radius, self._shape), label, extend)
+        self._drag(edits.touch_up, self._plane.stroke(points, radius), label, extend)
 
     def fill(self, points: ArrayLike, label: int) -> None:
         """Add to the mask (label 1) or remove from it (2) the polygon with these (x, y) corners."""
-        self._drag(edits.touch_up, shapes.polygon(points, self._shape), label)
+        self._drag(edits.touch_up, self._plane.polygon(points), label)
 
     def fill_holes(
         self, *, at: ArrayLike | None = None, largest: float | None = None, progress: Progress | None = None
@@ -208,7 +221,8 @@ class Session(Guarded):
             largest: fill only holes of up to this share of the object's area.
         """
         mask = self._solver.solve(self._history.current.recipe, progress).mask
-        self._drag(edits.touch_up, shapes.holes(mask, at, largest), OBJECT)
+        edit = edits.touch_up if self.volume is None else edits.correct  # A hole goes on in other slices.
+        self._drag(edit, self._plane.holes(mask, at, largest), OBJECT)
 
     def set_mask(self, mask: ArrayLike) -> None:
         """Start again from an (H, W) mask made elsewhere, with no marks.
@@ -222,15 +236,43 @@ class Session(Guarded):
         self, points: ArrayLike, label: int = 1, *, radius: float = 5.0, extend: bool = False
     ) -> None:
         """Brush over hair or fur (label 1), or take that back (0). Pass `unsure` on to the cut-out."""
-        self._edit(edits.mark_unsure, shapes.stroke(points, radius, self._shape), label, extend=extend)
+        self._edit(edits.mark_unsure, self._plane.stroke(points, radius), label, extend=extend)
 
     def mark_ink(self, points: ArrayLike, label: int, *, radius: float = 5.0, extend: bool = False) -> None:
         """For denoising: bring back the writing under a stroke (label 1), remove it (2), or erase (0)."""
         if label not in (0, 1, 2):
             raise ValueError(f"label is {label!r}; give 1 (bring writing back), 2 (remove it) or 0 (erase)")
-        cover = shapes.stroke(points, radius, self._shape)
+        cover = self._plane.stroke(points, radius)
         with self._step(extend) as history:
             history.record(history.objects.with_ink(history.objects.ink.painted(cover, label)))
+
+    # The slices of a volume.
+
+    @property
+    def slice(self) -> tuple[int, int] | None:
+        """The selected one: the axis of `volume.voxels` that it lies across, and its index on that."""
+        return None if self._plane.axis is None else (self._plane.axis, self._plane.index)
+
+    def select_slice(self, axis: int, index: int) -> None:
+        """Let points lie on another slice. x is then the later of its two axes, and y the earlier."""
+        self._plane = self._plane.moved_to(axis, index)
+
+    def finish_slice(self, is_finished: bool = True, *, extend: bool = False) -> None:
+        """Make seeds of the mask on the selected slice, for the others to follow; or erase its seeds.
+
+        This edit needs the mask, so it may have to solve.
+        """
+        plane = self._plane.checked_slice()
+        mask = plane.of(self._solver.mask(self._history.current.recipe, None))
+        if is_finished:
+            self._edit(edits.finish, plane.where(mask), plane.where(~mask), extend=extend)
+        else:
+            self._drag(edits.correct, plane.where(np.ones_like(mask)), 0, extend)
+
+    def slice_marks(self) -> Array:
+        """For each slice along the selected axis: 0 if it is unmarked, 1 if marked and 2 if finished."""
+        state = self._history.current
+        return self._plane.checked_slice().marks_along(state.marks.seeds, state.touch_ups)
 
     # Objects. All but selecting one is a step of undo.
 
@@ -302,7 +344,7 @@ class Session(Guarded):
 
     def object_at(self, point: ArrayLike) -> int | None:
         """The place in `objects` of the one whose known mask holds an (x, y), if any does."""
-        pixel = shapes.pixel_at(point, self._shape)
+        pixel = self._plane.pixel_at(point)
         masks = enumerate(self.known_masks() if pixel else ())
         return next((index for index, mask in masks if mask is not None and mask[pixel]), None)
 
@@ -330,12 +372,12 @@ class Session(Guarded):
         Under another model, smoothness or connectivity, the mask is cut afresh from all the marks,
         unless it came from `set_mask`.
         """
-        self._history.configure(changed(self.settings, settings))
+        self._history.configure(self._changed(settings))
 
     def adjust(self, *, extend: bool = False, **settings: Any) -> None:
         """As `configure`, but as one step of undo. `extend` joins the moves of one slider."""
         with self._step(extend) as history:
-            if (new := changed(self.settings, settings)) != self.settings:
+            if (new := self._changed(settings)) != self.settings:
                 history.record(history.objects.configured(new))
 
     # Results.
@@ -361,7 +403,7 @@ class Session(Guarded):
 
         Args:
             with_picture: False only refers to the `source` file, whose pixels must then stay as they are.
-                If no page of that file holds the picture any longer, the project holds it after all.
+                The project holds a volume all the same, and a picture that is no longer in that file.
         """
         check_writable(path, [self.source])
         if self._source is None and not with_picture:
@@ -375,11 +417,12 @@ class Session(Guarded):
             with suppress(ValueError):  # A picture that cannot be cut must not cost the user their marks.
                 self._solver.mask(recipe, None)
         denoising = shown if shown.method is Method.DENOISE else None
-        link = None if with_picture or self._source is None else self._source.confirmed(self._picture)
+        link = None
+        if not with_picture and self._source is not None and isinstance(self._image, Picture):
+            link = self._source.confirmed(self._image)
         self._source = link or self._source
-        write_project(
-            path, Project(self._picture, self._source, objects, denoising), with_pixels=link is None
-        )
+        project = Project(self._image, self._source, objects, denoising, self._plane)
+        write_project(path, project, with_pixels=link is None)
 
     @classmethod
     def load(cls, path: PathLike, *, source: PathLike | None = None, relink: bool = False) -> "Session":
@@ -389,10 +432,11 @@ class Session(Guarded):
 
         Args:
             source: where the picture's file is now.
-            relink: take that file even if its pixels have changed, so long as its size has not. The masks stay.
+            relink: take that file even if its pixels have changed, if its size has not. The masks stay.
         """
         project = read_project(path, source, relink)
-        session = cls(project.picture)
+        session = cls(project.image)
+        session._plane = project.plane
         session._source = project.source
         session._history = History(project.objects)
         if project.denoising is not None:
@@ -401,7 +445,7 @@ class Session(Guarded):
         return session
 
     def _set_up(self) -> None:
-        self._solver = RecipeSolver(self._picture)
+        self._solver = RecipeSolver(self._image)
         self._seeds = LiveArray(self._shape)
         self._unsure = LiveArray(self._shape)
         self._ink = LiveArray(self._shape)
@@ -432,6 +476,12 @@ class Session(Guarded):
         with self._step(extend) as history:
             state = edit(history.current, history.start_of_step, cover, label)
             history.record(history.objects.with_current(state))
+
+    def _changed(self, settings: dict[str, Any]) -> SessionSettings:
+        new = changed(self.settings, settings)
+        if new.task == "denoise" and self.volume is not None:
+            raise ValueError("a volume can be cut, but not denoised")
+        return new
 
     def _with_seeds(self, state: ObjectState, seeds: ArrayLike | None) -> ObjectState:
         checked = None if seeds is None else checked_seeds(seeds, self._shape)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..image.grids.arrays import Shape
 from ..runtime.arrays import Array
 
-Slices = tuple[slice, slice]
+Slices = tuple[slice, ...]
 Cover = list[tuple[Slices, Array]]
 """Windows of the picture, each with which of its pixels are covered."""
 
@@ -21,13 +21,14 @@ _LONGEST_PIECE = 128
 """A line is painted in pieces, so that a long diagonal does not touch its whole bounding box."""
 
 
-def stroke(points: ArrayLike, radius: float, shape: Shape) -> Cover:
-    """Every pixel within `radius` of the line through the (x, y) `points`."""
+def stroke(points: ArrayLike, radius: float, shape: Shape, steps: tuple[float, float]) -> Cover:
+    """Every pixel within `radius` of the line through the (x, y) `points`, where a pixel is `steps` large."""
     if not 0.5 <= radius <= _FARTHEST:
         raise ValueError(f"radius is {radius}; give from 0.5 to {_FARTHEST} pixels")
     path = _checked(points)
     lines = itertools.pairwise(path) if len(path) > 1 else [(path[0], path[0])]
-    return [piece for start, stop in lines for piece in _cover(start, stop, radius, shape)]
+    sides = np.minimum(steps, 2 * radius)  # However long a pixel is, the line itself must have no gap.
+    return [piece for start, stop in lines for piece in _cover(start, stop, radius, shape, sides)]
 
 
 def polygon(points: ArrayLike, shape: Shape) -> Cover:
@@ -45,7 +46,7 @@ def polygon(points: ArrayLike, shape: Shape) -> Cover:
     return [(np.s_[top:bottom, left:right], covered.view(bool))]
 
 
-def holes(mask: Array, at: ArrayLike | None, largest: float | None) -> Cover:
+def holes(mask: Array, at: ArrayLike | None, largest: float | None) -> Array:
     """The background that the object encloses: all of it, the part at a point, or the small parts."""
     if largest is not None and not (isinstance(largest, Real) and largest >= 0):
         raise ValueError(f"largest is {largest!r}; give a share of the object's area, such as 0.01")
@@ -58,7 +59,7 @@ def holes(mask: Array, at: ArrayLike | None, largest: float | None) -> Cover:
     if at is not None:
         pixel = pixel_at(at, mask.shape)
         is_hole &= pixel is not None and np.arange(len(stats)) == numbers[pixel]
-    return [(np.s_[0 : mask.shape[0], 0 : mask.shape[1]], is_hole.take(numbers))]
+    return is_hole.take(numbers.astype(np.intp))
 
 
 def pixel_at(point: ArrayLike, shape: Shape) -> tuple[int, int] | None:
@@ -79,7 +80,7 @@ def _checked(points: ArrayLike) -> Array:
 
 
 def _cover(
-    start: Array, stop: Array, radius: float, shape: tuple[int, ...]
+    start: Array, stop: Array, radius: float, shape: Shape, sides: Array
 ) -> Iterator[tuple[Slices, Array]]:
     """Windows along a line, each with which of its pixels are within `radius` of the whole line."""
     pieces = max(1, math.ceil(math.dist(start, stop) / max(_LONGEST_PIECE, 2 * radius)))
@@ -87,8 +88,9 @@ def _cover(
         left, top = np.maximum(np.floor(np.min(ends, axis=0) - radius), 0).astype(int)
         right, bottom = np.minimum(np.ceil(np.max(ends, axis=0) + radius) + 1, shape[::-1]).astype(int)
         if left < right and top < bottom:
-            across, down = np.arange(left, right) - start[0], np.arange(top, bottom)[:, None] - start[1]
-            yield np.s_[top:bottom, left:right], _is_near(across, down, stop - start, radius)
+            across = (np.arange(left, right) - start[0]) * sides[0]
+            down = (np.arange(top, bottom)[:, None] - start[1]) * sides[1]
+            yield np.s_[top:bottom, left:right], _is_near(across, down, (stop - start) * sides, radius)
 
 
 def _is_near(across: Array, down: Array, line: Array, radius: float) -> Array:

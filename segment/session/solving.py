@@ -1,44 +1,35 @@
 """Follows recipes: exactly, or for a preview, with the same cuts on a smaller grid."""
 
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ..image.bitmap.grey import as_grey
-from ..image.cutouts.compose import as_seen, on_paper
+from ..files.volumes.volume import Volume
 from ..image.grids.arrays import Shape, resized_mask
 from ..image.marks.marks import BACKGROUND, Marks
 from ..image.marks.prompt import Previous, Prompt
 from ..image.pictures.picture import Picture
-from ..image.pictures.prepared import PreparedPicture, working_shape
-from ..image.pictures.space import ColourSpace, as_pixels
 from ..runtime.arrays import Array
-from ..runtime.cpus import check_threads
 from ..runtime.lock import Lock
 from ..runtime.workers import Progress
 from ..tasks.cut import notes_on
-from ..tasks.denoise import Denoiser
-from ..tasks.options import Options
-from ..tasks.previews import PreviewCache
-from ..tasks.steps import Outcome, make_cut
-from ..tasks.two_levels import Fit
+from .cutters import PictureCutter, VolumeCutter, model_of
 from .maps import PackedMask
 from .recipe import MaskRecipe, Method, PackedMarks
 from .result import LazyResult, SessionResult, result_of
-from .settings import denoise_settings
 
 _BLOCKED = "Some of these strokes lie on another object, which keeps its pixels. Remove them from it first."
 
 
 class RecipeSolver:
-    """For one picture. A preview never waits for an exact solve."""
+    """For one picture or volume. A preview never waits for an exact solve."""
 
-    def __init__(self, picture: Picture) -> None:
-        self._picture = picture
-        self._shape = picture.pixels.shape[:2]
-        self._working = working_shape(self._shape)
+    def __init__(self, image: Picture | Volume) -> None:
+        self._cutter = VolumeCutter(image) if isinstance(image, Volume) else PictureCutter(image)
+        self._shape = self._cutter.shape
+        self._working = self._cutter.working
         self._solving = Lock()
-        self._previews = PreviewCache()
         self._latest: dict[MaskRecipe, SessionResult] = {}  # Only the last, as a result is large.
 
     def solve(self, recipe: MaskRecipe, progress: Progress | None) -> SessionResult:
@@ -59,42 +50,36 @@ class RecipeSolver:
             return self._lazy(recipe, recipe.mask.unpacked())
         if recipe.method is Method.KEEP and _unknown(recipe, will_preview_do=False) == [recipe]:
             return self._lazy(recipe, self._finished(recipe, None, self._shape))
-        if recipe.method is Method.DENOISE:
+        if recipe.method is Method.DENOISE or isinstance(self._cutter, VolumeCutter):
             return self.solve(recipe, progress)
         for each in _unknown(recipe, will_preview_do=True)[:-1]:
             self._previewed(each, progress)
         return self._previewed(recipe, progress)
 
-    @cached_property
-    def _prepared(self) -> PreparedPicture:
-        pixels = as_pixels(as_seen(self._picture), 2)
-        return PreparedPicture(pixels, ColourSpace.of_picture(pixels))
-
-    @cached_property
-    def _prepared_as_version_1(self) -> PreparedPicture:
-        """That release saw neither transparency nor padding."""
-        pixels = as_pixels(self._picture.pixels, 2)
-        return PreparedPicture(pixels, ColourSpace.of_picture(pixels, skips_padding=False))
-
-    @cached_property
-    def _denoiser(self) -> Denoiser:
-        return Denoiser(self._picture)
+    @property
+    def _picture_cutter(self) -> PictureCutter:
+        """A volume has no previews, and is never denoised."""
+        assert isinstance(self._cutter, PictureCutter)
+        return self._cutter
 
     def _solved(self, recipe: MaskRecipe, progress: Progress | None) -> SessionResult:
         """The masks that it builds on must be known."""
         if recipe.mask is not None:
             return self._lazy(recipe, recipe.mask.unpacked())
         if recipe.method is Method.DENOISE:
-            result = self._denoised(recipe, progress)
+            result = self._picture_cutter.denoise(recipe, progress)
         elif (prompt := self._prompt(recipe)) is None:
             recipe.notes = self._notes_on_obstacles(recipe)
             result = self._lazy(recipe, self._finished(recipe, None, self._shape))
         else:
-            full_size = self._prompt_on(self._shape, recipe, is_correction=prompt.previous is not None)
-            outcome = self._cut(recipe, prompt, progress, full_size=full_size)
+            full_size = prompt
+            if self._shape != self._working:
+                full_size = self._prompt_on(self._shape, recipe, is_correction=prompt.previous is not None)
+            outcome, result = self._cutter.cut(recipe, prompt, full_size, progress)
             marks = recipe.marks.unpacked(self._shape) if recipe.obstacles else full_size.marks
-            notes = notes_on(outcome, _model(recipe, prompt), marks) + self._notes_on_obstacles(recipe)
-            result = result_of(self._finished(recipe, outcome.mask, self._shape), outcome, notes=notes)
+            notes = notes_on(outcome, model_of(recipe, prompt), marks) + self._notes_on_obstacles(recipe)
+            mask = self._finished(recipe, result.mask, self._shape)
+            result = replace(result, mask=mask, notes=result.notes + notes)
         recipe.notes = result.notes
         recipe.mask = PackedMask(result.mask)
         return result
@@ -103,27 +88,11 @@ class RecipeSolver:
         """The masks that it builds on must be known, or have previews."""
         outcome = mask = None
         if (prompt := self._prompt(recipe)) is not None:
-            outcome = self._cut(recipe, prompt, progress, preview=self._previews)
+            outcome = self._picture_cutter.preview(recipe, prompt, progress)
             mask = Marks(prompt.marks.seeds).obeyed_by(outcome.mask)  # Its grid was too coarse for some.
         result = result_of(self._finished(recipe, mask, self._working), outcome, is_preview=True)
         recipe.preview = PackedMask(result.mask)
         return result
-
-    def _cut(
-        self,
-        recipe: MaskRecipe,
-        prompt: Prompt,
-        progress: Progress | None,
-        preview: PreviewCache | None = None,
-        full_size: Prompt | None = None,
-    ) -> Outcome:
-        picture = self._prepared_as_version_1 if recipe.is_of_version_1 else self._prepared
-        settings = recipe.settings
-        model = _model(recipe, prompt)
-        options = Options(
-            model=model, smoothness=settings.smoothness, connectivity=settings.connectivity, progress=progress
-        )
-        return make_cut(picture, prompt, options, preview=preview, full_size=full_size)
 
     def _prompt(self, recipe: MaskRecipe) -> Prompt | None:
         """On the working grid; or None where the recipe needs no cut."""
@@ -192,31 +161,14 @@ class RecipeSolver:
     def _explained(self, recipe: MaskRecipe, mask: Array) -> SessionResult:
         """With the energy and the evidence of the last solve behind the recipe's mask."""
         if recipe.method is Method.DENOISE:
-            return self._denoised(recipe, None)
+            return self._picture_cutter.denoise(recipe, None)
         while recipe.method is Method.KEEP and recipe.parent is not None:
             recipe = recipe.parent
         prompt = self._prompt(recipe)
-        return result_of(mask, None if prompt is None else self._cut(recipe, prompt, None))
-
-    def _denoised(self, recipe: MaskRecipe, progress: Progress | None) -> SessionResult:
-        settings = recipe.settings
-        if recipe.is_of_version_1:  # That release took every scan for two levels.
-            fit = Fit(as_grey(on_paper(self._picture)), settings.flip_rate)
-            result = fit.solved(
-                settings.denoise_smoothness, settings.connectivity, check_threads(None), progress
-            )
-        else:
-            seeds = recipe.marks.seeds.reduced(self._shape)
-            result = self._denoiser.run(**denoise_settings(settings), seeds=seeds, progress=progress)
-        how = "as a scan" if result.method == "scan" else f"for a flip rate of {result.flip_rate:.1%}"
-        note = f"Denoised {how}, with smoothness {result.smoothness:.2g}."
-        notes = (*result.notes, note)
-        return SessionResult(result.mask.view(), False, notes, result.energy, method=result.method)
-
-
-def _model(recipe: MaskRecipe, prompt: Prompt) -> str:
-    """Only the network can find a subject, so it serves until the marks say more."""
-    return "learned" if prompt.marks.subject and prompt.previous is None else recipe.settings.model
+        if prompt is None:
+            return result_of(mask, None)
+        _, result = self._cutter.cut(recipe, prompt, None, None)
+        return result
 
 
 def _unknown(recipe: MaskRecipe, will_preview_do: bool) -> list[MaskRecipe]:

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import segment
-from segment.session import solving
+from segment.session import cutters
 
 
 @pytest.fixture
@@ -124,7 +124,7 @@ def test_a_project_holds_all_the_work_and_opens_without_solving(session, disc, t
     session.mark_unsure([(16, 20), (16, 30)], radius=3)
     session.save(tmp_path / "work.segment")
     with monkeypatch.context() as patch:
-        patch.delattr(solving, "make_cut")
+        patch.delattr(cutters, "make_cut")
         opened = segment.Session.load(tmp_path / "work.segment")
         np.testing.assert_array_equal(opened.mask, session.mask)
     assert opened.source == tmp_path / "disc.png"

@@ -29,9 +29,7 @@ class PhotoLink(NamedTuple):
     path: Path
     sha256: str | None = None  # Of the file.
     page: int | None = None
-    pixels_sha256: str | None = (
-        None  # Of that page's pixels, which stay the same when only its tags are edited.
-    )
+    pixels_sha256: str | None = None  # Of that page's pixels, which an edit of its tags leaves alone.
 
     @classmethod
     def recorded(cls, described: dict[str, Any], project: PathLike, photo: PathLike | None) -> "PhotoLink":

@@ -11,15 +11,30 @@ from numpy.lib import format as npy
 from ...files.disk import PathLike, open_input
 from ...files.pictures.decoding import MOST_PIXELS, TOO_LARGE
 from ...files.quiet import quietly
+from ...files.volumes.volume import Volume
+from ...image.grids.arrays import Shape
 from ...image.marks.marks import Box
 from ...image.pictures.picture import Picture
 from ...runtime.arrays import Array, plain
 from ...tasks.options import MOST_SMOOTHNESS
 from ..maps import PackedMask, TiledMap
 from ..objects import MOST_OBJECTS, ObjectList, ObjectState, SessionObject, unused
+from ..plane import Plane
 from ..recipe import MaskRecipe, Method, PackedMarks
 from ..settings import SessionSettings
-from .contents import FIELDS, FORMAT, MANIFEST, MAP_TYPES, MOST_BYTES, PROFILE, SAMPLE_TYPES, VERSION, Project
+from . import geometry
+from .contents import (
+    FIELDS,
+    FORMAT,
+    MANIFEST,
+    MAP_TYPES,
+    MOST_BYTES,
+    PROFILE,
+    SAMPLE_TYPES,
+    VERSION,
+    VOXEL_TYPES,
+    Project,
+)
 from .photo_link import LostPhoto, PhotoLink
 
 
@@ -54,16 +69,24 @@ def _read_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
         raise _Refused(
             f"is a version {version} project, and this program reads up to {VERSION}; upgrade apmp-segment"
         )
-    width, height = _whole(manifest, "width"), _whole(manifest, "height")
-    if width * height > MOST_PIXELS:
-        raise _Refused(f"holds a picture of {width}x{height}; {TOO_LARGE}")
     return manifest
+
+
+def _shape(manifest: dict[str, Any]) -> Shape:
+    sides = [_whole(manifest, "width"), _whole(manifest, "height")]
+    channels = []
+    if (volume := manifest.get("volume")) is not None:
+        sides.append(_whole(volume, "depth"))
+        channels = volume["channels"]
+    if math.prod(sides + channels) > MOST_PIXELS:
+        raise _Refused(f"holds a picture of {'x'.join(map(str, sides + channels))}; {TOO_LARGE}")
+    return tuple(sides[::-1])
 
 
 def _read_contents(
     archive: zipfile.ZipFile, manifest: dict[str, Any], path: PathLike, photo: PathLike | None, relink: bool
 ) -> Project:
-    shape = manifest["height"], manifest["width"]
+    shape = _shape(manifest)
     is_version_1 = manifest["version"] == 1
     manifest = _from_version_1(manifest) if is_version_1 else manifest
     settings = SessionSettings(**manifest["settings"])
@@ -76,13 +99,18 @@ def _read_contents(
         for number, each in enumerate(listed)
     ]
     source = None if manifest["source"] is None else PhotoLink.recorded(manifest["source"], path, photo)
-    if manifest["has_pixels"] or source is None:
+    image: Picture | Volume
+    if (volume := manifest.get("volume")) is not None:
+        voxels = _read_array(archive, "pixels", [(*shape, *volume["channels"])], VOXEL_TYPES)
+        image = geometry.restored(voxels, volume)
+    elif manifest["has_pixels"] or source is None:
         pixels = _read_array(archive, "pixels", [shape, (*shape, 3)], SAMPLE_TYPES)
         alpha = _read_array(archive, "alpha", [shape], SAMPLE_TYPES) if manifest["has_alpha"] else None
         profile = _read_bytes(archive, PROFILE) if manifest["has_profile"] else None
-        picture = Picture(pixels, alpha, profile, _dpi(manifest))
+        image = Picture(pixels, alpha, profile, _dpi(manifest))
     else:
-        picture, source = source.read(shape, path, relink)
+        image, source = source.read(shape, path, relink)
+    plane = Plane.first_of(image) if volume is None else Plane.first_of(image).moved_to(*volume["slice"])
     ink = TiledMap(shape)
     if manifest.get("has_ink"):
         ink = ink.replaced(_read_labels(archive, "ink", shape, "uint8")).compressed()
@@ -93,14 +121,14 @@ def _read_contents(
             denoising.mask = PackedMask(_read_array(archive, "bitmap", [shape], ("bool",)))
     for recipe in filter(None, (denoising, states[0].recipe)):
         recipe.is_of_version_1 = is_version_1
-    return Project(picture, source, ObjectList(tuple(states), ink).selecting(selected), denoising)
+    return Project(image, source, ObjectList(tuple(states), ink).selecting(selected), denoising, plane)
 
 
 def _read_object(
     archive: zipfile.ZipFile,
     folder: str,
     listed: dict[str, Any],
-    shape: tuple[int, int],
+    shape: Shape,
     settings: SessionSettings,
 ) -> ObjectState:
     tiled = dict.fromkeys(("touched", "unsure"), TiledMap(shape))
@@ -149,14 +177,14 @@ def _whole(manifest: dict[str, Any], key: str) -> int:
     return manifest[key]
 
 
-def _box(box: Any, shape: tuple[int, int]) -> Box | None:
+def _box(box: Any, shape: Shape) -> Box | None:
     if box is None:
         return None
-    left, top, right, bottom = box
-    is_inside = 0 <= left < right <= shape[1] and 0 <= top < bottom <= shape[0]
+    axes = zip(box[: len(shape)], box[len(shape) :], shape[::-1], strict=True)
+    is_inside = all(0 <= start < stop <= length for start, stop, length in axes)
     if not is_inside or any(type(side) is not int for side in box):
         raise ValueError(f"its box is {box}")
-    return left, top, right, bottom
+    return tuple(box)
 
 
 def _dpi(manifest: dict[str, Any]) -> tuple[float, float] | None:
@@ -184,7 +212,7 @@ def _read_bytes(archive: zipfile.ZipFile, name: str, folder: str = "") -> bytes:
         return member.read(size + 1)
 
 
-def _read_labels(archive: zipfile.ZipFile, name: str, shape: tuple[int, int], dtype: str) -> Array:
+def _read_labels(archive: zipfile.ZipFile, name: str, shape: Shape, dtype: str) -> Array:
     values = _read_array(archive, name, [shape], (dtype,))
     if values.max() > 2:
         raise ValueError(f"in {name}.npy, a seed is {values.max()}, not 0, 1 or 2")

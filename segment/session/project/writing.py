@@ -11,25 +11,30 @@ from numpy.lib import format as npy
 
 from ...files.disk import PathLike, atomic_write
 from ...files.pictures.decoding import MOST_PIXELS, TOO_LARGE
+from ...files.volumes.volume import Volume
 from ...image.pictures.picture import Picture
 from ...runtime.arrays import Array
 from ..maps import PackedMask, TiledMap
 from ..objects import ObjectState
 from ..settings import cut_settings
+from . import geometry
 from .contents import FIELDS, FORMAT, MANIFEST, MAP_TYPES, MOST_BYTES, PROFILE, SAMPLE_TYPES, VERSION, Project
 
 
 def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
-    picture, source, objects, denoising = project
+    image, source, objects, denoising, plane = project
+    picture = plane.picture_of(image)
     bitmap = None if denoising is None else denoising.mask
+    pixels = image.voxels if isinstance(image, Volume) else image.pixels
     if with_pixels:
-        _check_fits(picture, path)
-    height, width = picture.pixels.shape[:2]
+        _check_fits(project, picture, path)
+    height, width = plane.shape[-2:]
     manifest = {
         "format": FORMAT,
         "version": VERSION,
         "width": width,
         "height": height,
+        "volume": geometry.described(image, plane) if isinstance(image, Volume) else None,
         "source": None if source is None else source.described(path),
         "has_pixels": with_pixels,
         "has_alpha": with_pixels and picture.alpha is not None,
@@ -55,7 +60,7 @@ def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
             for each in objects.states
         ],
     }
-    arrays = {"pixels": picture.pixels, "alpha": picture.alpha} if with_pixels else {}
+    arrays = {"pixels": pixels, "alpha": picture.alpha} if with_pixels else {}
     arrays["bitmap"] = None if bitmap is None else bitmap.unpacked()
     arrays["ink"] = objects.ink.unpacked() if objects.ink else None
     with atomic_write(path) as file, zipfile.ZipFile(file, "w", compresslevel=1) as archive:
@@ -82,11 +87,11 @@ def _maps(state: ObjectState) -> dict[str, TiledMap | PackedMask]:
     return {"seeds": state.marks.seeds} | {name: values for name, values in others.items() if values}
 
 
-def _check_fits(picture: Picture, path: PathLike) -> None:
+def _check_fits(project: Project, picture: Picture, path: PathLike) -> None:
     """Refuse to write what could not be read back."""
-    height, width = picture.pixels.shape[:2]
-    if height * width > MOST_PIXELS:
-        raise ValueError(f"cannot write {path}: the picture is {width}x{height}; {TOO_LARGE}")
+    if math.prod(project.plane.shape) > MOST_PIXELS:
+        size = "x".join(map(str, project.plane.shape[::-1]))
+        raise ValueError(f"cannot write {path}: the picture is {size}; {TOO_LARGE}")
     if len(picture.icc_profile or b"") > MOST_BYTES[PROFILE]:
         raise ValueError(f"cannot write {path}: the colour profile is over {MOST_BYTES[PROFILE]} bytes")
     for array in (picture.pixels, picture.alpha):
