@@ -6,6 +6,7 @@ while another waits. No dialog has a timer of its own, which rules out QProgress
 time, so they go to the banner and are never dialogs.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -126,6 +127,18 @@ def edit_lines(parent: QWidget, title: str, label: str, lines: list[str]) -> lis
     return [line.strip() for line in dialog.textValue().splitlines() if line.strip()]
 
 
+def choose_number(parent: QWidget, title: str, label: str) -> int:
+    """A whole number from 1."""
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setLabelText(label)
+    dialog.setIntRange(1, 10**6)
+    dialog.setIntValue(1)
+    if not run_dialog(dialog):
+        raise CancelledError
+    return dialog.intValue()
+
+
 def choose_colour(parent: QWidget, title: str, start: tuple[int, int, int]) -> tuple[int, int, int] | None:
     """None if the user chooses none."""
     dialog = QColorDialog(QColor(*start), parent)
@@ -153,10 +166,14 @@ def choose_output(parent: QWidget, title: str, suggestion: Path, kinds: str) -> 
     """The file to write. A name with no ending gets that of the chosen kind."""
     dialog = QFileDialog(parent, title, str(suggestion.parent), kinds)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(suggestion.suffix)
-    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kind.split("*")[1].strip(" )")))
+    dialog.setDefaultSuffix(_first_ending(kinds))
+    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(_first_ending(kind)))
     dialog.selectFile(suggestion.name)
     return _chosen(dialog)
+
+
+def _first_ending(kinds: str) -> str:
+    return re.findall(r"\*\.([\w.]+)", kinds)[0]
 
 
 def _chosen(dialog: QFileDialog) -> Path:

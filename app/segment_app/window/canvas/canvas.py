@@ -23,6 +23,7 @@ from .tools import BRUSHES, INK_BRUSHES, BoxTool, Brush, Divider, Hand, Lasso, P
 from .viewport import Viewport
 
 _Button = Qt.MouseButton
+_NOTCH = 120  # Of the wheel, in Qt's eighths of a degree.
 _ZOOM_PER_NOTCH = 1.25
 _VISIBLE_CELL = 10
 
@@ -37,6 +38,8 @@ class Canvas(QWidget):
     """The user wants to start on a new object."""
     object_picked = Signal(int)
     hole_clicked = Signal(QPointF)
+    scrolled = Signal(int)
+    """In a volume, the wheel has turned by so many notches."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -47,6 +50,7 @@ class Canvas(QWidget):
         self._brush_size = 10
         self._drag: tuple[Tool, Qt.MouseButton] | None = None
         self._is_space_held = False
+        self._wheel_angle = 0
         self._look: object = None
         self._mask: np.ndarray | None = None
         self.setMouseTracking(True)
@@ -59,8 +63,7 @@ class Canvas(QWidget):
     def show_scene(self, scene: Scene) -> None:
         self.scene = scene
         self._drag = None
-        height, width = scene.session.seeds.shape
-        self.viewport.picture = QSizeF(width, height)
+        self.viewport.picture = QSizeF(*scene.dims.size)
         self.fit()
 
     def catch_up(self) -> None:
@@ -129,6 +132,7 @@ class Canvas(QWidget):
             painter.fillRect(self.rect(), QColor(theme.STAGE))
             if self.scene:
                 ScenePainter(painter, QRectF(event.rect()), self.viewport, self.scene).draw()
+                self._draw_letters(painter, self.scene.dims.letters)
                 if self.pointer is not None:
                     self._current_tool(self.scene).draw(painter, self._spot())
 
@@ -180,11 +184,17 @@ class Canvas(QWidget):
         is_touchpad = (
             event.deviceType() == QInputDevice.DeviceType.TouchPad and not event.pixelDelta().isNull()
         )
-        if is_touchpad and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+        is_plain = not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        if is_plain and self.scene and self.scene.is_volume:
+            self._wheel_angle += event.angleDelta().y()
+            notches = int(self._wheel_angle / _NOTCH)
+            self._wheel_angle -= notches * _NOTCH
+            self.scrolled.emit(notches)
+        elif is_plain and is_touchpad:
             self.viewport.pan(QPointF(event.pixelDelta()))
             self._refresh()
         else:
-            self.zoom(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120))
+            self.zoom(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / _NOTCH))
 
     def event(self, event: QEvent) -> bool:
         if (
@@ -213,6 +223,19 @@ class Canvas(QWidget):
     def focusOutEvent(self, event: QFocusEvent) -> None:
         self._is_space_held = False  # Neither its release nor the button's will come here.
         self.end_drag()
+
+    def _draw_letters(self, painter: QPainter, letters: tuple[str, ...]) -> None:
+        """Beside the picture's left, top, right and bottom, or as near to them as stays in sight."""
+        side = self.fontMetrics().height() + 2
+        margins = QMarginsF(side, side, side, side) / 2
+        area = (self.viewport.frame + margins) & (QRectF(self.rect()) - margins)
+        x, y = area.center().x(), area.center().y()
+        places = (area.left(), y), (x, area.top()), (area.right(), y), (x, area.bottom())
+        painter.setPen(QColor(theme.ACCENT))
+        for letter, place in zip(letters, places, strict=False):
+            cell = QRectF(*place, 0, 0) + margins
+            painter.fillRect(cell, QColor(theme.STAGE))
+            painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, letter)
 
     def _note_space(self, event: QKeyEvent, is_held: bool) -> None:
         if event.key() != Qt.Key.Key_Space:

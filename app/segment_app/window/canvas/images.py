@@ -47,7 +47,8 @@ class Pyramid:
     """An image with ever smaller copies, so that it is quick to draw and free of moiré at any zoom."""
 
     def __init__(self, image: QImage) -> None:
-        if image.hasAlphaChannel():
+        self.has_alpha = image.hasAlphaChannel()
+        if self.has_alpha:
             image = image.convertToFormat(_Format.Format_ARGB32_Premultiplied)
         self._levels = [image]
         self._last_view: tuple[object, QImage] | None = None

@@ -4,6 +4,8 @@ import enum
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import cv2
 import numpy as np
@@ -12,9 +14,12 @@ import segment
 from segment.files import Picture
 
 from ..look import theme
+from ..stack.dims import Dims, Window
 from .images import Pyramid, to_image
 
 _PICTURE_SHARE = 0.22
+_beliefs: WeakKeyDictionary[segment.GridEnergy, np.ndarray] = WeakKeyDictionary()
+"""Kept, since each slice of a volume asks for them again."""
 
 
 class View(enum.Enum):
@@ -56,7 +61,7 @@ class Scale:
         return number(-self.limit, signed=True), "0", number(self.limit, signed=True)
 
     def colour(self, values: np.ndarray) -> np.ndarray:
-        values = values.astype(np.float32)
+        values = np.nan_to_num(values.astype(np.float32))
         if self.knee is None:
             share = values / self.limit
         else:
@@ -78,19 +83,33 @@ class Layer:
     """The parts that add up to the evidence, by name."""
 
 
+class Shown(NamedTuple):
+    """The picture or the slice on the screen, and the part of the whole that a result's maps cover."""
+
+    picture: Picture
+    dims: Dims
+    window: Window | None = None
+
+    def flat(self, values: np.ndarray) -> np.ndarray:
+        return self.dims.flat_within(values, self.window)
+
+
 class BeliefPainter:
     """Draws the belief maps of one energy over its picture, all on one scale."""
 
-    def __init__(self, energy: segment.GridEnergy, picture: Picture) -> None:
-        self._evidence = np.subtract(energy.unary[..., 0], energy.unary[..., 1], dtype=np.float64)
-        sizes = np.abs(self._evidence)
+    def __init__(self, energy: segment.GridEnergy, shown: Shown) -> None:
+        evidence = np.subtract(energy.unary[..., 0], energy.unary[..., 1], dtype=np.float64)
+        self._shown = shown
+        self._evidence = shown.flat(evidence)
+        sizes = np.abs(evidence)
         ordinary = sizes[(sizes > 0) & (sizes < sizes.max())]  # The largest are the seeds'.
         typical = float(np.median(ordinary if ordinary.size else sizes.clip(1, 1e9)))
         most_messages = 2 * sum(float(weights.max()) for weights in energy.weights.values())
         self._scale = Scale(_rounded(most_messages + 2 * typical), knee=typical / 4)
-        self._backdrop = _backdrop(picture, energy.shape)
+        self._backdrop = _backdrop(shown.picture, self._evidence.shape)
 
     def layer(self, beliefs: np.ndarray) -> Layer:
+        beliefs = self._shown.flat(beliefs)
         readings = {"belief": beliefs, "own evidence": self._evidence}
         return Layer(_over(self._backdrop, self._scale.colour(beliefs)), self._scale, readings)
 
@@ -98,7 +117,7 @@ class BeliefPainter:
 def make_layer(
     view: View,
     term: str | None,
-    picture: Picture,
+    shown: Shown,
     settings: segment.SessionSettings,
     result: segment.SessionResult,
     unsure: np.ndarray | None,
@@ -108,16 +127,18 @@ def make_layer(
     if settings.task == "denoise" and view is View.OVERLAY:
         return Layer(Pyramid(to_image(result.mask * np.uint8(255))))
     if view is View.CUTOUT:
-        return _cutout_layer(picture, settings, result.mask, unsure) if result.mask.any() else None
+        return _cutout_layer(shown.picture, settings, result.mask, unsure) if result.mask.any() else None
     if view in (View.OVERLAY, View.MASK) or result.energy is None:
         return None
+    shown = shown._replace(window=result.window)
     if view is View.EVIDENCE and result.evidence is not None:
-        return _evidence_layer(picture, result.evidence, result.terms or {}, term)
+        return _evidence_layer(shown, result.evidence, result.terms or {}, term)
     if view is View.WEIGHTS:
-        return _weights_layer(result.energy)
+        return _weights_layer(result.energy, shown)
     if view is View.BELIEFS:
-        beliefs = segment.solve(result.energy, progress=progress).beliefs
-        return BeliefPainter(result.energy, picture).layer(beliefs)
+        if result.energy not in _beliefs:
+            _beliefs[result.energy] = segment.solve(result.energy, progress=progress).beliefs
+        return BeliefPainter(result.energy, shown).layer(_beliefs[result.energy])
     return None
 
 
@@ -141,23 +162,31 @@ def _cutout_layer(
 
 
 def _evidence_layer(
-    picture: Picture, evidence: np.ndarray, terms: Mapping[str, np.ndarray], term: str | None
+    shown: Shown, evidence: np.ndarray, terms: Mapping[str, np.ndarray], term: str | None
 ) -> Layer:
     """Every term is drawn on the scale of their sum, so that a weak one looks weak."""
-    shown = evidence if term is None else terms.get(term, evidence)
     limit = _rounded(float(np.percentile(np.abs(evidence), 98)))
     scale = Scale(limit, knee=limit / 3)
-    image = _over(_backdrop(picture, evidence.shape), scale.colour(shown))
+    evidence = shown.flat(evidence)
+    terms = {name: shown.flat(values) for name, values in terms.items()}
+    chosen = evidence if term is None else terms.get(term, evidence)
+    image = _over(_backdrop(shown.picture, evidence.shape), scale.colour(chosen))
     return Layer(image, scale, {"evidence": evidence}, terms=terms)
 
 
-def _weights_layer(energy: segment.GridEnergy) -> Layer:
-    across, down = energy.weights[0, 1].copy(), energy.weights[1, 0].copy()
-    # Weights that point off the grid mean nothing, so show their neighbours'.
-    across[:, -1], down[-1] = across[:, -2:][:, 0], down[-2:][0]
+def _weights_layer(energy: segment.GridEnergy, shown: Shown) -> Layer:
+    down, across = (shown.flat(_weights_along(energy, axis)) for axis in shown.dims.axes)
     weakest = np.minimum(across, down)
-    scale = Scale(float(weakest.max()) or 1)
-    return Layer(Pyramid(to_image(scale.colour(weakest))), scale, {"to the right": across, "below": down})
+    scale = Scale(float(np.nan_to_num(weakest).max()) or 1)
+    return Layer(Pyramid(to_image(scale.colour(weakest))), scale, {"across": across, "down": down})
+
+
+def _weights_along(energy: segment.GridEnergy, axis: int) -> np.ndarray:
+    offset = tuple(int(each == axis) for each in range(len(energy.shape)))
+    weights = energy.weights[offset].copy()
+    lines = np.moveaxis(weights, axis, 0)
+    lines[-1] = lines[-2:][0]  # Weights that point off the grid mean nothing, so show their neighbours'.
+    return weights
 
 
 def _backdrop(picture: Picture, shape: tuple[int, ...]) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
@@ -12,6 +12,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 import segment
 
 from ...labelling.projects import class_of
+from ..stack.dims import Dims
 
 _ANCHOR_GRID = 500
 """Names are placed on a grid of about this many cells along the picture's longer side."""
@@ -23,30 +24,42 @@ class OtherObjects:
 
     objects: tuple[segment.SessionObject, ...]
     selected: int
-    labels: np.ndarray
+    whole: np.ndarray
     """0 where none is shown, or else its place in `objects` plus 1."""
-    anchors: dict[int, QPointF]
-    """Where the name of each that is shown goes, by its place."""
     empty: frozenset[int]
     """The places of those that have no pixel."""
+    dims: Dims
+    anchors: dict[int, QPointF] = field(default_factory=dict)
+    """Where the name of each that is on the screen goes, by its place."""
 
     @classmethod
-    def find(cls, session: segment.Session, progress: Callable[[int], None]) -> "OtherObjects":
+    def find(cls, session: segment.Session, dims: Dims, progress: Callable[[int], None]) -> "OtherObjects":
         """It may have to solve."""
         rest = copy.copy(session)
         objects = rest.objects
         selected = rest.selected
         rest.clear()
         labels = rest.labels(progress=progress)
-        areas = cv2.calcHist([labels], [0], None, [256], [0, 256]).ravel()
+        rows = labels.reshape(-1, labels.shape[-1])
+        areas = _areas(rows)
         others = [place for place in range(len(objects)) if place != selected]
         empty = frozenset(place for place in others if areas[place + 1] == 0)
         shown = [place for place in others if place not in empty and not objects[place].is_hidden]
         table = np.zeros(256, np.uint8)
         for place in shown:
             table[place + 1] = place + 1
-        anchors = {place: _middle(labels == place + 1) for place in shown}
-        return cls(objects, selected, cv2.LUT(labels, table), anchors, empty)
+        return cls(objects, selected, cv2.LUT(rows, table).reshape(labels.shape), empty, dims).on(dims)
+
+    @property
+    def labels(self) -> np.ndarray:
+        """The part of `whole` that is on the screen."""
+        return self.dims.flat(self.whole)
+
+    def on(self, dims: Dims) -> "OtherObjects":
+        labels = np.ascontiguousarray(dims.flat(self.whole))
+        places = np.flatnonzero(_areas(labels)[1:]).tolist()
+        anchors = {place: _on_screen(_middle(labels == place + 1), labels, dims) for place in places}
+        return replace(self, dims=dims, anchors=anchors)
 
     def fits(self, session: segment.Session) -> bool:
         """Whether its places still mean the same objects."""
@@ -54,10 +67,8 @@ class OtherObjects:
 
     def at(self, point: QPointF) -> int | None:
         """The place of the one that is shown at a point of the picture."""
-        height, width = self.labels.shape
-        if not (0 <= point.x() < width and 0 <= point.y() < height):
-            return None
-        label = int(self.labels[int(point.y()), int(point.x())])
+        cell = self.dims.cell_at(point.x(), point.y(), self.labels.shape)
+        label = 0 if cell is None else int(self.labels[cell])
         return label - 1 if label else None
 
 
@@ -73,11 +84,11 @@ def title_of(about: segment.SessionObject) -> str:
     return about.name if about.name.startswith(category) else f"{about.name} ({category})"
 
 
-def top_of(mask: np.ndarray) -> QPointF | None:
+def top_of(mask: np.ndarray, dims: Dims) -> QPointF | None:
     """The middle of its highest row, or None if it is empty."""
     row = int(mask.any(axis=1).argmax())
     columns = np.flatnonzero(mask[row])
-    return QPointF(columns[columns.size // 2] + 0.5, row) if columns.size else None
+    return _on_screen(QPointF(columns[columns.size // 2] + 0.5, row), mask, dims) if columns.size else None
 
 
 class Tags:
@@ -118,6 +129,16 @@ class Tags:
         painter.setPen(QColor("black" if is_light else "white"))
         painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, title_of(about))
         self._drawn.append(tag)
+
+
+def _areas(labels: np.ndarray) -> np.ndarray:
+    return cv2.calcHist([labels], [0], None, [256], [0, 256]).ravel()
+
+
+def _on_screen(point: QPointF, values: np.ndarray, dims: Dims) -> QPointF:
+    """From a point of a map that covers what is shown."""
+    width, height = dims.size
+    return QPointF(point.x() * width / values.shape[1], point.y() * height / values.shape[0])
 
 
 def _middle(mask: np.ndarray) -> QPointF:

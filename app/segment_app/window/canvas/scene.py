@@ -4,7 +4,7 @@ Masks and seeds are sampled at the screen's own pixels for each paint. That cost
 size of picture, and keeps outlines thin and sharp at any zoom.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import cv2
@@ -13,12 +13,14 @@ from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF, qRgba
 
 import segment
+from segment.files import Picture
 
 from ..look import theme
 from ..replay.frames import Frame
+from ..stack.dims import Dims
 from .images import Pyramid, to_image
 from .layers import Layer, View
-from .objects import OtherObjects, Tags, category_of
+from .objects import OtherObjects, Tags, category_of, top_of
 from .viewport import Viewport
 
 REACH = QMarginsF(6, 6, 6, 6)
@@ -68,6 +70,37 @@ class Scene:
     """Whether there may be a hair region to draw, which spares looking for one on every paint."""
     divider: float = 0.5
     """The share of the width that shows the picture before denoising."""
+    dims: Dims = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.dims = Dims(self.session.seeds.shape)
+
+    def show_mask(self, mask: np.ndarray | None, is_exact: bool) -> None:
+        """None if it is empty, or not known."""
+        self.mask = mask
+        if is_exact and not self.is_denoising:
+            self.top = None if mask is None else top_of(mask, self.dims)
+            self.is_empty = mask is None
+
+    def show_others(self, others: OtherObjects | None) -> None:
+        self.others = others
+
+    @property
+    def shown_picture(self) -> Picture:
+        return self.session.picture
+
+    @property
+    def shown_box(self) -> tuple[float, ...] | None:
+        return self.dims.shown_box(self.session.box)
+
+    @property
+    def is_volume(self) -> bool:
+        return self.session.volume is not None
+
+    @property
+    def is_slice_finished(self) -> bool:
+        """Then it is all seeds, which are not drawn."""
+        return False
 
     @property
     def is_denoising(self) -> bool:
@@ -85,7 +118,7 @@ class Scene:
     @property
     def strokes(self) -> np.ndarray:
         """Those that the brushes paint in this task."""
-        return self.session.ink_seeds if self.is_denoising else self.session.seeds
+        return self.session.ink_seeds if self.is_denoising else self.dims.flat(self.session.seeds)
 
     @property
     def empty_objects(self) -> frozenset[int]:
@@ -150,7 +183,9 @@ class ScenePainter:
 
     def _draw_view(self) -> None:
         scene = self._scene
-        if scene.view is View.OVERLAY and (scene.others is not None or scene.selected.is_hidden):
+        if scene.view is View.OVERLAY and (
+            scene.others is not None or scene.selected.is_hidden or scene.is_volume
+        ):
             self._draw_objects()
         elif scene.mask is None:
             self._draw_picture()
@@ -174,7 +209,9 @@ class ScenePainter:
         scene, shade = self._scene, _REGIONS[View.OVERLAY][0]
         self._draw_picture()
         mask = None if scene.mask is None or scene.selected.is_hidden else self._sample(scene.mask)
-        if scene.others is not None:
+        if scene.others is None and mask is not None:
+            self._draw_codes(mask, [qRgba(*shade, round(255 * scene.dimming)), _CLEAR])
+        elif scene.others is not None:
             codes = self._sample(scene.others.labels)
             background = qRgba(*shade, round(255 * scene.dimming * (mask is not None)))
             table = [background, *(qRgba(*each.colour, 125) for each in scene.others.objects)]
@@ -191,7 +228,7 @@ class ScenePainter:
         return cv2.GaussianBlur(mask * np.uint8(255), (width, width), self._ratio)
 
     def _draw_picture(self) -> None:
-        if self._scene.session.picture.alpha is not None:
+        if self._scene.picture.has_alpha:
             self._painter.fillRect(self._seen, _chequerboard())
         self._draw_pyramid(self._scene.picture)
 
@@ -221,13 +258,17 @@ class ScenePainter:
         is_cutting = not self._scene.is_denoising
         if is_cutting and self._scene.has_unsure:
             self._draw_codes(self._sample(session.unsure), [_CLEAR, qRgba(*theme.UNSURE, 110)])
+        if not self._scene.is_slice_finished:
+            self._draw_strokes(_STROKES if is_cutting else _INK_STROKES)
+        if is_cutting and (box := self._scene.shown_box):
+            left, top, right, bottom = box
+            draw_box(self._painter, on_canvas(self._viewport, QRectF(left, top, right - left, bottom - top)))
+
+    def _draw_strokes(self, colours: list[int]) -> None:
         seeds = self._sample(self._scene.strokes)
         inner = cv2.erode(seeds, _CROSS, iterations=max(1, round(self._ratio)))
         is_rim = (seeds != inner).view(np.uint8)  # A rim keeps a stroke visible on its own colour.
-        self._draw_codes(seeds + 2 * is_rim, (_STROKES if is_cutting else _INK_STROKES) + _RIMS)
-        if is_cutting and session.box:
-            left, top, right, bottom = session.box
-            draw_box(self._painter, on_canvas(self._viewport, QRectF(left, top, right - left, bottom - top)))
+        self._draw_codes(seeds + 2 * is_rim, colours + _RIMS)
 
     def _draw_names(self) -> None:
         """The selected object's stands above it, out of the way of the work."""

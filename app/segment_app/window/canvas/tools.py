@@ -122,7 +122,7 @@ class Brush(Tool):
         session = self.scene.session
         self._last = stop
         before = session.revision
-        line = [(end.x() - 0.5, end.y() - 0.5) for end in (start, stop)]
+        line = [self.scene.dims.to_point(end.x(), end.y()) for end in (start, stop)]
         self._stroke(session, line, self._label, radius=self._radius, extend=extend)
         if session.revision != before:
             self._on_paint()
@@ -146,7 +146,8 @@ class Lasso(Tool):
     def release(self, point: QPointF) -> None:
         points, self._points = self._points, []
         if len(points) > 2:
-            self.scene.session.fill([(each.x() - 0.5, each.y() - 0.5) for each in points], self._label)
+            corners = [self.scene.dims.to_point(each.x(), each.y()) for each in points]
+            self.scene.session.fill(corners, self._label)
 
     def draw(self, painter: QPainter, point: QPointF) -> None:
         outline = QPolygonF([self.viewport.to_canvas(each) for each in self._points])
@@ -165,16 +166,19 @@ class BoxTool(Tool):
         self._sides: list[float] = []
         self._held: list[int] = []
         self._grabbed: QPointF | None = None
+        self._old: tuple[int, ...] | None = None  # The session's box, if the drag only changes it.
 
     def press(self, point: QPointF) -> None:
-        self._sides, self._held = list(self.scene.session.box or ()), self._sides_at(point)
+        self._sides, self._held = list(self.scene.shown_box or ()), self._sides_at(point)
+        self._old = self.scene.session.box
         if not self._held and self._is_inside(point):
             self._grabbed = point
         elif not self._held:
+            self._old = None
             self._sides, self._held = [point.x(), point.y()] * 2, [2, 3]
 
     def move(self, point: QPointF) -> None:
-        if self._grabbed is not None and (box := self.scene.session.box):
+        if self._grabbed is not None and (box := self.scene.shown_box):
             drag, sizes = (point - self._grabbed).toTuple(), self.viewport.picture.toTuple()
             shifts = [min(max(round(drag[axis]), -box[axis]), sizes[axis] - box[axis + 2]) for axis in (0, 1)]
             self._sides = [side + shifts[place % 2] for place, side in enumerate(box)]
@@ -183,9 +187,10 @@ class BoxTool(Tool):
 
     def release(self, point: QPointF) -> None:
         area = self._area()
-        left, top, right, bottom = map(round, (area.left(), area.top(), area.right(), area.bottom()))
+        sides = area.left(), area.top(), area.right(), area.bottom()
+        left, top, right, bottom = map(round, sides)
         is_click = self._grabbed is None and min(right - left, bottom - top) * self.viewport.scale < _GRIP
-        self.scene.session.set_box(None if is_click else (left, top, right, bottom))
+        self.scene.session.set_box(None if is_click else self.scene.dims.box_from(sides, self._old))
         self._sides = []
 
     def cursor(self, point: QPointF) -> Qt.CursorShape:
@@ -201,7 +206,7 @@ class BoxTool(Tool):
             draw_box(painter, on_canvas(self.viewport, self._area()))
 
     def _is_inside(self, point: QPointF) -> bool:
-        left, top, right, bottom = self.scene.session.box or (0, 0, 0, 0)
+        left, top, right, bottom = self.scene.shown_box or (0, 0, 0, 0)
         return left < point.x() < right and top < point.y() < bottom
 
     def _area(self) -> QRectF:
@@ -210,7 +215,7 @@ class BoxTool(Tool):
 
     def _sides_at(self, point: QPointF) -> list[int]:
         """Which of left, top, right and bottom are under the pointer, by number; one for each axis."""
-        box, place, reach = self.scene.session.box, (point.x(), point.y()), _GRIP / self.viewport.scale
+        box, place, reach = self.scene.shown_box, (point.x(), point.y()), _GRIP / self.viewport.scale
         if box is None or not all(
             box[axis] - reach <= place[axis] <= box[axis + 2] + reach for axis in (0, 1)
         ):

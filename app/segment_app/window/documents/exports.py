@@ -18,6 +18,7 @@ from ..dialogs import choose_output, wait_for
 from ..replay.film import write_film
 from ..replay.panel import ReplayPanel
 from ..worker import Job
+from . import volume_files
 from .documents import Documents
 
 _Content = Literal["mask", "seeds", "transparent", "opaque"]
@@ -39,10 +40,24 @@ class Exports:
                     "cut-out", "cutout.png", f"{_LOSSLESS};;JPEG (*.jpg *.jpeg)", "opaque", _write_cutout
                 )
 
+    @property
+    def is_of_volume(self) -> bool:
+        return self._documents.current is not None and self._documents.current.scene.is_volume
+
     def mask(self) -> None:
-        self._export("mask", "mask.png", _LOSSLESS, "mask", _write_mask)
+        if self.is_of_volume:
+            self._export_volume("mask", volume_files.write_mask)
+        else:
+            self._export("mask", "mask.png", _LOSSLESS, "mask", _write_mask)
+
+    def labels(self) -> None:
+        """Of a volume: each object's place in the list, from 1."""
+        self._export_volume("labels", volume_files.write_labels)
 
     def seeds(self) -> None:
+        if self.is_of_volume:
+            self._export_volume("seeds", volume_files.write_seeds)
+            return
         path = self._export("seeds", "seeds.png", _PNG, "seeds", _write_seeds)
         document = self._documents.current
         if path and document:
@@ -70,6 +85,9 @@ class Exports:
                 QGuiApplication.clipboard().setImage(image)
                 self._documents.announced.emit("Copied the cut-out.")
 
+    def _export_volume(self, what: str, write: Callable[[Path, Session, Job], None]) -> None:
+        self._export(what, f"{what}.nii.gz", volume_files.WRITTEN_KINDS, None, write)
+
     def _export(
         self,
         what: str,
@@ -84,7 +102,11 @@ class Exports:
         with documents.attempt(f"export the {what}"):
             suggestion = self._start / f"{document.name}-{ending}"
             path = choose_output(self._window, f"Export {what.capitalize()}", suggestion, kinds)
-            segment.files.check_output(path, [document.source, document.project], content=content)
+            inputs = [document.source, document.project]
+            if document.scene.is_volume:
+                segment.files.check_volume_output(path, inputs)
+            else:
+                segment.files.check_output(path, inputs, content=content)
             wait_for(self._window, f"Writing {path.name}…", lambda job: write(path, document.session, job))
             documents.memory.keep_folder("export", path.parent)
             documents.announced.emit(f"Wrote {path}")

@@ -12,7 +12,7 @@ from ...labelling.annotations import Annotations
 from ..canvas.scene import Scene
 from ..dialogs import choose_input, wait_for
 from ..worker import Job
-from . import loading
+from . import loading, volume_files
 from .album import Album
 from .classes import Classes
 from .documents import Documents
@@ -48,8 +48,11 @@ class Imports:
 
     def mask(self) -> None:
         with self._documents.attempt("open the mask"):
-            mask = self._read_map("Open Mask", segment.files.read_prior) > 0.5
-            self._edit(lambda scene: scene.session.set_mask(mask))
+            mask = self._read_map("Open Mask", segment.files.read_prior)
+            if mask.ndim == 3:
+                self._edit(lambda scene: volume_files.take_labels(scene.session, mask))
+            else:
+                self._edit(lambda scene: scene.session.set_mask(mask > 0.5))
 
     def classes(self) -> None:
         with self._documents.attempt("load the classes"):
@@ -97,10 +100,13 @@ class Imports:
     def _read_map(self, title: str, read: Callable[[Path, Picture], np.ndarray]) -> np.ndarray:
         document = self._documents.current
         assert document is not None
-        path = choose_input(self._window, title, self._documents.folder, _MAPS)
-        return wait_for(
-            self._window,
-            f"Reading {path.name}…",
-            lambda _: read(path, document.session.picture),
-            only_reads=True,
-        )
+        volume = document.session.volume
+        kinds = _MAPS if volume is None else f"Volumes ({volume_files.READ})"
+        path = choose_input(self._window, title, self._documents.folder, kinds)
+
+        def task(_: object) -> np.ndarray:
+            if volume is None:
+                return read(path, document.session.picture)
+            return segment.files.read_volume(path, like=volume).voxels
+
+        return wait_for(self._window, f"Reading {path.name}…", task, only_reads=True)

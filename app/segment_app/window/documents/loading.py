@@ -12,6 +12,8 @@ from ...labelling.photo_folder import PhotoFolder, first_page
 from ...labelling.projects import SUFFIX, add_objects
 from ..canvas.images import Pyramid, picture_image
 from ..canvas.scene import Scene
+from ..stack.volume_scene import VolumeScene
+from .volume_files import name_of
 
 
 @dataclass
@@ -47,8 +49,16 @@ def from_file(path: Path, photo: Path | None = None, relink: bool = False) -> Do
     return Document(_scene(_new_session(picture, path)), path.stem, warning=" ".join(warnings))
 
 
+def from_volume(path: Path, page: int | None = None) -> Document:
+    volume = segment.files.read_volume(path, page=page)
+    warning = "" if volume.unit else f"{path.name} gives no size for its voxels, so they are taken as cubes."
+    session = segment.Session(volume, source=path)
+    return Document(_scene(session), name_of(path), warning=warning, has_own_settings=True)
+
+
 def from_sample(name: str) -> Document:
-    return from_file(segment.sample(name).image_path)
+    path = segment.sample(name).image_path
+    return from_volume(path) if segment.files.is_volume(path) else from_file(path)
 
 
 def from_picture(picture: Picture) -> Document:
@@ -98,4 +108,6 @@ def _new_session(picture: Picture, source: Path | None = None) -> segment.Sessio
 
 
 def _scene(session: segment.Session) -> Scene:
+    if session.volume is not None:
+        return VolumeScene(session)
     return Scene(session, Pyramid(picture_image(session.picture)))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QImage
@@ -13,11 +14,13 @@ import segment
 
 from ...labelling.projects import SUFFIX
 from ..canvas.images import to_picture
-from ..dialogs import PICTURES, Role, ask, choose_folder, choose_input, wait_for
-from . import loading, relinking
+from ..dialogs import PICTURES, Role, ask, choose_folder, choose_input, choose_number, wait_for
+from . import loading, relinking, volume_files
 from .documents import Documents
 from .loading import Document
 from .navigation import Navigator
+
+_Result = TypeVar("_Result")
 
 
 class Opener:
@@ -27,7 +30,7 @@ class Opener:
         self._window = documents.window
 
     def choose_file(self) -> None:
-        kinds = f"Pictures, scans and projects ({PICTURES} *.pdf *{SUFFIX})"
+        kinds = f"Pictures, volumes and projects ({PICTURES} *.pdf {volume_files.READ} *{SUFFIX})"
         with self._documents.attempt("open the file"):
             self.open(choose_input(self._window, "Open", self._documents.folder, kinds))
 
@@ -35,17 +38,22 @@ class Opener:
         with self._documents.attempt("open the folder"):
             self.open(choose_folder(self._window, "Open Folder", self._documents.folder))
 
+    def choose_volume(self) -> None:
+        """Any file of a DICOM series stands for all, and the pages of any TIFF are taken as slices."""
+        kinds = f"Volumes ({volume_files.READ})"
+        with self._documents.attempt("open the volume"):
+            path = choose_input(self._window, "Open Volume", self._documents.folder, kinds)
+            self._open_file(path, is_volume=True)
+
     def open(self, path: Path, work: Path | None = None) -> None:
-        """A picture, a project, or a folder of photos with the place for its work."""
-        documents = self._documents
+        """A picture, a volume, a project, or a folder of photos with the place for its work."""
         path = path.absolute()
-        if path.is_dir():
-            self._navigator.open_folder(path, work)
-            return
-        with documents.attempt(f"open {path.name}"):
-            if self.replace(relinking.open_file(self._window, path)) and not _is_sample(path):
-                documents.folder = path.parent
-                documents.memory.keep_recent(path)
+        with self._documents.attempt(f"open {path.name}"):
+            is_volume = self._read(path.name, partial(volume_files.is_volume, path))
+            if path.is_dir() and not is_volume:
+                self._navigator.open_folder(path, work)
+            else:
+                self._open_file(path, is_volume)
 
     def open_sample(self, name: str) -> None:
         self._load(name, partial(loading.from_sample, name))
@@ -85,7 +93,25 @@ class Opener:
 
     def _load(self, name: str, load: Callable[[], Document]) -> None:
         with self._documents.attempt(f"open {name}"):
-            self.replace(wait_for(self._window, f"Opening {name}…", lambda _: load(), only_reads=True))
+            self.replace(self._read(name, load))
+
+    def _read(self, name: str, read: Callable[[], _Result]) -> _Result:
+        return wait_for(self._window, f"Opening {name}…", lambda _: read(), only_reads=True)
+
+    def _open_file(self, path: Path, is_volume: bool) -> None:
+        document = self._read_volume(path) if is_volume else relinking.open_file(self._window, path)
+        if self.replace(document) and not _is_sample(path):
+            self._documents.folder = path.parent
+            self._documents.memory.keep_recent(path)
+
+    def _read_volume(self, path: Path) -> Document:
+        try:
+            return self._read(path.name, partial(loading.from_volume, path))
+        except ValueError as error:
+            # Naming a page mends only the refusal of a file with a fourth axis; any other error comes again.
+            first = self._read(path.name, partial(loading.from_volume, path, 1))
+            page = choose_number(self._window, "Open Volume", f"{error}.".replace(str(path), path.name))
+        return first if page == 1 else self._read(path.name, partial(loading.from_volume, path, page))
 
     def _restore(self, orphan: Path) -> None:
         document = wait_for(self._window, "Restoring…", lambda _: loading.from_file(orphan), only_reads=True)
@@ -106,4 +132,5 @@ def offered(data: QMimeData | None) -> Path | QImage | None:
 
 
 def _is_sample(path: Path) -> bool:
-    return path.stem in segment.sample_names() and path.resolve() == segment.sample(path.stem).image_path
+    name = path.name.partition(".")[0]
+    return name in segment.sample_names() and path.resolve() == segment.sample(name).image_path

@@ -51,6 +51,16 @@ def button(action: QAction | None = None, kind: str = "") -> QToolButton:
     return widget
 
 
+def row(*widgets: QWidget, stretch: int = 0) -> QWidget:
+    """With a `stretch`, they share the width equally."""
+    widget = QWidget()
+    layout = QHBoxLayout(widget)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for each in widgets:
+        layout.addWidget(each, stretch)
+    return widget
+
+
 def rows(name: str, tip: str) -> QListWidget:
     """A list that takes the height that there is, down to about two rows."""
     widget = QListWidget()
@@ -115,7 +125,7 @@ class Slider(QSlider):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton:
             share = (event.position().x() - theme.HANDLE / 2) / (self.width() - theme.HANDLE)
-            self.setValue(round(share * self.maximum()))
+            self.setValue(self.minimum() + round(share * (self.maximum() - self.minimum())))
 
 
 class Dial(QWidget):

@@ -10,17 +10,16 @@ from PySide6.QtWidgets import (
     QComboBox,
     QFrame,
     QGridLayout,
-    QHBoxLayout,
     QScrollArea,
     QVBoxLayout,
     QWidget,
 )
 
 from ..canvas.layers import View
-from ..canvas.scene import DIMMING, Scene
+from ..canvas.scene import Scene
 from ..dialogs import choose_colour
 from ..shell.commands import Commands
-from .controls import Choice, Dial, Legend, choice_button, label
+from .controls import Choice, Dial, Legend, choice_button, label, row
 
 _SMOOTHNESS = (0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6.5, 8, 10)
 _SOFTNESS = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5)
@@ -63,11 +62,10 @@ class SettingsPage(QScrollArea):
         self.term.setAccessibleName("Term")
         self.term.setToolTip("Which term of the evidence to show")
         self.dimming = Dial("Dim", "How strongly the background is dimmed", _SHARES, _percentage, inline=True)
-        self.dimming.show_value(DIMMING)
         self.behind = Choice(_BEHIND)
         self.crop = QCheckBox("Crop to the object")
         self.crop.setToolTip("Trim the exported cut-out to the object")
-        self._neighbours = _row(label("Neighbours"), self.controls["connectivity"])
+        self._neighbours = row(label("Neighbours"), self.controls["connectivity"], stretch=1)
         self._cutout_part = _column(
             _heading("Cut-out"), self.controls["softness"], label("Background"), self.behind, self.crop
         )
@@ -82,19 +80,22 @@ class SettingsPage(QScrollArea):
         settings = scene.session.settings
         is_cutting = not scene.is_denoising
         self.dimming.setVisible(is_cutting and scene.view is View.OVERLAY)
+        self.dimming.show_value(scene.dimming)
         self._show_terms(scene)
         method = scene.denoise_method
-        if self._shown == (settings, method):
+        if self._shown == (settings, method, scene.is_volume):
             return
-        self._shown = settings, method
+        self._shown = settings, method, scene.is_volume
         values = asdict(settings) | {"denoise_method": method}
         for name, control in self.controls.items():
             control.show_value(values[name])
         self.behind.show_value({None: "clear", _WHITE: "white"}.get(settings.background, "colour"))
         self.crop.setChecked(settings.crop)
         self._background = settings.background
-        for part in (self.controls["model"], self.controls["smoothness"], self._cutout_part):
+        for part in (self.controls["model"], self.controls["smoothness"]):
             part.setVisible(is_cutting)
+        self.controls["task"].setVisible(not scene.is_volume)
+        self._cutout_part.setVisible(is_cutting and not scene.is_volume)
         for name in ("denoise_method", "faint_ink", "denoise_smoothness"):
             self.controls[name].setVisible(not is_cutting)
         self.controls["denoise_smoothness"].setEnabled(method is not None)
@@ -223,12 +224,3 @@ def _column(*widgets: QWidget, stretch: bool = False) -> QWidget:
     if stretch:
         layout.addStretch()
     return column
-
-
-def _row(*widgets: QWidget) -> QWidget:
-    row = QWidget()
-    layout = QHBoxLayout(row)
-    layout.setContentsMargins(0, 0, 0, 0)
-    for widget in widgets:
-        layout.addWidget(widget, 1)
-    return row

@@ -53,10 +53,11 @@ class Sidebar(QWidget):
         count = len(scene.session.objects)
         self.tabs.setTabText(page, f"Objects ({count})" if count > 1 else "Objects")
         self.tabs.setTabEnabled(page, is_cutting)
-        self._export_bitmap.setVisible(not is_cutting)
-        self._export_cutout.setVisible(is_cutting and not is_in_folder)
+        has_cutout = is_cutting and not scene.is_volume
+        self._export_bitmap.setVisible(not has_cutout)
+        self._export_cutout.setVisible(has_cutout and not is_in_folder)
         self._export_folder.setVisible(is_cutting and is_in_folder)
-        self._copy.setVisible(is_cutting)
+        self._copy.setVisible(has_cutout)
 
     def turn_to_objects(self) -> None:
         self.tabs.setCurrentWidget(self._objects_page)

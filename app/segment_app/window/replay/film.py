@@ -48,7 +48,7 @@ def write_film(path: Path, scene: Scene, replay: Replay, check: Callable[[], obj
 
 def _drawn(scene: Scene, frame: Frame) -> Image.Image:
     scene, viewport = replace(scene, frame=frame), Viewport()
-    viewport.picture = QSizeF(*scene.session.seeds.shape[::-1])
+    viewport.picture = QSizeF(*scene.dims.size)
     viewport.resize(QSizeF(_WIDTH, _HEIGHT))
     image = QImage(_WIDTH, _HEIGHT + _CAPTION, QImage.Format.Format_RGB32)
     image.fill(QColor(theme.STAGE))

@@ -10,7 +10,8 @@ import numpy as np
 import segment
 from segment.files import Picture
 
-from ..canvas.layers import BeliefPainter, Layer, counted, number
+from ..canvas.layers import BeliefPainter, Layer, Shown, counted, number
+from ..stack.dims import Dims
 
 Check = Callable[[], object]
 
@@ -43,7 +44,10 @@ class ApmpReplay:
     plotted = "lower bound"
 
     def __init__(self, energy: segment.GridEnergy, picture: Picture, check: Check) -> None:
-        self._steps, self._painter = segment.trace(energy), BeliefPainter(energy, picture)
+        self._steps, self._painter = (
+            segment.trace(energy),
+            BeliefPainter(energy, Shown(picture, Dims(energy.shape))),
+        )
         self._islands: tuple[np.ndarray, str] | None = None
         self.minimum, chains = float(self._steps.energy), self._steps.chains
         # Most chains are two pixels long and come first, so hurry at the start and linger at the end.
@@ -81,7 +85,7 @@ class PlainReplay:
     plotted = "energy"
 
     def __init__(self, energy: segment.GridEnergy, picture: Picture, check: Check) -> None:
-        self._painter = BeliefPainter(energy, picture)
+        self._painter = BeliefPainter(energy, Shown(picture, Dims(energy.shape)))
         self._beliefs: dict[int, np.ndarray] = {}
         self.curve: dict[int, float] = {}
         best = segment.solve(energy, progress=lambda _: check())

@@ -11,22 +11,28 @@ _ONLY_FOR_CUTS = (View.CUTOUT, View.EVIDENCE, View.WEIGHTS)
 def enable_commands(commands: Commands, scene: Scene | None, is_busy: bool) -> None:
     is_open = scene is not None
     is_cutting = scene is not None and not scene.is_denoising
+    is_volume = scene is not None and scene.is_volume
+    is_photo = is_cutting and not is_volume
     can_undo = scene is not None and scene.session.can_undo
     # An export waits for the solve, so a mask that is on its way will do.
     has_mask = scene is not None and (scene.mask is not None or (can_undo and is_busy))
     for actions, is_enabled in (
-        ([commands.save, commands.save_as, commands.solve, commands.replay, commands.strokes], is_open),
+        ([commands.save, commands.save_as, commands.solve, commands.strokes], is_open),
+        ([commands.replay], is_open and not is_volume),
+        ([*commands.for_stacks, commands.turn_axis, commands.finish_slice], is_volume),
         ([commands.zoom_in, commands.zoom_out, commands.fit, commands.actual_size], is_open),
         ([commands.swap, commands.larger, commands.smaller, commands.clear], is_open),
-        ([commands.subject, commands.recompute], is_cutting),
-        ([commands.import_seeds, commands.open_mask, commands.open_annotations], is_cutting),
+        ([commands.recompute, commands.import_seeds, commands.open_mask], is_cutting),
+        ([commands.subject, commands.open_annotations], is_photo),
         ([commands.export_seeds, commands.export_objects], is_cutting),
         (
             [*commands.for_objects, *commands.class_keys, commands.edit_classes, commands.load_classes],
             is_cutting,
         ),
-        ([commands.export_mask, commands.export_animation], has_mask),
-        ([commands.export_cutout, commands.copy, commands.fill_holes], has_mask and is_cutting),
+        ([commands.export_mask], has_mask),
+        ([commands.export_animation], has_mask and not is_volume),
+        ([commands.fill_holes], has_mask and is_cutting),
+        ([commands.export_cutout, commands.copy], has_mask and is_photo),
         ([commands.undo], can_undo),
         ([commands.redo], scene is not None and scene.session.can_redo),
         ([commands.stop], is_busy),
@@ -37,3 +43,5 @@ def enable_commands(commands: Commands, scene: Scene | None, is_busy: bool) -> N
         action.setEnabled(is_open if name in INK_BRUSHES else is_cutting)
     for view, action in commands.views.items():
         action.setEnabled(is_cutting if view in _ONLY_FOR_CUTS else is_open)
+    for action in (commands.tools["hair"], commands.views[View.CUTOUT]):
+        action.setEnabled(is_photo)

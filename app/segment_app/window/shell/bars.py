@@ -17,7 +17,8 @@ def fill_menus(window: QMainWindow, commands: Commands) -> None:
     exports = [commands.export_cutout, commands.export_mask, commands.export_seeds, commands.export_animation]
     menus = {
         "&File": [
-            [commands.open, commands.open_folder, commands.recent.menuAction(), samples.menuAction()],
+            [commands.open, commands.open_folder, commands.open_volume],
+            [commands.recent.menuAction(), samples.menuAction()],
             [commands.import_seeds, commands.open_mask, commands.open_annotations],
             [commands.save, commands.save_as],
             exports,
@@ -35,6 +36,7 @@ def fill_menus(window: QMainWindow, commands: Commands) -> None:
             [commands.done, commands.finish],
             [commands.relink],
         ],
+        "&Stack": [commands.for_stacks, [commands.turn_axis, commands.finish_slice]],
         "&Objects": [
             [commands.add_object, commands.next_object, commands.previous_object],
             [commands.type_class, commands.colour_object, commands.hide_object, commands.delete_object],

@@ -30,6 +30,7 @@ class Commands:
         new = self._new
         self.open = new("&Open…", "Open a picture or a project", _Key.Open, symbol="open")
         self.open_folder = new("Open &Folder…", "Work through a folder of photos", "Ctrl+Shift+O")
+        self.open_volume = new("Open &Volume…", "Open a 3-D scan, a DICOM series or a TIFF stack")
         self.next = new(
             "&Next Photo", "Save this photo's work, and open the next", "N", "PgDown", symbol="right"
         )
@@ -137,6 +138,15 @@ class Commands:
         self.zoom_out = new("Zoom &Out", "Zoom out", _Key.ZoomOut, "-")
         self.fit = new("&Fit", "Show the whole picture", "Ctrl+0", "0", symbol="fit")
         self.actual_size = new("&Actual Size", "One pixel of the picture to one of the screen", "Ctrl+1")
+
+        self.next_slice = new("&Next", "The next slice or frame", "Up", "Right", symbol="right")
+        self.previous_slice = new("&Previous", "The one before", "Down", "Left", symbol="left")
+        self.next_marked = new("Next &Marked", "The next that has marks", "Shift+Up", "Shift+Right")
+        self.previous_marked = new("Previous M&arked", "The one before it", "Shift+Down", "Shift+Left")
+        self.for_stacks = [self.next_slice, self.previous_slice, self.next_marked, self.previous_marked]
+        self.turn_axis = new("Next A&xis", "Step along another axis, through the pointer", "V")
+        self.finish_slice = new("&Finished", "Whether this slice is right, for the others to follow", "K")
+        self.finish_slice.setCheckable(True)
 
         self.replay = new("&Replay", "Watch the beliefs form, step by step", "Ctrl+R", symbol="replay")
         self.play = new("&Play or Pause", "Play or pause", "P", symbol="play")

@@ -16,6 +16,7 @@ from ..panels.sidebar import Sidebar
 from ..panels.status import Status
 from ..replay.frames import Frame
 from ..replay.panel import ReplayPanel
+from ..stack.bar import StackBar
 from . import words
 from .availability import enable_commands
 from .commands import Commands
@@ -33,6 +34,7 @@ class Editor(QWidget):
     edited = Signal()
     """The session may have changed."""
     failed = Signal(object)
+    refreshed = Signal()
 
     def __init__(self, commands: Commands, status: Status) -> None:
         super().__init__()
@@ -43,6 +45,7 @@ class Editor(QWidget):
         self.toolbox = Toolbox(commands, self.canvas)
         self.sidebar = Sidebar(commands)
         self.replay = ReplayPanel(commands)
+        self.stack_bar = StackBar(commands)
         self.photos = PhotoList(commands)
         self.hint = Hint()
         self.follower = Follower(self)
@@ -58,7 +61,7 @@ class Editor(QWidget):
 
     def show_scene(self, scene: Scene, is_in_folder: bool) -> None:
         scene.has_unsure = bool(scene.session.unsure.any())
-        if self.canvas.scene:
+        if self.canvas.scene and self.canvas.scene.is_volume == scene.is_volume:
             scene.dimming = self.canvas.scene.dimming
         if not is_in_folder and len(scene.session.objects) == 1:
             self.sidebar.turn_to_settings()
@@ -66,6 +69,7 @@ class Editor(QWidget):
             self.sidebar.turn_to_objects()
         self._is_in_folder = is_in_folder
         self.sidebar.settings.end_slide()
+        self.stack_bar.setVisible(scene.is_volume)
         self.canvas.show_scene(scene)
         self._commands.strokes.setChecked(True)
         self._start_task(scene)
@@ -81,7 +85,8 @@ class Editor(QWidget):
             selection = session.selected, len(session.objects)
             change(scene)
             if (session.selected, len(session.objects)) != selection:  # The mask on show is another object's.
-                scene.mask = scene.layer = scene.top = None
+                scene.show_mask(None, is_exact=False)
+                scene.layer = scene.top = None
                 scene.is_empty = False
             scene.has_unsure = scene.has_unsure or bool(session.unsure.any())
             self.follower.find_others()
@@ -103,6 +108,7 @@ class Editor(QWidget):
         row, column = QHBoxLayout(self), QVBoxLayout()
         column.addWidget(self.hint)
         column.addWidget(self.canvas, 1)
+        column.addWidget(self.stack_bar)
         column.addWidget(self.replay)
         row.addWidget(self.photos)
         row.addLayout(column, 1)
@@ -115,6 +121,7 @@ class Editor(QWidget):
         self.canvas.painted.connect(self.follower.follow)
         self.canvas.edit_ended.connect(self._end_drag)
         self.canvas.looked.connect(self._show_readings)
+        self.canvas.scrolled.connect(self.stack_bar.step)
         self.toolbox.changed.connect(self._take_tool)
         self.replay.stepped.connect(self._reveal_chain)
         self.sidebar.settings.term_chosen.connect(self._show_term)
@@ -255,19 +262,18 @@ class Editor(QWidget):
         self.sidebar.settings.legend.explain(scale, words.scale_ends(scene), words.caption(scene))
         self._status.set_busy(self.is_busy and not scene.is_drawing)
         if follower.result:
-            self._status.set_note(words.for_window(" ".join(follower.result.notes)))
+            self._status.set_note(words.note(scene, follower.result))
         else:
             is_coming = follower.is_busy or scene.is_drawing
             self._status.set_note("" if is_coming else "The mask is out of date. Press F5 to solve again.")
         self._show_readings()
         self.canvas.catch_up()
+        self.refreshed.emit()
 
     def _show_readings(self) -> None:
         canvas = self.canvas
         if scene := canvas.scene:
             spot = None if canvas.pointer is None else canvas.viewport.to_picture(canvas.pointer)
-            height, width = scene.session.seeds.shape
+            size = " \N{MULTIPLICATION SIGN} ".join(map(str, scene.session.seeds.shape[::-1]))
             self._status.show_reading("" if spot is None else words.reading(scene, spot))
-            self._status.zoom.setText(
-                f"{width} \N{MULTIPLICATION SIGN} {height} at {canvas.magnification:.0%}"
-            )
+            self._status.zoom.setText(f"{size} at {canvas.magnification:.0%}")

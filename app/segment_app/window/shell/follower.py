@@ -6,8 +6,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 import segment
 
-from ..canvas.layers import Layer, View, make_layer
-from ..canvas.objects import OtherObjects, top_of
+from ..canvas.layers import Layer, Shown, View, make_layer
+from ..canvas.objects import OtherObjects
 from ..canvas.scene import Scene
 from ..worker import Job, Worker
 
@@ -41,7 +41,8 @@ class Follower(QObject):
         """Start afresh on a scene."""
         self.stop()
         self._scene = scene
-        scene.mask = scene.layer = None
+        scene.show_mask(None, is_exact=False)
+        scene.layer = None
         self.settle()
         self.find_others()
 
@@ -49,7 +50,7 @@ class Follower(QObject):
         """Show a preview of a brush or a slider that is still moving, and settle if it rests."""
         self._pause.start()
         self._outdate()
-        if (scene := self._scene) and not scene.is_denoising:
+        if (scene := self._scene) and not (scene.is_denoising or scene.is_volume):
             self._previews.submit(
                 lambda job: job.post(self._show_mask, scene, scene.session.preview(progress=job.check)),
                 interruptible=False,
@@ -70,20 +71,18 @@ class Follower(QObject):
             session = scene.session
             if len(session.objects) == 1:
                 self._others.cancel()
-                scene.others = None
+                scene.show_others(None)
             else:
-                self._others.submit(
-                    lambda job: job.post(self._show_others, scene, OtherObjects.find(session, job.check))
-                )
+                find = partial(OtherObjects.find, session, scene.dims)
+                self._others.submit(lambda job: job.post(self._show_others, scene, find(job.check)))
 
     def redraw(self) -> None:
         """Make the layer of the scene's view. While there is no exact result, the next one will."""
         if (scene := self._scene) and self.result:
             session = scene.session
             unsure = session.unsure.copy() if scene.has_unsure else None
-            make = partial(
-                make_layer, scene.view, scene.term, session.picture, session.settings, self.result, unsure
-            )
+            shown = Shown(scene.shown_picture, scene.dims)
+            make = partial(make_layer, scene.view, scene.term, shown, session.settings, self.result, unsure)
             self._layers.submit(lambda job: job.post(self._show_layer, scene, make(job.check)))
         self.changed.emit()
 
@@ -121,17 +120,14 @@ class Follower(QObject):
     def _show_exact(self, scene: Scene, result: segment.SessionResult) -> None:
         self.result = result
         self._previews.cancel()
-        if not scene.is_denoising:
-            scene.top = top_of(result.mask)
-            scene.is_empty = scene.top is None
-        self._show_mask(scene, result)
+        self._show_mask(scene, result, is_exact=True)
         self.redraw()
         self.settled.emit()
 
-    def _show_mask(self, scene: Scene, result: segment.SessionResult) -> None:
+    def _show_mask(self, scene: Scene, result: segment.SessionResult, is_exact: bool = False) -> None:
         if scene.view is View.CUTOUT and scene.mask is not result.mask:
             scene.layer = None
-        scene.mask = result.mask if scene.is_denoising or result.mask.any() else None
+        scene.show_mask(result.mask if scene.is_denoising or result.mask.any() else None, is_exact)
         self.changed.emit()
 
     def _show_layer(self, scene: Scene, layer: Layer | None) -> None:
@@ -139,5 +135,5 @@ class Follower(QObject):
         self.changed.emit()
 
     def _show_others(self, scene: Scene, others: OtherObjects) -> None:
-        scene.others = others
+        scene.show_others(others)
         self.changed.emit()

@@ -24,6 +24,7 @@ from ..lesson.entry import open_lesson
 from ..panels.controls import Banner
 from ..panels.status import Status, StatusLog
 from ..panels.welcome import Welcome
+from ..stack.volume_editor import VolumeEditor
 from . import words
 from .bars import fill_menus, make_toolbar
 from .commands import Commands
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
         logging.getLogger("segment").addHandler(self._log)
         self._lay_out()
         self._connect()
+        self.volume_editor = VolumeEditor(self.editor, self.commands, self.documents)
         self._show_title()
 
     def start(self, path: Path | None, work: Path | None = None) -> None:
@@ -108,6 +110,7 @@ class MainWindow(QMainWindow):
         handlers: dict[QAction, Callable[[], object]] = {
             commands.open: opener.choose_file,
             commands.open_folder: opener.choose_folder,
+            commands.open_volume: opener.choose_volume,
             commands.paste: lambda: opener.open_offered(offered(QGuiApplication.clipboard().mimeData())),
             commands.save: documents.save,
             commands.save_as: partial(documents.save, choose_name=True),
@@ -123,7 +126,9 @@ class MainWindow(QMainWindow):
             commands.load_classes: imports.classes,
             commands.edit_classes: self._objects.edit_classes,
             commands.fill_holes: self._objects.fill_holes,
-            commands.export_objects: set_exports.objects,
+            commands.export_objects: lambda: (
+                exports.labels() if exports.is_of_volume else set_exports.objects()
+            ),
             commands.export_folder: set_exports.folder,
             commands.export_cutout: exports.cutout,
             commands.export_mask: exports.mask,

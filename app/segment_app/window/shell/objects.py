@@ -73,7 +73,7 @@ class ObjectEditor(QObject):
                 self._editor.edit(lambda _: session.fill_holes(largest=_SMALL_HOLE))
                 news = "The object has no small holes. To fill a large one, press G and click in it."
             else:
-                self._editor.edit(lambda _: session.fill_holes(at=(point.x() - 0.5, point.y() - 0.5)))
+                self._editor.edit(lambda scene: session.fill_holes(at=scene.dims.to_point(*point.toTuple())))
                 news = "That is no hole: the object does not enclose it."
             if session.revision == before:
                 self._documents.announced.emit(news)

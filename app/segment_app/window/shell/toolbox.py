@@ -44,7 +44,7 @@ class Toolbox(QObject):
 
     def suit(self, scene: Scene) -> None:
         """Make ready for a new picture or task."""
-        longer_side = max(scene.session.seeds.shape)
+        longer_side = max(scene.dims.size)
         self._usual_size = min(_SIZES, key=lambda size: abs(size * _BRUSHES_ACROSS - longer_side))
         self._commands.name_brushes(for_ink=scene.is_denoising)
         if scene.is_denoising and self.tool not in INK_BRUSHES:

@@ -2,11 +2,17 @@
 
 import math
 import re
+from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QPointF
 
+import segment
+
+from ...sizes import size_of
 from ..canvas.layers import View, number
 from ..canvas.scene import Scene
+from ..stack.volume_scene import VolumeScene
 
 HELP = """<table cellspacing="6">
 <tr><td><b>Left button</b></td><td>Use the tool: object (F), background (B), eraser (E) or box (R)</td></tr>
@@ -17,6 +23,7 @@ HELP = """<table cellspacing="6">
 <tr><td><b>C, 1 to 9</b></td><td>Type the object's class; in a folder, pick it</td></tr>
 <tr><td><b>D, U</b></td><td>In a folder: done, and go on; the next photo that is not done</td></tr>
 <tr><td><b>N, Shift+N</b></td><td>In a folder: the next photo, the one before</td></tr>
+<tr><td><b>Arrows, V, K</b></td><td>In a volume: step through slices; next axis; finish a slice</td></tr>
 <tr><td><b>[ and ]</b></td><td>Brush size</td></tr>
 <tr><td><b>Wheel, pinch</b></td><td>Zoom at the pointer; 0 shows the whole picture</td></tr>
 <tr><td><b>Middle button</b></td><td>Pan; so does dragging with Space held</td></tr>
@@ -39,6 +46,10 @@ _TOOL_HINTS = {
     "hole": "Click in a hole to fill it. O fills all the small ones.",
     "hair": "Paint over hair or fur, out to its tips. Right-drag to take that back.",
 }
+_VOLUME_HINTS = {
+    "lasso": "Outline the object on a few slices, and the others are filled in. Right-drag removes.",
+    "box": "Drag the box or a side to move it. Press V to set its depth on another axis.",
+}
 _VIEW_HINTS = {
     View.EVIDENCE: "What the model says before smoothing. Paint where it is wrong, to teach it.",
     View.WEIGHTS: "The outline prefers the bright lines, where cutting is cheap.",
@@ -57,6 +68,7 @@ _REMEDIES = {  # What the library advises a script or a command, and what serves
     r"use the 'full' model": "choose Full under Solver",
     r"; for a mask from cv2\.grabCut[^.]*": "",
     r" \([\d.]+% of the pixels\)| The exact option solves the whole grid\.": "",
+    r"The solve and its proof cover a window: [^.]*\. [^.]*\.": "The proof covers a window around it.",
     r"cut it instead": "choose Cut out instead",
     r"raise faint ink \([^)]*\)": "raise Faint ink, or paint over them",
     r"use method 'levels'": "choose Two levels",
@@ -71,14 +83,28 @@ def for_window(message: str) -> str:
     return message
 
 
+def note(scene: Scene, result: segment.SessionResult) -> str:
+    """What stays true of a result."""
+    notes = for_window(" ".join(result.notes))
+    if isinstance(scene, VolumeScene) and scene.whole_mask is not None:
+        return f"The object is {size_of(scene.voxel_count, scene.volume)}. {notes}"
+    return notes
+
+
 def hint(scene: Scene, tool: str, is_in_folder: bool) -> str:
     """One line on what to do next."""
     if scene.frame:
         return "Point at a pixel to read its numbers, and zoom in to follow a chain."
+    if scene.is_volume and scene.view is View.BELIEFS:
+        return "Each voxel's evidence plus its messages, in the window that was solved."
     if scene.view in _VIEW_HINTS and scene.mask is not None:
         return _VIEW_HINTS[scene.view]
     if scene.is_denoising:
         return "Paint over lost writing to bring it back, and right-drag over marks to remove them."
+    if scene.is_volume and tool in _VOLUME_HINTS and (tool != "box" or scene.session.box):
+        return _VOLUME_HINTS[tool]
+    if scene.is_slice_finished:
+        return "This slice is finished, and the others follow it. K frees it again."
     if tool in _TOOL_HINTS:
         return _TOOL_HINTS[tool]
     if tool == "box":
@@ -86,6 +112,10 @@ def hint(scene: Scene, tool: str, is_in_folder: bool) -> str:
             return "Drag a box around the whole object."
         return "Drag the box or a side to move it, or click outside to remove it."
     is_unmarked = scene.mask is None and not scene.is_drawing
+    if scene.is_volume:
+        if is_unmarked:
+            return "Find the object with the wheel or the arrow keys, and click on it."
+        return "Look through the slices. Click missing parts, and right-click parts to remove."
     if is_in_folder and is_unmarked:
         return "Click on an object. Press D when the photo is done."
     if is_in_folder:
@@ -113,17 +143,18 @@ def scale_ends(scene: Scene) -> tuple[str, str]:
 
 def reading(scene: Scene, spot: QPointF) -> str:
     """The numbers of the pixel at `spot`, or nothing if it is off the picture."""
-    height, width = scene.session.seeds.shape
-    column, row = math.floor(spot.x()), math.floor(spot.y())
-    if not (0 <= column < width and 0 <= row < height):
+    at = partial(scene.dims.cell_at, spot.x(), spot.y())
+    if at(scene.strokes.shape) is None:
         return ""
-
-    def at(shape: tuple[int, ...]) -> tuple[int, int]:
-        return int(spot.y() / height * shape[0]), int(spot.x() / width * shape[1])
-
-    parts, layer = [f"x {column}, y {row}"], scene.shown_layer
-    if layer and layer.scale:
-        values = {name: float(each[at(each.shape)]) for name, each in layer.readings.items()}
+    parts = [scene.dims.place_of(spot.x(), spot.y())]
+    if isinstance(scene, VolumeScene):
+        voxel = np.atleast_1d(scene.volume.voxels[scene.dims.voxel_at(spot.x(), spot.y())])
+        parts.append(f"value {', '.join(number(float(each)) for each in voxel)}")
+    layer = scene.shown_layer
+    values = {name: float(each[at(each.shape)]) for name, each in layer.readings.items()} if layer else {}
+    if any(map(math.isnan, values.values())):
+        parts.append("outside the part that was solved")
+    elif layer and layer.scale:
         if "belief" in values and math.isfinite(values["belief"]):
             values["messages"] = values["belief"] - values["own evidence"]
         parts += [
@@ -140,7 +171,7 @@ def reading(scene: Scene, spot: QPointF) -> str:
         parts.append(f"{_labels(scene)[sign > 0]} island" if sign else "no island")
     elif not scene.frame and scene.mask is not None:
         parts.append(_labels(scene)[bool(scene.mask[at(scene.mask.shape)])])
-    if scene.strokes[row, column]:
+    if scene.strokes[at(scene.strokes.shape)]:
         parts.append("seeded")
     return "  ·  ".join(parts)
 

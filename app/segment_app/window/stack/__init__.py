@@ -1,0 +1,1 @@
+"""Stacks: volumes and videos, which are shown one slice at a time."""
