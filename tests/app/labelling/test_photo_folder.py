@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import segment
 from segment import files
 from segment_app.labelling.collect import collect_folder
 from segment_app.labelling.photo_folder import PhotoFolder
@@ -266,3 +267,11 @@ def test_results_stay_with_the_photos_that_their_coco_file_names(work):
     folder.set_classes(["dog", "cat"])
     pictures = PhotoFolder(PHOTOS).annotations().pictures
     assert {name: each.objects[0].category for name, each in pictures.items()} == {"2.png": "cat"}
+
+
+@pytest.mark.parametrize("category", ["shark, " * 20 + "etc", "a\u200cb"], ids=["long", "unprintable"])
+def test_a_class_that_could_be_no_objects_name_outlasts_a_project(work, category):
+    session = work.session(work.photo("a.png"))
+    add_objects(session, [files.LabelledObject(category).with_mask(work.left)])
+    session.save("a.segment")
+    assert class_of(segment.Session.load("a.segment").objects[0]) == category

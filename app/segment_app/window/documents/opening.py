@@ -133,4 +133,4 @@ def offered(data: QMimeData | None) -> Path | QImage | None:
 
 def _is_sample(path: Path) -> bool:
     name = path.name.partition(".")[0]
-    return name in segment.sample_names() and path.resolve() == segment.sample(name).image_path
+    return name in segment.sample_names(volumes=True) and path.resolve() == segment.sample(name).image_path

@@ -5,9 +5,12 @@ from PySide6.QtGui import QAction, QIcon, QPixmap
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout
 
 import segment
+from segment.files import Volume
 
+from ..canvas.images import picture_image
 from ..lesson.entry import card_picture
 from ..shell.commands import Commands
+from ..stack.greys import GreyRange
 from .controls import button, label
 
 _THUMBNAIL = QSize(100, 75)
@@ -48,18 +51,27 @@ class Welcome(QFrame):
         layout.addStretch(3)
 
 
+def _picture_of(name: str) -> QPixmap:
+    """Of a volume, its middle slice."""
+    sample = segment.sample(name)
+    if name in segment.sample_names():
+        return QPixmap(sample.image_path)
+    middle = sample.image[len(sample.image) // 2]
+    return QPixmap(picture_image(GreyRange.of(Volume(sample.image)).applied(middle)))
+
+
 def _card(name: str, action: QAction) -> QToolButton:
     size = _THUMBNAIL * 2
     if name == "lesson":
         pixmap = card_picture(size)
     else:
-        pixmap = QPixmap(segment.sample(name).image_path).scaled(
+        pixmap = _picture_of(name).scaled(
             size, Qt.AspectRatioMode.KeepAspectRatioByExpanding, Qt.TransformationMode.SmoothTransformation
         )
     card = button(kind="card")
     card.setIcon(QIcon(pixmap.copy((pixmap.width() - size.width()) // 2, 0, size.width(), size.height())))
     card.setIconSize(_THUMBNAIL)
-    card.setText(action.text() + {"horse": " (denoise)", "lesson": " (APMP)"}.get(name, ""))
+    card.setText(action.text() + {"horse": " (denoise)", "lesson": " (APMP)", "scan": " (3-D)"}.get(name, ""))
     card.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
     card.clicked.connect(action.trigger)
     return card

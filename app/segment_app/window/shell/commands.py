@@ -202,4 +202,4 @@ def _describe(action: QAction, tip: str, keys: Sequence[str | _Key | QKeySequenc
 
 def offered_samples() -> list[str]:
     """The samples that have work in them; the clean originals are only for comparing."""
-    return [name for name in segment.sample_names() if not name.endswith("-clean")]
+    return [name for name in segment.sample_names(volumes=True) if not name.endswith("-clean")]

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF
 
 import segment
 
-from ...sizes import size_of
+from ...volumes import size_of
 from ..canvas.layers import View, number
 from ..canvas.scene import Scene
 from ..stack.volume_scene import VolumeScene
