@@ -13,7 +13,7 @@ from .steps import Bound, Chapter, Panel, Shows, Step
 from .words import (
     listed,
     named,
-    of_bottleneck,
+    of_choice,
     of_damping,
     of_first_push,
     of_later_push,
@@ -108,9 +108,7 @@ class Story:
         choice = self._in_phase_1(
             0,
             "Choose one chain, and find its bottleneck",
-            "A chain runs from a blue circle to an orange one, along links that have room. In graph cuts it "
-            "is called an augmenting path. The most that can get through it is its bottleneck. "
-            f"Take {spelled(first.chain)}. {of_bottleneck(first)}",
+            of_choice(first),
             first.chain,
         )
         damping = self._in_phase_1(0, "Damping: let out just the bottleneck", of_damping(first), first.chain)
