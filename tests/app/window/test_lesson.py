@@ -112,14 +112,14 @@ def test_damping_is_told_for_every_pixel_of_the_first_chain(story):
 
 
 def test_room_beyond_a_links_strength_is_explained(story):
-    assert "B → A has room for 10: its strength, 9, plus the 1" in caption(story, "takes back")
+    assert "B → A had room for 10: its strength, 9, plus the 1" in caption(story, "takes back")
 
 
 def test_every_link_that_a_chain_fills_is_named():
     story = Story([pixels("AB"), pixels("CGLMH")])
-    assert "That fills G → L." in caption(story, "Chain 2 ")
+    assert "filled G → L." in caption(story, "Chain 2 ")
     story = Story([pixels("AB"), pixels("MLGH")])
-    assert "That fills L → G and G → H." in caption(story, "Chain 2 ")
+    assert "filled L → G and G → H." in caption(story, "Chain 2 ")
 
 
 def test_a_full_link_that_is_not_in_the_cut_is_explained(story):
@@ -252,6 +252,11 @@ def test_the_lesson_leaves_open_work_alone(marked):
     student.keys("Ctrl+Z", "Ctrl+Backspace", "Ctrl+W")
     assert marked.session.revision == revision
     assert (marked.window.isVisible(), student.lesson.isVisible()) == (True, False)
+
+
+def test_quit_works_from_the_lesson(student):
+    student.keys("Ctrl+Q")
+    assert not student.user.window.isVisible()
 
 
 def test_the_film_has_the_slide_of_each_step(student, tmp_path):

@@ -67,7 +67,7 @@ def entries(panel: Panel) -> list[Entry]:
     else:
         found = [
             Entry(_tags("1/3", "1/3"), "has sent, has taken: 1 of 3"),
-            Entry([_boxed("2/5", INK, "square"), Mark("→", INK)], "carries 2 this way; 5 fit"),
+            Entry([_boxed("2/5", INK, "square"), Mark("→", INK)], "carries 2 this way, out of 5"),
             Entry([_boxed("5/5", INK, "square", is_filled=True)], "filled in: full, or all used"),
         ]
         if panel.labels is None:

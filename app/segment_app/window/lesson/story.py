@@ -105,12 +105,7 @@ class Story:
             "to take it, and a link is a pipe that can carry its strength, either way. Water on the move is "
             "called flow. Watch the numbers on the two sides stay equal.",
         )
-        choice = self._in_phase_1(
-            0,
-            "Choose one chain, and find its bottleneck",
-            of_choice(first),
-            first.chain,
-        )
+        choice = self._in_phase_1(0, "Choose a chain, and find its bottleneck", of_choice(first), first.chain)
         damping = self._in_phase_1(0, "Damping: let out just the bottleneck", of_damping(first), first.chain)
         sending = self._in_phase_1(1, "Send it: the messages are the flow", of_first_push(first), first.chain)
         for before_the_bound in (start, choice, damping, sending):
