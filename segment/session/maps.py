@@ -1,7 +1,6 @@
 """Painted labels and masks, kept so that every version can be held at little cost."""
 
 import itertools
-import math
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -162,12 +161,17 @@ class LiveArray:
 
 
 class PackedMask:
-    """A mask in some kilobytes."""
+    """A mask in some kilobytes. Blank rows or slices at its two ends cost no time either."""
 
     def __init__(self, mask: Array) -> None:
         self._shape = mask.shape
-        self._content = zlib.compress(np.packbits(mask).tobytes(), 1)
+        used = np.flatnonzero(mask.reshape(len(mask), -1).any(1))
+        self._span = slice(used[0], used[-1] + 1) if len(used) else slice(0, 0)
+        self._content = zlib.compress(np.packbits(mask[self._span]).tobytes(), 1)
 
     def unpacked(self) -> Array:
+        mask = np.zeros(self._shape, bool)
+        part = mask[self._span]
         bits = np.frombuffer(zlib.decompress(self._content), np.uint8)
-        return np.unpackbits(bits, count=math.prod(self._shape)).view(bool).reshape(self._shape)
+        part[...] = np.unpackbits(bits, count=part.size).view(bool).reshape(part.shape)
+        return mask
