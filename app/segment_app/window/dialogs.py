@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QInputDialog,
     QLabel,
     QMessageBox,
+    QPlainTextEdit,
     QProgressBar,
     QToolButton,
     QVBoxLayout,
@@ -33,6 +34,7 @@ from .worker import CancelledError, Job, Worker
 
 Answer = TypeVar("Answer")
 Role = QMessageBox.ButtonRole
+_Button = QDialogButtonBox.StandardButton
 
 PICTURES = "*.jpg *.jpeg *.png *.tif *.tiff *.webp *.bmp *.gif *.heic *.heif *.avif *.pbm *.pgm *.ppm"
 
@@ -105,26 +107,18 @@ def ask(parent: QWidget, question: str, detail: str, choices: dict[str, Role]) -
 
 def show_text(parent: QWidget, title: str, html: str) -> None:
     """Its lines are not wrapped. A message box would wrap them, and outgrow a low screen."""
-    dialog = QDialog(parent)
-    dialog.setWindowTitle(title)
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok)
-    buttons.accepted.connect(dialog.accept)
-    layout = QVBoxLayout(dialog)
-    layout.addWidget(QLabel(html))
-    layout.addWidget(buttons)
-    run_dialog(dialog)
+    run_dialog(_column_dialog(parent, title, [QLabel(html)], _Button.Ok))
 
 
 def edit_lines(parent: QWidget, title: str, label: str, lines: list[str]) -> list[str]:
     """The lines that are not blank. Raises CancelledError if the user cancels."""
-    dialog = QInputDialog(parent)
-    dialog.setOption(QInputDialog.InputDialogOption.UsePlainTextEditForTextInput)
-    dialog.setWindowTitle(title)
-    dialog.setLabelText(label)
-    dialog.setTextValue("\n".join(lines))
+    field = QPlainTextEdit(tabChangesFocus=True)
+    field.insertPlainText("".join(f"{line}\n" for line in lines))  # Typing then adds a line at the end.
+    dialog = _column_dialog(parent, title, [QLabel(label), field], _Button.Ok | _Button.Cancel)
+    field.setFocus()
     if not run_dialog(dialog):
         raise CancelledError
-    return [line.strip() for line in dialog.textValue().splitlines() if line.strip()]
+    return [line.strip() for line in field.toPlainText().splitlines() if line.strip()]
 
 
 def choose_number(parent: QWidget, title: str, label: str) -> int:
@@ -176,6 +170,18 @@ def _first_ending(kinds: str) -> str:
     return re.findall(r"\*\.([\w.]+)", kinds)[0]
 
 
+def _column_dialog(parent: QWidget, title: str, widgets: list[QWidget], choices: _Button) -> QDialog:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    buttons = QDialogButtonBox(choices)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    layout = QVBoxLayout(dialog)
+    for widget in (*widgets, buttons):
+        layout.addWidget(widget)
+    return dialog
+
+
 def _chosen(dialog: QFileDialog) -> Path:
     # Where the desktop has no file dialog, Qt's own has black arrows, which a dark theme would hide.
     for name, symbol in (("backButton", "left"), ("forwardButton", "right"), ("toParentButton", "up")):
@@ -211,7 +217,7 @@ class ProgressDialog(QDialog):
         label = QLabel(text)
         label.setTextFormat(Qt.TextFormat.PlainText)
         self._bar = QProgressBar(minimum=0, maximum=0, textVisible=False)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons = QDialogButtonBox(_Button.Cancel)
         self.buttons.rejected.connect(lambda: label.setText("Stopping…"))
         layout = QVBoxLayout(self)
         layout.addWidget(label)

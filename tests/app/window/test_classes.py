@@ -7,6 +7,13 @@ def categories(user):
     return [each.category for each in user.session.objects]
 
 
+def add_classes(user, text):
+    def write(dialog):
+        dialog.focusWidget().insertPlainText(text)
+
+    user.answering(user.window.commands.edit_classes.trigger, write, *slowly("OK"))
+
+
 def yolo_numbers(user, photos):
     user.answering(user.window.commands.export_folder.trigger, "Export")
     (labels,) = photos.parent.glob("photos-set/labels/*/a.txt")
@@ -38,10 +45,8 @@ def test_typing_completes_a_class_in_its_own_spelling_and_runs_no_shortcut(label
 
 
 def test_digits_pick_from_the_users_list_whose_order_gives_the_numbers(labeller, new_user, photos):
-    def write_list(dialog):
-        dialog.setTextValue("zebra\nant\nmole")
-
-    labeller.answering(labeller.window.commands.edit_classes.trigger, write_list, *slowly("OK"))
+    add_classes(labeller, "zebra\nant")
+    add_classes(labeller, "mole")
     for key in ("1", "Ctrl+Up", "3"):
         labeller.keys(key)
     assert categories(labeller) == ["mole", "zebra"]
@@ -70,7 +75,5 @@ def test_with_no_list_a_new_class_moves_no_key_and_the_numbers_are_alphabetical(
 
 
 def test_a_list_that_names_a_class_twice_is_refused(labeller):
-    labeller.answering(
-        labeller.window.commands.edit_classes.trigger, lambda dialog: dialog.setTextValue("cat\ncat"), "OK"
-    )
+    add_classes(labeller, "cat\ncat")
     assert "listed twice" in labeller.message
