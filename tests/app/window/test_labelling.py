@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from PIL import Image
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolBar, QToolButton
 
@@ -160,8 +160,14 @@ def test_at_twice_the_scale_on_1440_by_900_nothing_is_clipped(labeller, is_repla
 
 
 def test_the_first_page_fits_that_screen_too(new_user):
-    needed = new_user().window.minimumSizeHint()
-    assert needed.boundedTo(QSize(720, 410)) == needed
+    window = new_user().window
+    window.resize(720, 410)
+    QApplication.processEvents()
+    QApplication.processEvents()
+    assert window.size().toTuple() == (720, 410)
+    assert [
+        name for name, card in window.welcome.cards.items() if card.width() < card.sizeHint().width()
+    ] == []
 
 
 def test_the_notice_of_compiling_comes_once_and_goes_with_the_result(marked):

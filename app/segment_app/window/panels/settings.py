@@ -86,7 +86,7 @@ class SettingsPage(QScrollArea):
         if self._shown == (settings, method, scene.is_volume):
             return
         self._shown = settings, method, scene.is_volume
-        values = asdict(settings) | {"denoise_method": method}
+        values: dict[str, Any] = asdict(settings) | {"denoise_method": method}
         for name, control in self.controls.items():
             control.show_value(values[name])
         self.behind.show_value({None: "clear", _WHITE: "white"}.get(settings.background, "colour"))

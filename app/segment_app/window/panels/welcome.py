@@ -1,7 +1,7 @@
 """The first page, when no picture is open."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QIcon, QPixmap
+from PySide6.QtGui import QAction, QIcon, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QVBoxLayout
 
 import segment
@@ -13,7 +13,9 @@ from ..shell.commands import Commands
 from ..stack.greys import GreyRange
 from .controls import button, label
 
-_THUMBNAIL = QSize(100, 75)
+_THUMBNAIL = QSize(116, 87)
+_CARD_RIM = 36
+"""What a card takes across besides its thumbnail, with the gap to the next."""
 _CENTRE = Qt.AlignmentFlag.AlignHCenter
 
 
@@ -50,6 +52,12 @@ class Welcome(QFrame):
         layout.addLayout(cards)
         layout.addStretch(3)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The thumbnails shrink until every card is in sight."""
+        room = self.width() // len(self.cards) - _CARD_RIM
+        for card in self.cards.values():
+            card.setIconSize(_THUMBNAIL * min(1, room / _THUMBNAIL.width()))
+
 
 def _picture_of(name: str) -> QPixmap:
     """Of a volume, its middle slice."""
@@ -70,8 +78,9 @@ def _card(name: str, action: QAction) -> QToolButton:
         )
     card = button(kind="card")
     card.setIcon(QIcon(pixmap.copy((pixmap.width() - size.width()) // 2, 0, size.width(), size.height())))
-    card.setIconSize(_THUMBNAIL)
-    card.setText(action.text() + {"horse": " (denoise)", "lesson": " (APMP)", "scan": " (3-D)"}.get(name, ""))
+    card.setMinimumWidth(_THUMBNAIL.width() // 2)
+    purpose = {"horse": "(denoise)", "lesson": "(APMP)", "scan": "(3-D)"}.get(name, "")
+    card.setText(f"{action.text()}\n{purpose}")
     card.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
     card.clicked.connect(action.trigger)
     return card
