@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..image.grids.arrays import shrink
 from ..image.grids.grid import Grid
 from ..image.learned.flatness import is_flat
 from ..image.learned.logits import probability
@@ -14,7 +15,7 @@ from ..image.pictures.prepared import PreparedPicture
 from ..image.terms import colour, prior
 from ..image.terms.change import Change
 from ..image.terms.distance import distance_term
-from ..image.terms.evidence import Evidence, Rule
+from ..image.terms.evidence import Evidence, Rule, Term, total_of
 from ..image.terms.geodesic import geodesic_term, long_stroke_terms
 from ..image.terms.network import network_logits, network_term, weak_network_term
 from ..image.volume import terms as volume
@@ -28,6 +29,7 @@ from .options import Options
 # What an outline costs, in nats a pixel of the working grid.
 _LEARNED_SMOOTHNESS = 3.0  # Set on held-out training photos.
 _FULL_SMOOTHNESS = 9.0  # Set on the GrabCut photos.
+_FRAME_SMOOTHNESS = 3.0  # Set on the DAVIS videos.
 _PLAIN_SMOOTHNESS = 40.0  # Set by hand.
 _VOLUME_SMOOTHNESS = 0.5  # Set on the MRI volumes.
 
@@ -76,6 +78,18 @@ def region_model(logits: VolumeLogits | None, open_sides: Array) -> Model:
         geodesic = volume.geodesic_term(picture, grid, marks.object | open_sides, marks.background)
         colours = volume.colours_from_network(picture, geodesic)
         return Evidence([geodesic, colour.colour_term(grid, colours, 0)], colours, _VOLUME_SMOOTHNESS)
+
+    return model
+
+
+def frame_model(terms: list[Term]) -> Model:
+    """Of a video's frame. Its network, memory and motion terms are made first, as they find the object."""
+
+    def model(picture: PreparedPicture, grid: Grid, prompt: Prompt, rule: Rule, options: Options) -> Evidence:
+        rough = shrink(total_of(terms), picture.preview.shape)
+        colours = colour.colours_from_logits(picture, rough, prompt.marks.reduced(picture.preview.shape))
+        term = colour.colour_term(grid, colours, colour.FRAME_WEIGHT)
+        return Evidence([*terms, term], colours, _FRAME_SMOOTHNESS)
 
     return model
 

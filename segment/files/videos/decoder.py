@@ -28,7 +28,7 @@ _RETRIES = 500  # Reads after one that fails, to tell damage from the end.
 def opening_quietly() -> Iterator[None]:
     """FFmpeg and OpenCV would print remarks on faults that we explain anyway."""
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")  # It is read once, at the first opening.
-    logging = cv2.utils.logging  # type: ignore[attr-defined]
+    logging = cv2.utils.logging
     level = logging.setLogLevel(logging.LOG_LEVEL_SILENT)
     try:
         yield
@@ -67,6 +67,10 @@ class Decoder:
         if is_damaged:
             fault = "cut short" if container.is_cut_short else "damaged"
             self.damage = f"{path} is {fault} after frame {len(times) - 1}; copy or export it again"
+
+    def __del__(self) -> None:
+        if hasattr(self, "_file"):
+            self.close()
 
     def read(self, number: int) -> Picture:
         if self._can_seek and not self._reached <= number <= self._reached + _NEAR:
@@ -124,7 +128,7 @@ class Decoder:
             raise self._unreadable()
         capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)
         self._capture = capture
-        return capture  # type: ignore[no-any-return]
+        return capture
 
     def _release(self) -> None:
         if self._capture is not None:

@@ -50,7 +50,7 @@ class Video:
         self.names: list[str] = source.names
         self.files: list[Path] = source.paths if isinstance(source, FrameFolder) else [self.path]
         self.damage: str | None = source.damage
-        self.shape: tuple[int, ...] = source.read(0).pixels.shape[:2]
+        self.shape: tuple[int, int] = source.read(0).pixels.shape[:2]
 
     def __len__(self) -> int:
         return len(self.names)

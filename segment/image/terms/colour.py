@@ -14,6 +14,7 @@ from .evidence import Term
 
 # Weights of the log ratio, beside each model's other terms.
 FULL_WEIGHT = 0.55  # Set on the GrabCut photos.
+FRAME_WEIGHT = 0.2  # Of a video.
 _LEARNED_WEIGHT = 0.2  # Set on held-out training photos.
 _TRIMAP_WEIGHT = 2.0  # The colours are then well known, and the rest is finer than the network sees.
 # Seeds are a trimap if they exceed these. All three were set on the matting pictures.

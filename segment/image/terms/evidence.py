@@ -20,6 +20,10 @@ class Term(NamedTuple):
     draw: Callable[[Grid | Band], Array] | None = None  # For a term with more detail than that grid holds.
 
 
+def total_of(terms: Iterable[Term]) -> Array:
+    return reduce(np.add, [term.values for term in terms])
+
+
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """Terms on one grid. Colour is always among them."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from ...runtime.arrays import Array
@@ -9,7 +10,9 @@ from ..grids.arrays import parts_touching
 from ..grids.band import Band
 from ..grids.grid import Grid
 from ..grids.window import Window, bounds, union
-from ..learned.logits import NetworkLogits, probability
+from ..learned import network
+from ..learned.logits import NetworkLogits, View, probability
+from ..learned.maps import CELLS, mark_maps
 from ..learned.zoom import predict
 from ..marks.marks import Marks
 from ..marks.prompt import Prompt
@@ -18,6 +21,7 @@ from .evidence import Term
 
 _SURE = 8.0  # Nats, the most that it may say. Set on held-out training photos.
 _FLAT_WEIGHT = 0.12  # On flat areas, where it is a poor guide. Set on benchmarks/no_photos.py.
+_GUIDE_GAIN = 2.5  # It learnt from rough masks with firm outlines. Set on the DAVIS videos.
 # The head clings to a mask that it is shown. So for a large correction, a mask that the marks would give
 # again is shown only faintly. Set on the GrabCut and Berkeley photos.
 _EXPLAINED = 0.7  # The share of the mask that must touch object seeds, unless there is a box.
@@ -51,6 +55,15 @@ def network_term(grid: Grid, logits: NetworkLogits) -> Term:
         return values.clip(-_SURE, _SURE)
 
     return Term("network", draw(grid), draw)
+
+
+def guided_network_term(grid: Grid, features: network.Features, guide: Array, threads: int) -> Term:
+    """From one view of the whole grid, with other terms' evidence as its rough mask."""
+    shown = probability(_GUIDE_GAIN * cv2.resize(guide, (CELLS, CELLS), interpolation=cv2.INTER_AREA))
+    no_seeds = np.zeros((CELLS, CELLS), bool)
+    logits = network.read(features, mark_maps(no_seeds, no_seeds, None, shown), threads)
+    height, width = grid.shape
+    return network_term(grid, NetworkLogits(grid.shape, [View(Window(0, 0, width, height), logits, 1.0)]))
 
 
 def weak_network_term(grid: Grid, logits: NetworkLogits) -> Term:
