@@ -13,6 +13,7 @@ from .session.project.photo_link import LostPhoto as LostPhoto
 from .session.result import SessionResult as SessionResult
 from .session.session import Session as Session
 from .session.settings import SessionSettings as SessionSettings
+from .session.video.session import VideoSession as VideoSession
 from .solver.energies.graph import Energy as Energy
 from .solver.energies.grid import GridEnergy as GridEnergy
 from .solver.expand import Expansion as Expansion
@@ -32,5 +33,8 @@ from .tasks.cut import cut as cut
 from .tasks.cut import cut_energy as cut_energy
 from .tasks.denoise import Denoised as Denoised
 from .tasks.denoise import denoise as denoise
+from .tasks.follow import Followed as Followed
+from .tasks.follow import FollowedObject as FollowedObject
+from .tasks.follow import follow as follow
 from .tasks.partition import Partition as Partition
 from .tasks.partition import partition as partition

@@ -35,7 +35,15 @@ def interface():
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             # Only the library makes these.
-            is_result = name in ("ColourModel", "Cut", "LostPhoto", "Solution", "Trace")
+            is_result = name in (
+                "ColourModel",
+                "Cut",
+                "Followed",
+                "FollowedObject",
+                "LostPhoto",
+                "Solution",
+                "Trace",
+            )
             found[path] = [] if is_result else parameters(thing)
             if inspect.isclass(thing):
                 fields = (

@@ -499,6 +499,17 @@ class Session(Guarded):
         return self._denoisings.setdefault(_denoising_key(objects), new)
 
 
+def history_of(session: Session) -> History:
+    return session._history
+
+
+def session_with(picture: Picture, history: History) -> Session:
+    session = Session(picture)
+    session._history = history
+    session._update_arrays()
+    return session
+
+
 def _denoising_key(objects: ObjectList) -> Hashable:
     return objects.ink, *denoise_settings(objects.current.settings).values()
 

@@ -17,7 +17,7 @@ from ...image.pictures.picture import Picture
 
 
 class LostPhoto(ValueError):
-    """The photo that a project refers to has moved or changed. `Session.load` can relink it."""
+    """The photo or video that a project refers to has moved or changed. `load` can relink it."""
 
     path: Path
     """Where it was sought."""
@@ -33,23 +33,17 @@ class PhotoLink(NamedTuple):
 
     @classmethod
     def recorded(cls, described: dict[str, Any], project: PathLike, photo: PathLike | None) -> "PhotoLink":
-        """At `photo`; or else beside the project as before, should both have moved; or else where it was."""
-        path = Path(described["path"])
-        relative = described["relative"]
-        if photo is not None:
-            path = Path(photo).absolute()
-        elif relative and os.path.isfile(beside := Path(project).resolve().parent / relative):
-            path = Path(os.path.normpath(beside))
         if (page := described.get("page")) is not None and (type(page) is not int or page < 1):
             raise ValueError(f"its photo's page is {page!r}")
-        return cls(path, described["sha256"], page, described.get("pixels_sha256"))
+        return cls(
+            recorded_path(described, project, photo),
+            described["sha256"],
+            page,
+            described.get("pixels_sha256"),
+        )
 
     def described(self, project: PathLike) -> dict[str, Any]:
-        relative = None
-        with suppress(ValueError):  # On Windows there is no way from one drive to another.
-            path = self.path.parent.resolve() / self.path.name
-            relative = Path(os.path.relpath(path, Path(project).resolve().parent)).as_posix()
-        return self._asdict() | {"path": os.fspath(self.path), "relative": relative}
+        return self._asdict() | described_path(self.path, project)
 
     def confirmed(self, picture: Picture) -> "PhotoLink | None":
         """A link to the file as it is now, if some page of it still holds this picture."""
@@ -97,6 +91,24 @@ class PhotoLink(NamedTuple):
             with suppress(ValueError):
                 for page in pages:
                     yield page, read_picture(self.path, page=page)
+
+
+def described_path(path: Path, project: PathLike) -> dict[str, Any]:
+    relative = None
+    with suppress(ValueError):  # On Windows there is no way from one drive to another.
+        real = path.parent.resolve() / path.name
+        relative = Path(os.path.relpath(real, Path(project).resolve().parent)).as_posix()
+    return {"path": os.fspath(path), "relative": relative}
+
+
+def recorded_path(described: dict[str, Any], project: PathLike, given: PathLike | None) -> Path:
+    """The given one; or else beside the project as before, should both have moved; or else where it was."""
+    if given is not None:
+        return Path(given).absolute()
+    relative = described["relative"]
+    if relative and os.path.exists(beside := Path(project).resolve().parent / relative):
+        return Path(os.path.normpath(beside))
+    return Path(described["path"])
 
 
 def _digest_of_file(path: PathLike) -> str | None:

@@ -4,6 +4,8 @@ import dataclasses
 import json
 import math
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any
 
 from numpy.lib import format as npy
@@ -38,19 +40,28 @@ from .contents import (
 from .photo_link import LostPhoto, PhotoLink
 
 
-class _Refused(ValueError):
+class Refused(ValueError):
     """A file that is not read, though it may be sound. The message completes a sentence that names it."""
 
 
 def read_project(path: PathLike, photo: PathLike | None, relink: bool) -> Project:
     """For a picture that the file only refers to, `photo` and `relink` are as for `Session.load`."""
+    with opened(path) as (archive, manifest):
+        if manifest.get("video") is not None:
+            raise Refused("is the project of a video; open it in the window, or with `VideoSession.load`")
+        return _read_contents(archive, manifest, path, photo, relink)
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
+    """The archive and its manifest. Whatever goes wrong in the block is explained as damage."""
     with open_input(path) as file:
         try:
             if file.read(2) != b"PK":
-                raise _Refused("is not a project file; open a file that `Session.save` or the window wrote")
+                raise Refused("is not a project file; open a file that `Session.save` or the window wrote")
             with zipfile.ZipFile(file) as archive, quietly():
-                return _read_contents(archive, _read_manifest(archive), path, photo, relink)
-        except _Refused as error:
+                yield archive, _read_manifest(archive)
+        except Refused as error:
             raise ValueError(f"{path} {error}") from None
         except (LostPhoto, MemoryError):
             raise
@@ -62,31 +73,31 @@ def read_project(path: PathLike, photo: PathLike | None, relink: bool) -> Projec
 
 
 def _read_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
-    manifest = json.loads(_read_bytes(archive, MANIFEST)) if MANIFEST in archive.namelist() else None
+    manifest = json.loads(read_bytes(archive, MANIFEST)) if MANIFEST in archive.namelist() else None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
-        raise _Refused(f"is a ZIP archive but not a project file: it has no {MANIFEST} of ours")
+        raise Refused(f"is a ZIP archive but not a project file: it has no {MANIFEST} of ours")
     if (version := _whole(manifest, "version")) > VERSION:
-        raise _Refused(
+        raise Refused(
             f"is a version {version} project, and this program reads up to {VERSION}; upgrade apmp-segment"
         )
     return manifest
 
 
-def _shape(manifest: dict[str, Any]) -> Shape:
+def shape_of(manifest: dict[str, Any]) -> Shape:
     sides = [_whole(manifest, "width"), _whole(manifest, "height")]
     channels = []
     if (volume := manifest.get("volume")) is not None:
         sides.append(_whole(volume, "depth"))
         channels = volume["channels"]
     if math.prod(sides + channels) > MOST_PIXELS:
-        raise _Refused(f"holds a picture of {'x'.join(map(str, sides + channels))}; {TOO_LARGE}")
+        raise Refused(f"holds a picture of {'x'.join(map(str, sides + channels))}; {TOO_LARGE}")
     return tuple(sides[::-1])
 
 
 def _read_contents(
     archive: zipfile.ZipFile, manifest: dict[str, Any], path: PathLike, photo: PathLike | None, relink: bool
 ) -> Project:
-    shape = _shape(manifest)
+    shape = shape_of(manifest)
     is_version_1 = manifest["version"] == 1
     manifest = _from_version_1(manifest) if is_version_1 else manifest
     settings = SessionSettings(**manifest["settings"])
@@ -95,7 +106,7 @@ def _read_contents(
     if not (type(selected) is int and 0 <= selected < len(listed) <= MOST_OBJECTS):
         raise ValueError(f"it selects object {selected!r} of {len(listed)}")
     states = [
-        _read_object(archive, "" if is_version_1 else f"objects/{number}/", each, shape, settings)
+        read_object(archive, "" if is_version_1 else f"objects/{number}/", each, shape, settings)
         for number, each in enumerate(listed)
     ]
     source = None if manifest["source"] is None else PhotoLink.recorded(manifest["source"], path, photo)
@@ -106,7 +117,7 @@ def _read_contents(
     elif manifest["has_pixels"] or source is None:
         pixels = _read_array(archive, "pixels", [shape, (*shape, 3)], SAMPLE_TYPES)
         alpha = _read_array(archive, "alpha", [shape], SAMPLE_TYPES) if manifest["has_alpha"] else None
-        profile = _read_bytes(archive, PROFILE) if manifest["has_profile"] else None
+        profile = read_bytes(archive, PROFILE) if manifest["has_profile"] else None
         image = Picture(pixels, alpha, profile, _dpi(manifest))
     else:
         image, source = source.read(shape, path, relink)
@@ -124,7 +135,7 @@ def _read_contents(
     return Project(image, source, ObjectList(tuple(states), ink).selecting(selected), denoising, plane)
 
 
-def _read_object(
+def read_object(
     archive: zipfile.ZipFile,
     folder: str,
     listed: dict[str, Any],
@@ -139,7 +150,7 @@ def _read_object(
             packed[name] = PackedMask(values)
         else:
             tiled[name] = TiledMap(shape).replaced(values).compressed()
-    fields = json.loads(_read_bytes(archive, FIELDS, folder)) if listed.get("has_fields") else {}
+    fields = json.loads(read_bytes(archive, FIELDS, folder)) if listed.get("has_fields") else {}
     state = ObjectState(
         SessionObject(listed["name"], listed["colour"], listed["is_hidden"], listed.get("category"), fields),
         dataclasses.replace(settings, **listed["settings"]),
@@ -205,10 +216,10 @@ def _open_member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
     return archive.open(name)
 
 
-def _read_bytes(archive: zipfile.ZipFile, name: str, folder: str = "") -> bytes:
+def read_bytes(archive: zipfile.ZipFile, name: str, folder: str = "") -> bytes:
     with _open_member(archive, folder + name) as member:
         if (size := archive.getinfo(folder + name).file_size) > MOST_BYTES[name]:
-            raise _Refused(f"has a {name} of {size} bytes; the limit is {MOST_BYTES[name]}")
+            raise Refused(f"has a {name} of {size} bytes; the limit is {MOST_BYTES[name]}")
         return member.read(size + 1)
 
 

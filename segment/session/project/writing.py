@@ -5,6 +5,7 @@ import json
 import math
 import zipfile
 import zlib
+from typing import Any
 
 import numpy as np
 from numpy.lib import format as npy
@@ -44,21 +45,7 @@ def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
         "dpi": None if picture.dpi is None else [float(dots) for dots in picture.dpi],
         "settings": dataclasses.asdict(objects.current.settings),
         "selected": objects.selected,
-        "objects": [
-            {
-                "name": each.about.name,
-                "colour": each.about.colour,
-                "is_hidden": each.about.is_hidden,
-                "category": each.about.category,
-                "has_fields": bool(each.about.fields),
-                "keeps_outline": each.keeps_outline,
-                "settings": cut_settings(each.settings),
-                "box": each.marks.box,
-                "subject": each.marks.subject,
-                "maps": list(_maps(each)),
-            }
-            for each in objects.states
-        ],
+        "objects": [described_object(each) for each in objects.states],
     }
     arrays = {"pixels": pixels, "alpha": picture.alpha} if with_pixels else {}
     arrays["bitmap"] = None if bitmap is None else bitmap.unpacked()
@@ -71,10 +58,29 @@ def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
             if array is not None:
                 _write_array(archive, name, np.ascontiguousarray(array))
         for number, each in enumerate(objects.states):
-            if each.about.fields:
-                archive.writestr(zipfile.ZipInfo(f"objects/{number}/{FIELDS}"), json.dumps(each.about.fields))
-            for name, values in _maps(each).items():
-                _write_array(archive, f"objects/{number}/{name}", values.unpacked().view(MAP_TYPES[name]))
+            write_object(archive, f"objects/{number}/", each)
+
+
+def described_object(state: ObjectState) -> dict[str, Any]:
+    return {
+        "name": state.about.name,
+        "colour": state.about.colour,
+        "is_hidden": state.about.is_hidden,
+        "category": state.about.category,
+        "has_fields": bool(state.about.fields),
+        "keeps_outline": state.keeps_outline,
+        "settings": cut_settings(state.settings),
+        "box": state.marks.box,
+        "subject": state.marks.subject,
+        "maps": list(_maps(state)),
+    }
+
+
+def write_object(archive: zipfile.ZipFile, folder: str, state: ObjectState) -> None:
+    if state.about.fields:
+        archive.writestr(zipfile.ZipInfo(folder + FIELDS), json.dumps(state.about.fields))
+    for name, values in _maps(state).items():
+        _write_array(archive, folder + name, values.unpacked().view(MAP_TYPES[name]))
 
 
 def _maps(state: ObjectState) -> dict[str, TiledMap | PackedMask]:
