@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .commands import batch, compile, cut, denoise, export, partition, samples, solve, trace, window
+from .commands import batch, compile, cut, denoise, export, follow, partition, samples, solve, trace, window
 from .commands.groups import spread
 from .reporting import FAILED, announcing_compilation, explain, tell
 
@@ -90,6 +90,7 @@ for _command in (
     window.window,
     cut.cut,
     partition.partition,
+    follow.follow,
     denoise.denoise,
     batch.batch,
     export.export,

@@ -37,6 +37,7 @@ Role = QMessageBox.ButtonRole
 _Button = QDialogButtonBox.StandardButton
 
 PICTURES = "*.jpg *.jpeg *.png *.tif *.tiff *.webp *.bmp *.gif *.heic *.heif *.avif *.pbm *.pgm *.ppm"
+VIDEOS = "*.mp4 *.m4v *.mov *.mkv *.webm *.avi *.mts *.m2ts *.ts *.mpg *.wmv *.flv *.ogv *.3gp"
 
 _QUIET_MILLISECONDS = 400
 """Work that ends sooner shows no dialog."""

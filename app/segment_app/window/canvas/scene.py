@@ -98,6 +98,22 @@ class Scene:
         return self.session.volume is not None
 
     @property
+    def work(self) -> segment.Session | segment.VideoSession:
+        """What is undone and saved: the session, or the video that it is a frame of."""
+        return self.session
+
+    @property
+    def is_video(self) -> bool:
+        return False
+
+    @property
+    def is_stack(self) -> bool:
+        return self.is_volume or self.is_video
+
+    def catch_up(self) -> None:
+        """With the work, if that may have gone to another frame."""
+
+    @property
     def is_slice_finished(self) -> bool:
         """Then it is all seeds, which are not drawn."""
         return False

@@ -56,7 +56,7 @@ class Documents(QObject):
 
     @property
     def is_modified(self) -> bool:
-        return self.current is not None and self.current.session.revision != self._saved_revision
+        return self.current is not None and self.current.work.revision != self._saved_revision
 
     @contextmanager
     def attempt(self, aim: str) -> Iterator[None]:
@@ -78,7 +78,7 @@ class Documents(QObject):
             document.session.configure(**self._settings)
         self.current = document
         self.album = album
-        self._saved_revision = document.session.revision if document.is_saved else None
+        self._saved_revision = document.work.revision if document.is_saved else None
         self.opened.emit(document)
         self.changed.emit()
 
@@ -87,7 +87,7 @@ class Documents(QObject):
             if self.is_modified or self.current.entry in self.album.folder.started:
                 self.album.keep_soon(self.current)
         elif self.current and self.is_modified:
-            self.recovery.keep(self.current.session, self.current.name)
+            self.recovery.keep(self.current.work, self.current.name)
         else:
             self.recovery.forget()
         self.changed.emit()
@@ -134,8 +134,8 @@ class Documents(QObject):
             suggestion = self.folder / f"{document.name}{SUFFIX}"
             path = choose_output(self.window, "Save Project", suggestion, f"Projects (*{SUFFIX})")
         segment.files.check_output(path, [document.source])
-        revision = document.session.revision
-        wait_for(self.window, f"Saving {path.name}…", lambda _: document.session.save(path))
+        revision = document.work.revision
+        wait_for(self.window, f"Saving {path.name}…", lambda _: document.work.save(path))
         self.folder = path.parent
         self.memory.keep_recent(path)
         if not self.album:

@@ -1,5 +1,6 @@
 """From a file, a sample or a pasted image to a scene. It can be slow, so a worker calls it."""
 
+import zipfile
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,8 +11,10 @@ from segment.files import Picture
 from ...labelling.annotations import Annotations, check_shape
 from ...labelling.photo_folder import PhotoFolder, first_page
 from ...labelling.projects import SUFFIX, add_objects
+from ...reporting import Progress
 from ..canvas.images import Pyramid, picture_image
 from ..canvas.scene import Scene
+from ..stack.video_scene import VideoScene
 from ..stack.volume_scene import VolumeScene
 from .volume_files import name_of
 
@@ -34,17 +37,30 @@ class Document:
         return self.scene.session
 
     @property
+    def work(self) -> segment.Session | segment.VideoSession:
+        return self.scene.work
+
+    @property
     def source(self) -> Path | None:
         """The picture's file, which no export may overwrite."""
-        return self.session.source
+        return self.work.video.path if isinstance(self.work, segment.VideoSession) else self.session.source
 
 
-def from_file(path: Path, photo: Path | None = None, relink: bool = False) -> Document:
-    """A picture or a project. `photo` and `relink` are for a project whose photo has moved or changed."""
+def from_file(
+    path: Path, photo: Path | None = None, relink: bool = False, progress: Progress | None = None
+) -> Document:
+    """A picture, a video or a project. `photo` and `relink` are for a project whose source is lost."""
     if path.suffix.lower() == SUFFIX or _starts_as_zip(path):
-        scene = _scene(segment.Session.load(path, source=photo, relink=relink))
+        if is_video_project(path):
+            scene: Scene = VideoScene(
+                segment.VideoSession.load(path, source=photo, relink=relink, progress=progress)
+            )
+        else:
+            scene = _scene(segment.Session.load(path, source=photo, relink=relink))
         is_saved = photo is None and not relink
         return Document(scene, path.stem, project=path, has_own_settings=True, is_saved=is_saved)
+    if segment.files.is_video(path):
+        return from_video(path, progress)
     picture, warnings = first_page(path)
     return Document(_scene(_new_session(picture, path)), path.stem, warning=" ".join(warnings))
 
@@ -54,6 +70,22 @@ def from_volume(path: Path, page: int | None = None) -> Document:
     warning = "" if volume.unit else f"{path.name} gives no size for its voxels, so they are taken as cubes."
     session = segment.Session(volume, source=path)
     return Document(_scene(session), name_of(path), warning=warning, has_own_settings=True)
+
+
+def from_video(path: Path, progress: Progress | None = None) -> Document:
+    """A file, or a folder of frames."""
+    video = segment.files.Video(path, progress=progress)
+    warning = "" if video.damage is None else f"{video.damage}."
+    return Document(
+        VideoScene(segment.VideoSession(video)), path.stem, warning=warning, has_own_settings=True
+    )
+
+
+def is_video_project(path: Path) -> bool:
+    """If it is damaged, loading it as a picture's will say so."""
+    with suppress(Exception), zipfile.ZipFile(path) as archive:
+        return "frames.json" in archive.namelist()
+    return False
 
 
 def from_sample(name: str) -> Document:

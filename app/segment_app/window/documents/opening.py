@@ -14,7 +14,7 @@ import segment
 
 from ...labelling.projects import SUFFIX
 from ..canvas.images import to_picture
-from ..dialogs import PICTURES, Role, ask, choose_folder, choose_input, choose_number, wait_for
+from ..dialogs import PICTURES, VIDEOS, Role, ask, choose_folder, choose_input, choose_number, wait_for
 from . import loading, relinking, volume_files
 from .documents import Documents
 from .loading import Document
@@ -30,7 +30,7 @@ class Opener:
         self._window = documents.window
 
     def choose_file(self) -> None:
-        kinds = f"Pictures, volumes and projects ({PICTURES} *.pdf {volume_files.READ} *{SUFFIX})"
+        kinds = f"All that can be opened ({PICTURES} {VIDEOS} *.pdf {volume_files.READ} *{SUFFIX})"
         with self._documents.attempt("open the file"):
             self.open(choose_input(self._window, "Open", self._documents.folder, kinds))
 
@@ -44,6 +44,11 @@ class Opener:
         with self._documents.attempt("open the volume"):
             path = choose_input(self._window, "Open Volume", self._documents.folder, kinds)
             self._open_file(path, is_volume=True)
+
+    def choose_frames(self) -> None:
+        with self._documents.attempt("open the folder"):
+            folder = choose_folder(self._window, "Open Folder as Video", self._documents.folder)
+            self._load(folder.name, partial(loading.from_video, folder))
 
     def open(self, path: Path, work: Path | None = None) -> None:
         """A picture, a volume, a project, or a folder of photos with the place for its work."""
@@ -114,7 +119,7 @@ class Opener:
         return first if page == 1 else self._read(path.name, partial(loading.from_volume, path, page))
 
     def _restore(self, orphan: Path) -> None:
-        document = wait_for(self._window, "Restoring…", lambda _: loading.from_file(orphan), only_reads=True)
+        document = relinking.open_file(self._window, orphan)
         document.project = None
         document.is_saved = False
         self._documents.recovery.adopt(orphan)

@@ -19,6 +19,8 @@ from ...labelling.projects import SUFFIX
 from ..worker import Worker
 
 _LONGEST_NAME = 60
+_FRAME_SIZE = 20_000
+"""A followed frame takes about as long to save as this many pixels."""
 
 
 def default_folder() -> Path:
@@ -31,17 +33,22 @@ class Recovery(QObject):
         super().__init__(parent)
         self._folder = root / secrets.token_hex(8)
         self._lock = _lock_of(self._folder)
-        self._unsaved: tuple[segment.Session, str] | None = None
+        self._unsaved: tuple[segment.Session | segment.VideoSession, str] | None = None
         self._on_error: Callable[[Exception], object] | None = on_error
         self._worker = Worker(self._fail)
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self._write)
 
-    def keep(self, session: segment.Session, name: str) -> None:
+    def keep(self, session: segment.Session | segment.VideoSession, name: str) -> None:
         """Copy the session soon. A large one waits longer, so as not to keep the disk busy."""
         self._unsaved = session, name
         if not self._pause.isActive():
-            self._pause.start(300 + min(session.seeds.size // 4000, 10_000))
+            size = (
+                session.seeds.size
+                if isinstance(session, segment.Session)
+                else len(session.video) * _FRAME_SIZE
+            )
+            self._pause.start(300 + min(size // 4000, 10_000))
 
     def forget(self) -> None:
         """Remove the copy, as the work is saved or given up."""

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 import segment
 
 from ...labelling.photo_folder import PhotoFolder
-from ..dialogs import PICTURES, Role, ask, choose_input, wait_for
+from ..dialogs import PICTURES, VIDEOS, Role, ask, choose_input, wait_for
 from ..worker import CancelledError
 from . import loading
 from .loading import Document
@@ -21,27 +21,30 @@ _CHANGED = "Keep the masks to lay them on the photo as it is now, and check that
 
 
 def open_file(window: QWidget, path: Path) -> Document:
-    """A picture or a project. The questions go on until its photo is found or accepted."""
-    photo = None
+    """A picture, a video or a project. The questions go on until its source is found or accepted."""
+    source = None
     relink = False
     while True:
         try:
-            return _read(window, path.name, partial(loading.from_file, path, photo, relink))
+            return _read_file(window, path, source, relink)
         except segment.LostPhoto as error:
             lost = error
+        kind = "video" if loading.is_video_project(path) else "photo"
+        find = {f"&Find {kind.capitalize()}…": Role.ActionRole} | _CANCEL
         if not lost.has_changed:
-            question = f"The photo of “{path.name}” has moved."
-            answer = ask(window, question, f"It cannot be read at {lost.path}.", _FIND | _CANCEL)
+            question = f"The {kind} of “{path.name}” has moved."
+            answer = ask(window, question, f"It cannot be read at {lost.path}.", find)
         elif relink:
-            answer = ask(window, f"The masks do not fit “{lost.path.name}”.", f"{lost}.", _FIND | _CANCEL)
+            answer = ask(window, f"The masks do not fit “{lost.path.name}”.", f"{lost}.", find)
         else:
-            question = f"“{lost.path.name}” is not the photo that the masks were made on, or has changed."
-            answer = ask(window, question, _CHANGED, _KEEP | _FIND | _CANCEL)
+            question = f"“{lost.path.name}” is not the {kind} that the masks were made on, or has changed."
+            answer = ask(window, question, _CHANGED.replace("photo", kind), _KEEP | find)
         if answer == Role.RejectRole:
             raise CancelledError
         relink = answer == Role.AcceptRole
         if answer == Role.ActionRole:
-            photo = _choose_photo(window, lost.path.name, path.parent)
+            choose = _choose_video if kind == "video" else _choose_photo
+            source = choose(window, lost.path.name, path.parent)
 
 
 def open_in_folder(window: QWidget, folder: PhotoFolder, name: str, load: Callable[[], Document]) -> Document:
@@ -90,9 +93,25 @@ def find_stray(window: QWidget, folder: PhotoFolder, name: str) -> None:
     raise ValueError(f"{photo} is not among the photos of {folder.photos}; put it there, and open that again")
 
 
+def _read_file(window: QWidget, path: Path, source: Path | None, relink: bool) -> Document:
+    """Cancel also ends the count of a video's frames."""
+    return wait_for(
+        window,
+        f"Opening {path.name}…",
+        lambda job: loading.from_file(path, source, relink, job.check),
+        only_reads=True,
+    )
+
+
 def _read(window: QWidget, name: str, load: Callable[[], Document]) -> Document:
     return wait_for(window, f"Opening {name}…", lambda _: load(), only_reads=True)
 
 
 def _choose_photo(window: QWidget, name: str, start: Path) -> Path:
     return choose_input(window, f"Find {name}", start, f"Pictures ({PICTURES})")
+
+
+def _choose_video(window: QWidget, name: str, start: Path) -> Path:
+    """A folder of frames is chosen by any one of them."""
+    path = choose_input(window, f"Find {name}", start, f"Videos and frames ({VIDEOS} {PICTURES})")
+    return path if segment.files.is_video(path) else path.parent

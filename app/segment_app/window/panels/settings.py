@@ -83,9 +83,9 @@ class SettingsPage(QScrollArea):
         self.dimming.show_value(scene.dimming)
         self._show_terms(scene)
         method = scene.denoise_method
-        if self._shown == (settings, method, scene.is_volume):
+        if self._shown == (settings, method, scene.is_volume, scene.is_stack):
             return
-        self._shown = settings, method, scene.is_volume
+        self._shown = settings, method, scene.is_volume, scene.is_stack
         values: dict[str, Any] = asdict(settings) | {"denoise_method": method}
         for name, control in self.controls.items():
             control.show_value(values[name])
@@ -94,7 +94,7 @@ class SettingsPage(QScrollArea):
         self._background = settings.background
         for part in (self.controls["model"], self.controls["smoothness"]):
             part.setVisible(is_cutting)
-        self.controls["task"].setVisible(not scene.is_volume)
+        self.controls["task"].setVisible(not scene.is_stack)
         self._cutout_part.setVisible(is_cutting and not scene.is_volume)
         for name in ("denoise_method", "faint_ink", "denoise_smoothness"):
             self.controls[name].setVisible(not is_cutting)

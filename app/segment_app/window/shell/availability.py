@@ -12,18 +12,22 @@ def enable_commands(commands: Commands, scene: Scene | None, is_busy: bool) -> N
     is_open = scene is not None
     is_cutting = scene is not None and not scene.is_denoising
     is_volume = scene is not None and scene.is_volume
+    is_video = scene is not None and scene.is_video
     is_photo = is_cutting and not is_volume
-    can_undo = scene is not None and scene.session.can_undo
+    can_undo = scene is not None and scene.work.can_undo
     # An export waits for the solve, so a mask that is on its way will do.
     has_mask = scene is not None and (scene.mask is not None or (can_undo and is_busy))
     for actions, is_enabled in (
         ([commands.save, commands.save_as, commands.solve, commands.strokes], is_open),
         ([commands.replay], is_open and not is_volume),
-        ([*commands.for_stacks, commands.turn_axis, commands.finish_slice], is_volume),
+        (commands.for_stacks, is_volume or is_video),
+        ([commands.turn_axis, commands.finish_slice], is_volume),
+        ([commands.follow, commands.mark_frame, *commands.video_exports.values()], is_video),
         ([commands.zoom_in, commands.zoom_out, commands.fit, commands.actual_size], is_open),
         ([commands.swap, commands.larger, commands.smaller, commands.clear], is_open),
         ([commands.recompute, commands.import_seeds, commands.open_mask], is_cutting),
-        ([commands.subject, commands.open_annotations], is_photo),
+        ([commands.subject], is_photo),
+        ([commands.open_annotations], is_photo and not is_video),
         ([commands.export_seeds, commands.export_objects], is_cutting),
         (
             [*commands.for_objects, *commands.class_keys, commands.edit_classes, commands.load_classes],
@@ -34,7 +38,7 @@ def enable_commands(commands: Commands, scene: Scene | None, is_busy: bool) -> N
         ([commands.fill_holes], has_mask and is_cutting),
         ([commands.export_cutout, commands.copy], has_mask and is_photo),
         ([commands.undo], can_undo),
-        ([commands.redo], scene is not None and scene.session.can_redo),
+        ([commands.redo], scene is not None and scene.work.can_redo),
         ([commands.stop], is_busy),
     ):
         for action in actions:

@@ -14,15 +14,17 @@ _SMALL_ICON = QSize(16, 16)
 def fill_menus(window: QMainWindow, commands: Commands) -> None:
     samples = QMenu("Open Sam&ple", window)
     samples.addActions(list(commands.samples.values()))
+    frames = QMenu("Export Fram&es", window)
+    frames.addActions(list(commands.video_exports.values()))
     exports = [commands.export_cutout, commands.export_mask, commands.export_seeds, commands.export_animation]
     menus = {
         "&File": [
-            [commands.open, commands.open_folder, commands.open_volume],
+            [commands.open, commands.open_folder, commands.open_volume, commands.open_frames],
             [commands.recent.menuAction(), samples.menuAction()],
             [commands.import_seeds, commands.open_mask, commands.open_annotations],
             [commands.save, commands.save_as],
             exports,
-            [commands.export_objects, commands.export_folder],
+            [commands.export_objects, commands.export_folder, frames.menuAction()],
             [commands.quit],
         ],
         "&Edit": [
@@ -36,7 +38,11 @@ def fill_menus(window: QMainWindow, commands: Commands) -> None:
             [commands.done, commands.finish],
             [commands.relink],
         ],
-        "&Stack": [commands.for_stacks, [commands.turn_axis, commands.finish_slice]],
+        "&Stack": [
+            commands.for_stacks,
+            [commands.turn_axis, commands.finish_slice],
+            [commands.follow, commands.mark_frame, frames.menuAction()],
+        ],
         "&Objects": [
             [commands.add_object, commands.next_object, commands.previous_object],
             [commands.type_class, commands.colour_object, commands.hide_object, commands.delete_object],

@@ -20,6 +20,15 @@ _INK_BRUSHES = {
     "object": ("&Keep", "Paint over writing to bring it back"),
     "background": ("Re&move", "Paint over marks to remove them; the right button too"),
 }
+_VIDEO_EXPORTS = {
+    "masks": ("&Masks…", "Write a PNG mask for each frame"),
+    "cut-outs": ("&Cut-outs…", "Write the objects alone, for each frame"),
+    "outlined": ("&Outlined Video…", "Write a video with the objects outlined, and no sound"),
+    "filled": ("&Filled Video…", "Write a video of the objects on the chosen background, with no sound"),
+    "coco": ("COCO &JSON…", "Write every frame's objects as COCO JSON"),
+    "yolo": ("&YOLO…", "Write every frame's objects as YOLO polygons"),
+    "training": ("&Training Set…", "Write the frames and their objects as a set that trains"),
+}
 
 
 class Commands:
@@ -28,9 +37,10 @@ class Commands:
     def __init__(self, window: QMainWindow) -> None:
         self._window = window
         new = self._new
-        self.open = new("&Open…", "Open a picture or a project", _Key.Open, symbol="open")
+        self.open = new("&Open…", "Open a picture, a video or a project", _Key.Open, symbol="open")
         self.open_folder = new("Open &Folder…", "Work through a folder of photos", "Ctrl+Shift+O")
         self.open_volume = new("Open &Volume…", "Open a 3-D scan, a DICOM series or a TIFF stack")
+        self.open_frames = new("Open Folder as Vi&deo…", "Take a folder's photos as the frames of a video")
         self.next = new(
             "&Next Photo", "Save this photo's work, and open the next", "N", "PgDown", symbol="right"
         )
@@ -146,7 +156,11 @@ class Commands:
         self.for_stacks = [self.next_slice, self.previous_slice, self.next_marked, self.previous_marked]
         self.turn_axis = new("Next A&xis", "Step along another axis, through the pointer", "V")
         self.finish_slice = new("&Finished", "Whether this slice is right, for the others to follow", "K")
-        self.finish_slice.setCheckable(True)
+        self.mark_frame = new("Mar&ked", "Whether this frame is right, for the others to follow", "K")
+        self.follow = new("F&ollow", "Follow the objects through the video, or stop", "W")
+        for action in (self.finish_slice, self.mark_frame, self.follow):
+            action.setCheckable(True)
+        self.video_exports = {kind: new(*words) for kind, words in _VIDEO_EXPORTS.items()}
 
         self.replay = new("&Replay", "Watch the beliefs form, step by step", "Ctrl+R", symbol="replay")
         self.play = new("&Play or Pause", "Play or pause", "P", symbol="play")

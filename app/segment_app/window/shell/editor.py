@@ -69,7 +69,7 @@ class Editor(QWidget):
             self.sidebar.turn_to_objects()
         self._is_in_folder = is_in_folder
         self.sidebar.settings.end_slide()
-        self.stack_bar.setVisible(scene.is_volume)
+        self.stack_bar.setVisible(scene.is_stack)
         self.canvas.show_scene(scene)
         self._commands.strokes.setChecked(True)
         self._start_task(scene)
@@ -84,6 +84,8 @@ class Editor(QWidget):
             task = session.settings.task
             selection = session.selected, len(session.objects)
             change(scene)
+            scene.catch_up()
+            session = scene.session
             if (session.selected, len(session.objects)) != selection:  # The mask on show is another object's.
                 scene.show_mask(None, is_exact=False)
                 scene.layer = scene.top = None
@@ -94,6 +96,16 @@ class Editor(QWidget):
                 self._start_task(scene)
             self.replay.unload()
             self._end_edit()
+            self._refresh()
+
+    def catch_up(self) -> None:
+        """Show the frame that a video has gone to."""
+        if scene := self.canvas.scene:
+            self.sidebar.settings.end_slide()
+            self.replay.unload()
+            scene.catch_up()
+            self.follower.settle()
+            self.follower.find_others()
             self._refresh()
 
     def shut_down(self) -> None:
@@ -137,8 +149,8 @@ class Editor(QWidget):
         commands = self._commands
         canvas = self.canvas
         handlers: dict[QAction, Callable[[], object]] = {
-            commands.undo: lambda: self.edit(lambda scene: scene.session.undo()),
-            commands.redo: lambda: self.edit(lambda scene: scene.session.redo()),
+            commands.undo: lambda: self.edit(lambda scene: scene.work.undo()),
+            commands.redo: lambda: self.edit(lambda scene: scene.work.redo()),
             commands.clear: lambda: self.edit(lambda scene: scene.session.clear()),
             commands.subject: lambda: self.edit(lambda scene: scene.session.select_subject()),
             commands.recompute: lambda: self.edit(lambda scene: scene.session.recompute()),

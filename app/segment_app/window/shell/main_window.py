@@ -20,10 +20,12 @@ from ..documents.loading import Document
 from ..documents.navigation import Navigator
 from ..documents.opening import Opener, offered
 from ..documents.set_exports import SetExports
+from ..documents.video_exports import VideoExports
 from ..lesson.entry import open_lesson
 from ..panels.controls import Banner
 from ..panels.status import Status, StatusLog
 from ..panels.welcome import Welcome
+from ..stack.video_editor import VideoEditor
 from ..stack.volume_editor import VolumeEditor
 from . import words
 from .bars import fill_menus, make_toolbar
@@ -53,6 +55,7 @@ class MainWindow(QMainWindow):
         logging.getLogger("segment").addHandler(self._log)
         self._lay_out()
         self._connect()
+        self.video_editor = VideoEditor(self.editor, self.commands, self.documents)
         self.volume_editor = VolumeEditor(self.editor, self.commands, self.documents)
         self._show_title()
 
@@ -68,6 +71,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(bool(self._run(self.documents.let_go)))
         if event.isAccepted():
+            self.video_editor.shut_down()
             self.editor.shut_down()
             self.documents.leave_album()
             logging.getLogger("segment").removeHandler(self._log)
@@ -107,10 +111,12 @@ class MainWindow(QMainWindow):
         imports = Imports(documents, opener, navigator, self.classes, self.editor.edit)
         exports = Exports(documents, self.editor.replay)
         set_exports = SetExports(documents, self.classes)
+        video_exports = VideoExports(documents, self.classes)
         handlers: dict[QAction, Callable[[], object]] = {
             commands.open: opener.choose_file,
             commands.open_folder: opener.choose_folder,
             commands.open_volume: opener.choose_volume,
+            commands.open_frames: opener.choose_frames,
             commands.paste: lambda: opener.open_offered(offered(QGuiApplication.clipboard().mimeData())),
             commands.save: documents.save,
             commands.save_as: partial(documents.save, choose_name=True),
@@ -134,6 +140,9 @@ class MainWindow(QMainWindow):
             commands.export_mask: exports.mask,
             commands.export_seeds: exports.seeds,
             commands.export_animation: exports.animation,
+            **{
+                action: partial(video_exports.export, kind) for kind, action in commands.video_exports.items()
+            },
             commands.copy: exports.copy,
             commands.help: lambda: show_text(self, "Keys and Mouse", words.HELP),
             commands.about: self._show_about,

@@ -24,6 +24,7 @@ HELP = """<table cellspacing="6">
 <tr><td><b>D, U</b></td><td>In a folder: done, and go on; the next photo that is not done</td></tr>
 <tr><td><b>N, Shift+N</b></td><td>In a folder: the next photo, the one before</td></tr>
 <tr><td><b>Arrows, V, K</b></td><td>In a volume: step through slices; next axis; finish a slice</td></tr>
+<tr><td><b>W, K</b></td><td>In a video: follow the objects, or stop; mark the frame as right</td></tr>
 <tr><td><b>[ and ]</b></td><td>Brush size</td></tr>
 <tr><td><b>Wheel, pinch</b></td><td>Zoom at the pointer; 0 shows the whole picture</td></tr>
 <tr><td><b>Middle button</b></td><td>Pan; so does dragging with Space held</td></tr>
@@ -116,6 +117,12 @@ def hint(scene: Scene, tool: str, is_in_folder: bool) -> str:
         if is_unmarked:
             return "Find the object with the wheel or the arrow keys, and click on it."
         return "Look through the slices. Click missing parts, and right-click parts to remove."
+    if scene.is_video:
+        if is_unmarked:
+            return "Click on the object in a frame that shows it well. Then press Follow."
+        return (
+            "Click missing parts, and right-click parts to remove. Follow carries the mask to other frames."
+        )
     if is_in_folder and is_unmarked:
         return "Click on an object. Press D when the photo is done."
     if is_in_folder:

@@ -1,0 +1,1 @@
+"""Following objects from files to files, and the exports that the command and the window share."""

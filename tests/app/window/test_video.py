@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+import segment
+from clips import crossing, iou
+
+
+@pytest.fixture
+def viewer(new_user, tmp_path):
+    """A user with a video open, and its object boxed on the first frame."""
+    frames, masks = crossing(5)
+    segment.files.write_video(tmp_path / "clip.mkv", frames, 10)
+    user = new_user()
+    user.masks = masks
+    user.open(tmp_path / "clip.mkv")
+    user.keys("R")
+    user.drag((20, 40), (40, 60), (60, 80))
+    user.settle()
+    return user
+
+
+def rest(user):
+    user.until(lambda: not (user.window.video_editor.is_busy or user.editor.is_busy))
+    assert user.message == ""
+
+
+def letters(user):
+    return "".join(state[:1] or "." for state in user.scene.work.states())
+
+
+def test_follow_correct_undo_and_export(viewer, tmp_path):
+    viewer.keys("Right")
+    viewer.keys("W")
+    rest(viewer)
+    assert letters(viewer) == "mffff"
+    assert iou(viewer.scene.mask, viewer.masks[1]) > 0.85
+
+    viewer.editor.stack_bar.slider.setValue(3)
+    viewer.keys("K")
+    rest(viewer)
+    marked = viewer.scene.work.labels(3)
+    viewer.keys("Shift+Left")
+    viewer.keys("Right")
+    viewer.keys("T")
+    viewer.drag((44, 42), (44, 36))
+    assert letters(viewer) == "mmomf"
+    rest(viewer)
+    assert letters(viewer) == "mmfmf"
+    assert np.array_equal(viewer.scene.work.labels(3), marked)
+
+    viewer.keys("Right")
+    viewer.keys("Ctrl+Z")
+    rest(viewer)
+    assert (viewer.editor.stack_bar.slider.value(), letters(viewer)) == (1, "mffmf")
+    assert not viewer.scene.mask[36, 44]
+
+    (tmp_path / "masks").mkdir()
+    exports = viewer.window.commands.video_exports
+    viewer.answering(exports["masks"].trigger, tmp_path / "masks")
+    viewer.answering(exports["outlined"].trigger, tmp_path / "out.mp4")
+    written = [np.array(Image.open(path)) > 0 for path in sorted((tmp_path / "masks").iterdir())]
+    assert all(iou(*pair) > 0.85 for pair in zip(written, viewer.masks, strict=True))
+    assert len(segment.files.Video(tmp_path / "out.mp4")) == 5
+
+
+def test_following_stops_and_a_project_finds_its_moved_video(viewer, tmp_path):
+    viewer.window.commands.follow.trigger()
+    viewer.window.commands.stop.trigger()
+    rest(viewer)
+    assert letters(viewer).endswith(".")
+    viewer.keys("Ctrl+S", tmp_path / "work.segment")
+    moved = (tmp_path / "clip.mkv").rename(tmp_path / "moved.mkv")
+    viewer.open(tmp_path / "work.segment", "Find Video…", moved)
+    assert viewer.scene.work.video.path == moved
+    assert iou(viewer.scene.mask, viewer.masks[0]) > 0.85
+
+
+def test_unsaved_work_on_a_folder_of_frames_is_recovered(new_user, tmp_path):
+    (tmp_path / "frames").mkdir()
+    for number, pixels in enumerate(crossing(3)[0]):
+        Image.fromarray(pixels).save(tmp_path / "frames" / f"{number}.png")
+    user = new_user()
+    user.answering(user.window.commands.open_frames.trigger, tmp_path / "frames")
+    user.keys("Right")
+    user.drag((44, 60))
+    user.until(lambda: list((tmp_path / "recovery").glob("*/*.segment")))
+    (copy,) = (tmp_path / "recovery").glob("*/*.segment")
+    assert segment.VideoSession.load(copy).states().tolist() == ["", "marked", ""]
