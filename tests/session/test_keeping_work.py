@@ -83,16 +83,54 @@ def test_a_changed_photo_can_be_relinked_if_it_has_the_same_size(photo, project)
     session = marked(PAGES[0], photo)
     session.save(project, with_picture=False)
     Image.fromarray(PAGES[1, :30]).save(photo)
-    with pytest.raises(segment.LostPhoto, match="from 60x40 to 60x30"):
+    with pytest.raises(segment.LostPhoto, match="from 60x40 to 60x30") as lost:
         segment.Session.load(project, relink=True)
+    assert not lost.value.can_relink
     Image.fromarray(PAGES[1]).save(photo)
     with pytest.raises(segment.LostPhoto, match="has changed since") as lost:
         segment.Session.load(project)
-    assert vars(pickle.loads(pickle.dumps(lost.value))) == {"path": photo, "has_changed": True}
+    copied = pickle.loads(pickle.dumps(lost.value))
+    assert vars(copied) == {"path": photo, "has_changed": True, "can_relink": True}
     segment.Session.load(project, relink=True).save(project, with_picture=False)
     opened = segment.Session.load(project)
     np.testing.assert_array_equal(opened.picture.pixels, PAGES[1])
     np.testing.assert_array_equal(opened.mask, session.mask)
+
+
+def test_relinking_never_lays_the_masks_on_another_page(tmp_path, project):
+    write_pages(stack := tmp_path / "stack.tif", PAGES)
+    marked(PAGES[1], stack).save(project, with_picture=False)
+    write_pages(stack, PAGES[[1, 0, 2]])
+    np.testing.assert_array_equal(segment.Session.load(project, relink=True).picture.pixels, PAGES[1])
+    write_pages(stack, [PAGES[0], PAGES[1, :30], PAGES[2]])
+    with pytest.raises(segment.LostPhoto, match="from 60x40 to 60x30"):
+        segment.Session.load(project, relink=True)
+    write_pages(stack, [PAGES[0], ~PAGES[1], PAGES[2, :30]])
+    with pytest.raises(segment.LostPhoto, match="has changed since"):
+        segment.Session.load(project)
+    np.testing.assert_array_equal(segment.Session.load(project, relink=True).picture.pixels, ~PAGES[1])
+
+
+def test_a_photo_whose_alpha_has_changed_is_another_photo(photo, project):
+    Image.fromarray(np.dstack([PAGES[0], PAGES[1, ..., 0]])).save(photo)
+    session = marked(segment.files.read_picture(photo), photo)
+    session.save(project, with_picture=False)
+    Image.fromarray(np.dstack([PAGES[0], PAGES[2, ..., 0]])).save(photo)
+    with pytest.raises(segment.LostPhoto, match="has changed since"):
+        segment.Session.load(project)
+    session.save(project, with_picture=False)
+    np.testing.assert_array_equal(segment.Session.load(project).picture.alpha, PAGES[1, ..., 0])
+
+
+def test_whatever_a_session_takes_its_project_gives_back(project):
+    picture = segment.files.Picture(PAGES[0, :4, :4], dpi=(float("nan"), 72))
+    session = segment.Session(picture, source="stray \udcff byte.png")
+    for _ in range(254):
+        session.add_object("\N{SHEEP}" * 100, category="\N{SHEEP}" * 255)
+    session.save(project)
+    opened = segment.Session.load(project)
+    assert opened.objects == session.objects
+    assert opened.source == session.source
 
 
 @pytest.mark.parametrize("with_picture", [False, True])

@@ -5,6 +5,7 @@ import itertools
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from enum import Enum, auto
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,13 +24,37 @@ class LostPhoto(ValueError):
     """Where it was sought."""
     has_changed: bool
     """Whether a picture is there, but not the one that the work was done on."""
+    can_relink: bool
+    """Whether the masks fit what is there, so that `relink=True` would take it."""
+
+
+class Mismatch(Enum):
+    """How a file differs from the one that the work was done on."""
+
+    MISSING = auto()
+    CHANGED = auto()
+    RESIZED = auto()
+
+
+def lost(project: PathLike, kind: str, path: Path, mismatch: Mismatch, sizes: str = "") -> LostPhoto:
+    """`kind` is "photo" or "video". For a resized one, `sizes` gives the old, the new and what is needed."""
+    cause = {
+        Mismatch.MISSING: "has moved or cannot be read; put it back, or relink it",
+        Mismatch.CHANGED: "has changed since; put the original back, or relink it to keep the masks",
+        Mismatch.RESIZED: f"has changed {sizes}",
+    }[mismatch]
+    error = LostPhoto(f"{project} was made on the {kind} {path}, which {cause}")
+    error.path = path
+    error.has_changed = mismatch is not Mismatch.MISSING
+    error.can_relink = mismatch is Mismatch.CHANGED
+    return error
 
 
 class PhotoLink(NamedTuple):
     path: Path
     sha256: str | None = None  # Of the file.
     page: int | None = None
-    pixels_sha256: str | None = None  # Of that page's pixels, which an edit of its tags leaves alone.
+    pixels_sha256: str | None = None  # Of that page's pixels and alpha, which new tags leave alone.
 
     @classmethod
     def recorded(cls, described: dict[str, Any], project: PathLike, photo: PathLike | None) -> "PhotoLink":
@@ -57,32 +82,27 @@ class PhotoLink(NamedTuple):
         return None
 
     def read(self, shape: Shape, project: PathLike, relink: bool) -> tuple[Picture, "PhotoLink"]:
-        """The picture that the work was done on, or with `relink` any of its size; and a link to it."""
+        """The picture that the work was done on, or with `relink` what took its place; and a link to it."""
         sha256 = _digest_of_file(self.path)
-        size = None
+        in_its_place = None
         for page, picture in self._pages():
-            size = picture.pixels.shape[:2]
-            if size != shape:
-                continue
             link = PhotoLink(self.path, sha256, page, _digest_of_pixels(picture))
-            if (
-                relink
-                or (link.sha256 == self.sha256 and self.page in (None, page))
-                or link.pixels_sha256 == self.pixels_sha256
-            ):
+            fits = picture.pixels.shape[:2] == shape
+            is_same_page = sha256 == self.sha256 and self.page in (None, page)
+            if fits and (is_same_page or link.pixels_sha256 == self.pixels_sha256):
                 return picture, link
-        if size is None:
-            cause = "has moved or cannot be read; put it back, or relink it"
-        elif size == shape:
-            cause = "has changed since; put the original back, or relink it to keep the masks"
-        else:
-            cause = (
-                f"has changed from {shape[1]}x{shape[0]} to {size[1]}x{size[0]}; the masks need the old size"
-            )
-        error = LostPhoto(f"{project} was made on the photo {self.path}, which {cause}")
-        error.path = self.path
-        error.has_changed = size is not None
-        raise error
+            if in_its_place is None:
+                in_its_place = picture, link
+        if in_its_place is None:
+            raise lost(project, "photo", self.path, Mismatch.MISSING)
+        picture, link = in_its_place
+        height, width = picture.pixels.shape[:2]
+        if (height, width) != shape:
+            sizes = f"from {shape[1]}x{shape[0]} to {width}x{height}; the masks need the old size"
+            raise lost(project, "photo", self.path, Mismatch.RESIZED, sizes)
+        if not relink:
+            raise lost(project, "photo", self.path, Mismatch.CHANGED)
+        return picture, link
 
     def _pages(self) -> Iterator[tuple[int, Picture]]:
         """Those that can be read, the known one first."""
@@ -122,5 +142,7 @@ def _digest_of_file(path: PathLike) -> str | None:
 def _digest_of_pixels(picture: Picture) -> str:
     pixels = picture.pixels
     digest = hashlib.sha256(f"{pixels.dtype.name} {'x'.join(map(str, pixels.shape))}\n".encode())
-    digest.update(np.ascontiguousarray(pixels, pixels.dtype.newbyteorder("<")).data)
+    for array in (pixels, picture.alpha):
+        if array is not None:
+            digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
     return digest.hexdigest()

@@ -13,10 +13,10 @@ from ...runtime.workers import Progress
 from ..objects import MOST_OBJECTS, SessionObject
 from ..settings import SessionSettings
 from ..video.timeline import FollowedMask, Timeline, Timelines
-from .contents import FORMAT, FRAMES, MANIFEST, VERSION
+from .contents import FORMAT, FRAMES, VERSION
 from .reading import Refused, opened, read_bytes, read_object, shape_of
 from .video_link import VideoLink
-from .writing import described_object, write_object
+from .writing import described_object, write_manifest, write_object
 
 
 class VideoProject(NamedTuple):
@@ -42,7 +42,7 @@ def write_video_project(path: PathLike, project: VideoProject) -> None:
     }
     timelines = project.timelines.values()
     with atomic_write(path) as file, zipfile.ZipFile(file, "w", compresslevel=1) as archive:
-        archive.writestr(zipfile.ZipInfo(MANIFEST), json.dumps(manifest, indent=2))
+        write_manifest(archive, manifest)
         listed = json.dumps([_described(each) for each in timelines])
         archive.writestr(zipfile.ZipInfo(FRAMES), listed, zipfile.ZIP_DEFLATED)
         for number, timeline in enumerate(timelines):

@@ -9,7 +9,7 @@ from ...files.disk import PathLike
 from ...files.videos.video import Video
 from ...image.grids.arrays import Shape
 from ...runtime.workers import Progress
-from .photo_link import LostPhoto, described_path, recorded_path
+from .photo_link import Mismatch, described_path, lost, recorded_path
 
 _END_BYTES = 2**20
 
@@ -41,25 +41,16 @@ class VideoLink(NamedTuple):
         try:
             video = Video(self.path, progress=progress)
         except ValueError:
-            raise self._lost(
-                project, "has moved or cannot be read; put it back, or relink it", False
-            ) from None
+            raise lost(project, "video", self.path, Mismatch.MISSING) from None
         fits = video.shape == shape and len(video) >= self.frames
         if fits and (relink or VideoLink.of(video) == self):
             return video
         video.close()
         if fits:
-            raise self._lost(
-                project, "has changed since; put the original back, or relink it to keep the masks"
-            )
-        raise self._lost(
-            project,
-            f"has changed from {self.frames} frames of {shape[1]}x{shape[0]} to {len(video)} of "
-            f"{video.shape[1]}x{video.shape[0]}; the masks need the old size, and as many frames",
+            raise lost(project, "video", self.path, Mismatch.CHANGED)
+        sizes = (
+            f"from {self.frames} frames of {shape[1]}x{shape[0]} "
+            f"to {len(video)} of {video.shape[1]}x{video.shape[0]}; "
+            "the masks need the old size, and as many frames"
         )
-
-    def _lost(self, project: PathLike, cause: str, has_changed: bool = True) -> LostPhoto:
-        error = LostPhoto(f"{project} was made on the video {self.path}, which {cause}")
-        error.path = self.path
-        error.has_changed = has_changed
-        return error
+        raise lost(project, "video", self.path, Mismatch.RESIZED, sizes)

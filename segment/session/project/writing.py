@@ -42,7 +42,7 @@ def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
         "has_profile": with_pixels and picture.icc_profile is not None,
         "has_bitmap": bitmap is not None,
         "has_ink": bool(objects.ink),
-        "dpi": None if picture.dpi is None else [float(dots) for dots in picture.dpi],
+        "dpi": _described_dpi(picture),
         "settings": dataclasses.asdict(objects.current.settings),
         "selected": objects.selected,
         "objects": [described_object(each) for each in objects.states],
@@ -51,7 +51,7 @@ def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
     arrays["bitmap"] = None if bitmap is None else bitmap.unpacked()
     arrays["ink"] = objects.ink.unpacked() if objects.ink else None
     with atomic_write(path) as file, zipfile.ZipFile(file, "w", compresslevel=1) as archive:
-        archive.writestr(zipfile.ZipInfo(MANIFEST), json.dumps(manifest, indent=2))
+        write_manifest(archive, manifest)
         if with_pixels and picture.icc_profile is not None:
             archive.writestr(zipfile.ZipInfo(PROFILE), picture.icc_profile)
         for name, array in arrays.items():
@@ -59,6 +59,13 @@ def write_project(path: PathLike, project: Project, with_pixels: bool) -> None:
                 _write_array(archive, name, np.ascontiguousarray(array))
         for number, each in enumerate(objects.states):
             write_object(archive, f"objects/{number}/", each)
+
+
+def write_manifest(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+    """In UTF-8, since escapes would take the longest names past the reader's limit."""
+    text = json.dumps(manifest, indent=2, ensure_ascii=False)
+    # A stray byte in a file's name is no letter of UTF-8. Python's escape for it is also JSON's.
+    archive.writestr(zipfile.ZipInfo(MANIFEST), text.encode(errors="backslashreplace"))
 
 
 def described_object(state: ObjectState) -> dict[str, Any]:
@@ -81,6 +88,12 @@ def write_object(archive: zipfile.ZipFile, folder: str, state: ObjectState) -> N
         archive.writestr(zipfile.ZipInfo(folder + FIELDS), json.dumps(state.about.fields))
     for name, values in _maps(state).items():
         _write_array(archive, folder + name, values.unpacked().view(MAP_TYPES[name]))
+
+
+def _described_dpi(picture: Picture) -> list[float] | None:
+    if picture.dpi is None or not all(0 <= dots < math.inf for dots in picture.dpi):
+        return None
+    return [float(dots) for dots in picture.dpi]
 
 
 def _maps(state: ObjectState) -> dict[str, TiledMap | PackedMask]:

@@ -26,6 +26,12 @@ def retouch(photo):
     Image.open(photo).point(lambda value: value // 2).save(photo)
 
 
+def refuse_what_cannot_be_kept(box):
+    offered = [button.text() for button in box.buttons()]
+    box.reject()
+    assert "&Keep Masks" not in offered
+
+
 def test_a_project_whose_photo_has_moved_is_pointed_to_it(new_user, project, photo, disc, tmp_path):
     moved = photo.rename(tmp_path / "moved.png")
     user = new_user()
@@ -50,8 +56,15 @@ def test_a_project_whose_photo_has_changed_keeps_its_masks_only_if_the_user_says
 def test_masks_are_not_laid_on_a_photo_of_another_size(new_user, project, photo):
     Image.open(photo).resize((48, 36)).save(photo)
     user = new_user()
-    user.open(project, "Keep Masks", *slowly("Cancel"))
+    user.open(project, *slowly(refuse_what_cannot_be_kept))
     assert user.scene is None
+
+
+def test_in_a_folder_keeping_the_masks_is_not_offered_for_another_size(labeller, photos):
+    labeller.keys("N")
+    Image.open(photos / "a.png").resize((48, 36)).save(photos / "a.png")
+    labeller.keys("Shift+N", refuse_what_cannot_be_kept)
+    assert labeller.session.source.name == "b.png"
 
 
 def test_in_a_folder_a_changed_photo_keeps_its_masks_for_good(labeller, photos):

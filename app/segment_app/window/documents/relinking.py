@@ -34,7 +34,7 @@ def open_file(window: QWidget, path: Path) -> Document:
         if not lost.has_changed:
             question = f"The {kind} of “{path.name}” has moved."
             answer = ask(window, question, f"It cannot be read at {lost.path}.", find)
-        elif relink:
+        elif not lost.can_relink:
             answer = ask(window, f"The masks do not fit “{lost.path.name}”.", f"{lost}.", find)
         else:
             question = f"“{lost.path.name}” is not the {kind} that the masks were made on, or has changed."
@@ -49,7 +49,6 @@ def open_file(window: QWidget, path: Path) -> Document:
 
 def open_in_folder(window: QWidget, folder: PhotoFolder, name: str, load: Callable[[], Document]) -> Document:
     """What `load` gives. If the photo's project cannot be used, the user may relink it or set it aside."""
-    may_relink = True
     while True:
         try:
             return _read(window, name, load)
@@ -59,7 +58,7 @@ def open_in_folder(window: QWidget, folder: PhotoFolder, name: str, load: Callab
             fault = error
         afresh = {"Start &Afresh": Role.DestructiveRole}
         aside = "If you start afresh, the old work is kept under another name."
-        if may_relink and isinstance(fault, segment.LostPhoto) and fault.has_changed:
+        if isinstance(fault, segment.LostPhoto) and fault.can_relink:
             question = f"“{name}” has changed since its masks were made."
             answer = ask(window, question, f"{_CHANGED}\n\n{aside}", _KEEP | afresh | _CANCEL)
         else:
@@ -70,7 +69,6 @@ def open_in_folder(window: QWidget, folder: PhotoFolder, name: str, load: Callab
             raise CancelledError
         if answer == Role.DestructiveRole:
             folder.set_aside(name)
-        may_relink = False
         load = partial(loading.from_folder, folder, name, relink=answer == Role.AcceptRole)
 
 
