@@ -1,5 +1,6 @@
 import shlex
 import shutil
+import threading
 
 import numpy as np
 import pytest
@@ -203,6 +204,28 @@ def test_the_work_of_a_living_window_is_not_offered(marked, new_user, tmp_path):
     marked.until(lambda: copies(tmp_path))
     assert not new_user().window.opener.offer_recovery()
     assert copies(tmp_path)
+
+
+def test_undo_does_not_wait_for_a_slow_recovery_copy_which_then_leaves_nothing(user, tmp_path, monkeypatch):
+    has_begun = threading.Event()
+    may_end = threading.Event()
+    was_let_go = []
+    save = segment.Session.save
+
+    def slow_save(session, path):
+        has_begun.set()
+        was_let_go.append(may_end.wait(10))
+        path.parent.mkdir(exist_ok=True)  # As if it had outrun the folder's removal.
+        save(session, path)
+
+    monkeypatch.setattr(segment.Session, "save", slow_save)
+    user.drag((48, 36))
+    user.until(has_begun.is_set)
+    user.keys("Ctrl+Z")
+    may_end.set()
+    user.window.documents.recovery._worker.join()
+    assert was_let_go == [True]
+    assert list((tmp_path / "recovery").iterdir()) == []
 
 
 def test_a_recovery_folder_that_cannot_be_made_is_reported(user, tmp_path):

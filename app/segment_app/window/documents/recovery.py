@@ -9,6 +9,7 @@ import secrets
 import shutil
 from collections.abc import Callable, Generator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer
@@ -16,7 +17,7 @@ from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer
 import segment
 
 from ...labelling.projects import SUFFIX
-from ..worker import Worker
+from ..worker import Job, Worker
 
 _LONGEST_NAME = 60
 _FRAME_SIZE = 20_000
@@ -31,8 +32,7 @@ def default_folder() -> Path:
 class Recovery(QObject):
     def __init__(self, parent: QObject, root: Path, on_error: Callable[[Exception], object]) -> None:
         super().__init__(parent)
-        self._folder = root / secrets.token_hex(8)
-        self._lock = _lock_of(self._folder)
+        self._move_to_new_folder(root)
         self._unsaved: tuple[segment.Session | segment.VideoSession, str] | None = None
         self._on_error: Callable[[Exception], object] | None = on_error
         self._worker = Worker(self._fail)
@@ -51,13 +51,13 @@ class Recovery(QObject):
             self._pause.start(300 + min(size // 4000, 10_000))
 
     def forget(self) -> None:
-        """Remove the copy, as the work is saved or given up."""
+        """Remove the copy, as the work is saved or given up. It does not wait for a save, which may solve."""
         self._pause.stop()
         self._unsaved = None
         self._worker.cancel()
-        self._worker.join()
         shutil.rmtree(self._folder, ignore_errors=True)
         self._lock.unlock()
+        self._move_to_new_folder(self._folder.parent)
 
     def orphans(self) -> Generator[Path, None, None]:
         """The copies that dead windows left, newest first. Each is locked while the caller has it."""
@@ -75,6 +75,11 @@ class Recovery(QObject):
         """Make a dead window's copy this window's, so that there is no moment without one."""
         orphan.replace(self._claim_folder() / orphan.name)
 
+    def _move_to_new_folder(self, root: Path) -> None:
+        """One that no earlier save can reach. It is made when it is first needed."""
+        self._folder = root / secrets.token_hex(8)
+        self._lock = _lock_of(self._folder)
+
     def _claim_folder(self) -> Path:
         self._folder.parent.mkdir(parents=True, exist_ok=True)
         if not (self._lock.isLocked() or self._lock.tryLock(0)):
@@ -91,13 +96,21 @@ class Recovery(QObject):
         except OSError as error:
             self._fail(error)
         else:
-            self._worker.submit(lambda _: session.save(path), interruptible=False)
+            self._worker.submit(partial(_save, session, path), interruptible=False)
 
     def _fail(self, error: Exception) -> None:
         """Say so once, not after every stroke."""
         on_error, self._on_error = self._on_error, None
         if on_error:
             on_error(error)
+
+
+def _save(session: segment.Session | segment.VideoSession, path: Path, job: Job) -> None:
+    try:
+        session.save(path)
+    finally:
+        if job.is_cancelled:  # It may have written while its folder was being removed.
+            shutil.rmtree(path.parent, ignore_errors=True)
 
 
 def _lock_of(folder: Path) -> QLockFile:
