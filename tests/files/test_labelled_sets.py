@@ -245,3 +245,41 @@ def test_a_row_with_no_class_is_named_and_moves_no_number(write):
     labelled = files.read_set(write("a.csv", table))
     assert labelled.classes.names == ("ant", "sheep", "object")
     assert "the first for Total" in labelled.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("place", "paths", "label"),
+    [
+        ("code", "path: ../set\ntrain: images/train\nval: [images/val]", "labels/train/a"),
+        ("code", "train: ../set/train/images", "../set/train/labels/a"),
+        ("set", "train: ../train/images\nval: ../valid/images", "train/labels/a"),
+        ("set", "path: ../original\ntrain: train.txt", "labels/train/a"),
+    ],
+)
+def test_a_data_yaml_leads_to_its_own_labels_and_not_to_predictions(write, place, paths, label):
+    write(f"set/{label}.txt", "0 .5 .5 .2 .2")
+    write("original/labels/train/a.txt", "1 .5 .5 .2 .2")
+    write(f"{place}/runs/predict/labels/a.txt", "1 .5 .5 .2 .2")
+    (picture,) = files.read_set(write(f"{place}/data.yaml", f"{paths}\nnames: [cat, dog]")).pictures
+    assert (picture.name, picture.objects[0].category) == (label, "cat")
+
+
+def test_cvats_painted_masks_are_no_crowds_and_its_turned_boxes_are_turned(write):
+    painted = BOX | {"iscrowd": 1, "segmentation": {"size": [10, 20], "counts": [23, 5, 172]}}
+    records = [
+        painted | {"attributes": {"occluded": False}},
+        painted | {"attributes": {"occluded": False, "is_crowd": True}},
+        BOX | {"segmentation": [], "attributes": {"occluded": False, "rotation": 90.0}},
+    ]
+    labelled = files.read_set(write("a.json", coco(*records, licenses=[{"name": "", "id": 0, "url": ""}])))
+    objects = labelled.pictures[0].objects
+    assert [each.is_crowd for each in objects] == [False, True, False]
+    assert objects[2].sides == pytest.approx((1.5, 3.5, 6.5, 7.5))
+    assert "single objects: 1" in labelled.notes[0]
+    assert files.read_set(write("b.json", coco(*records))).pictures[0].objects[0].is_crowd
+
+
+def test_results_in_the_ids_of_coco_itself_are_not_named_by_a_list_without_its_gaps(write):
+    results = write("results.json", [BOX | {"category_id": number} for number in (18, 85)])
+    with pytest.raises(ValueError, match="skip numbers"):
+        files.read_set(results, classes=files.ClassList(f"class {number}" for number in range(80)))

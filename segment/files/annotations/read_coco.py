@@ -17,6 +17,10 @@ from .regions import CocoPolygons, Region, RunLengths, Shape
 from .values import as_flag, as_id, as_number, read_json, without
 
 _PARTS = ("images", "categories", "annotations")
+_COCOS_CLASSES = 80
+_COCOS_LAST_IDS = range(_COCOS_CLASSES + 1, 91)
+_CVAT_LICENCES = [{"name": "", "id": 0, "url": ""}]
+"""CVAT writes this in every file."""
 
 
 def read_coco(path: Path, given: ClassList | None, companion: Path | None) -> LabelledSet:
@@ -42,6 +46,8 @@ class _Reader:
         if given is not None and not classes:
             self._set.classes = given
             self._names = {each.id: each.name for each in given}
+        self._is_from_cvat = content.get("licenses") == _CVAT_LICENCES
+        self._false_crowds = 0
         self._unlisted: dict[int | str, str] = {}
         self._by_id: dict[int | str, LabelledPicture] = {}
         self._by_name: dict[str, LabelledPicture] = {}
@@ -57,6 +63,11 @@ class _Reader:
             self._add_object(record, place)
         self._set.pictures = list(self._by_name.values())
         self._list_the_unlisted()
+        if self._false_crowds:
+            self._set.notes.append(
+                f"{self._path} is from CVAT, which calls every painted mask a crowd; "
+                f"they are taken for single objects: {self._false_crowds:,}"
+            )
         return self._set
 
     def read_results(self, records: list[Any]) -> LabelledSet:
@@ -67,9 +78,16 @@ class _Reader:
             )
             for record in records:
                 self._name_by_result(record)
+        lacks_cocos_gaps = list(self._names) == list(range(1, _COCOS_CLASSES + 1))
         if self._set.classes:
             self._count_classes_as_results_do(records)
-        return self.read_annotations(records)
+        labelled = self.read_annotations(records)
+        if lacks_cocos_gaps and any(key in _COCOS_LAST_IDS for key in self._unlisted):
+            raise ValueError(
+                f"{self._path} has the ids of the COCO data set, which skip numbers, so a plain list of its "
+                f"{_COCOS_CLASSES} classes would misname them; give its instances file as the classes"
+            )
+        return labelled
 
     def _name_by_result(self, record: Any) -> None:
         try:
@@ -135,6 +153,12 @@ class _Reader:
                 fields[key] = convert(value, f"its {key}")
         region = _region(record.get("segmentation"), shape)
         sides = _sides(record["bbox"]) if record.get("bbox") else _bounds(region)
+        if self._is_from_cvat and isinstance(attributes := fields.get("attributes"), dict):
+            if region is None:
+                sides = _turned(sides, as_number(attributes.get("rotation", 0), "its rotation"))
+            elif fields.get("iscrowd") and "occluded" in attributes and not attributes.get("is_crowd"):
+                fields["iscrowd"] = False
+                self._false_crowds += 1
         return LabelledObject(self._class(record.get("category_id")), sides, region=region, fields=fields)
 
     def _class(self, category_id: Any) -> str:
@@ -191,6 +215,16 @@ def _sides(bbox: Any) -> Sides:
     if are_fractions([left, top, left + width, top + height]) and min(width, height) < 1:
         raise ValueError(f"a bbox is {bbox!r:.80}; give pixels, not fractions of the picture")
     return left, top, left + width, top + height
+
+
+def _turned(sides: Sides, degrees: float) -> Sides:
+    """The bounds of a box that is turned about its centre."""
+    if degrees == 0:
+        return sides
+    left, top, right, bottom = sides
+    centre = (left + right) / 2, (top + bottom) / 2
+    corners = cv2.boxPoints((centre, (right - left, bottom - top), degrees))
+    return _bounds(CocoPolygons((np.asarray(corners, float),)))
 
 
 def _bounds(region: Region | None) -> Sides:

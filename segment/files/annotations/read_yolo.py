@@ -1,5 +1,6 @@
 """Read a YOLO set: a text file for each picture, and a list of classes nearby. One bad line fails alone."""
 
+import itertools
 import math
 import os
 import re
@@ -11,6 +12,7 @@ from .classes import Category, ClassList
 from .model import LabelledPicture, LabelledSet, all_objects
 from .read_classes import TEXT_LISTS, class_file_in, read_classes, read_yaml, yaml_files_in
 from .yolo_lines import Layout, Line, object_of
+from .yolo_paths import label_folders
 
 _MOST_BYTES = 2**24
 _OTHER_TEXTS = re.compile(
@@ -22,12 +24,12 @@ _LAYOUT_FOLDERS = re.compile(r"labels|(train|val|valid|validation|test)[\d_-]*")
 
 def read_yolo(path: Path, given: ClassList | None) -> LabelledSet:
     """`path` is a folder of labels, a set's own folder, or its data.yaml."""
-    folder = path if path.is_dir() else path.parent
+    folder, label_homes = (path, [path]) if path.is_dir() else label_folders(path)
     homes = _homes(folder)
     listing = path if path.is_file() else next(filter(None, map(class_file_in, homes)), None)
     own = read_classes(listing) if listing else None
     labelled = LabelledSet(own or given or ClassList())
-    files = {name: _read_lines(folder / name) for name in _label_files(folder)}
+    files = {name: _read_lines(folder / name) for name in _label_files(folder, label_homes)}
     if not files:
         raise ValueError(f"{folder} holds no .txt files of labels; give YOLO's folder of labels")
     every_line = [line for lines, _ in files.values() for line in lines.values()]
@@ -56,12 +58,13 @@ def _homes(folder: Path) -> list[Path]:
     return homes
 
 
-def _label_files(folder: Path) -> list[str]:
-    names = []
-    for parent, folders, files in os.walk(folder):
+def _label_files(root: Path, label_homes: list[Path]) -> list[str]:
+    """By their paths from `root`."""
+    names: set[str] = set()
+    for parent, folders, files in itertools.chain.from_iterable(map(os.walk, label_homes)):
         folders[:] = [name for name in folders if not name.startswith(".")]
-        inner = Path(parent).relative_to(folder)
-        names += [(inner / name).as_posix() for name in files if _is_label_file(parent, name)]
+        inner = Path(os.path.relpath(parent, root))
+        names |= {(inner / name).as_posix() for name in files if _is_label_file(parent, name)}
     return sorted(names)
 
 
