@@ -24,16 +24,15 @@ class Boxes:
                 "give YOLO's folder of labels, or give masks as --priors"
             )
         self.annotations = annotations
-        self._min_score = min_score
         self._left_out: LeftOut = {}
         self._unlisted: list[str] = []
         self.faults: dict[str, Failure] = annotations.stray_faults
         """Of single annotations, which fail alone."""
         self.pictures: dict[str, segment.files.LabelledPicture] = {}
         """Those that have been taken."""
-        scores = (each.score for picture in annotations.labelled.pictures for each in picture.objects)
-        if min_score is not None and all(score is None for score in scores):
+        if min_score is not None and not annotations.scores:
             raise ValueError(f"--min-score has no effect, since no box in {annotations.path} has a score")
+        annotations.set_min_score(min_score)
 
     @property
     def are_several(self) -> bool:
@@ -54,7 +53,7 @@ class Boxes:
     def take(self, name: str) -> segment.files.LabelledPicture | None:
         """The picture with the objects that are to be cut, or None if the set does not know it."""
         found = self.annotations.find(name)
-        if found is None and not self.annotations.is_yolo:
+        if found is None and not self.annotations.implies_empty(name):
             return None
         if found is None:
             self._unlisted.append(name)
@@ -64,8 +63,6 @@ class Boxes:
         for each in found.objects:
             if each.is_crowd:
                 self._leave_out("crowds, since each is no one object", name, each)
-            elif self._min_score is not None and each.score is not None and each.score < self._min_score:
-                self._leave_out(f"boxes that score under {self._min_score:g}", name, each)
             else:
                 objects.append(each)
         self.pictures[name] = replace(found, name=name, objects=objects)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import time
 from dataclasses import dataclass, replace
@@ -53,6 +54,15 @@ class DetectionsJob:
     def outputs(self) -> list[Path]:
         """The files that are written."""
         return [self.labels, *self._cutouts, *filter(None, [self.overlay])]
+
+    @property
+    def stale_cutouts(self) -> list[Path]:
+        """Those that are left from a run in which the picture had more boxes."""
+        name = self.cutout
+        if name is None:
+            return []
+        later = (name.with_stem(f"{name.stem}-{k}") for k in itertools.count(len(self.boxes) + 1))
+        return list(itertools.takewhile(Path.exists, later))
 
     @property
     def _cutouts(self) -> list[Path]:

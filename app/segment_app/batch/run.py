@@ -15,6 +15,7 @@ import segment
 from ..folders import make_folder
 from ..jobs import Job
 from ..labelling.collection import Collection
+from ..labelling.summary import counted
 from ..labelling.writing import Kind, write_export
 from ..reporting import Failure, print_fields, tell
 from .boxes import Boxes
@@ -68,7 +69,7 @@ def _write_sets(
         fields=source.labelled.fields,
         left_out=boxes.left_out,
         failures=dict(boxes.faults),
-        notes=boxes.notes,
+        notes=[*boxes.notes, *_notes_on_stale(finished)],
         inputs=[source.path, *filter(None, [request.classes])],
     )
     if not collection.entries:
@@ -81,6 +82,13 @@ def _write_sets(
         if folder is not None:
             notes += write_export(collection, folder, replace(request.export, kinds={kind}), yolo_folder="")
     return [*collection.summary.fields(), *(("note", note) for note in notes)], collection.failures
+
+
+def _notes_on_stale(jobs: dict[str, Job]) -> list[str]:
+    ours = {path for job in jobs.values() for path in job.outputs}
+    found = (path for job in jobs.values() if isinstance(job, DetectionsJob) for path in job.stale_cutouts)
+    stale = [path.name for path in found if path not in ours]
+    return [f"cut-outs of no box of this run, left as they were: {counted(stale)}"] if stale else []
 
 
 def _gathered_notes(endings: dict[str, Ending]) -> list[str]:

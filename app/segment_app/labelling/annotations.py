@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import segment
@@ -28,19 +29,52 @@ class Annotations:
             self.labelled.notes.append('masks name no class, so each object is an "object" until it gets one')
         else:
             self.labelled = segment.files.read_set(path, classes=classes)
-        self._pairs = pair(self.labelled, folder, names)
+        self._pairs = pair(self.labelled, folder, names, home=path if path.is_dir() else None)
         self._folder, self._names = folder, names
         self.pictures = self._pairs.pictures
+        self._low_scores: LeftOut = {}
+
+    @property
+    def scores(self) -> list[float]:
+        """Of the objects that a detector found."""
+        objects = (each for picture in self.labelled.pictures for each in picture.objects)
+        return [each.score for each in objects if each.score is not None]
+
+    def set_min_score(self, least: float | None) -> None:
+        """Leave out the objects that have a lower score."""
+
+        def is_kept(each: segment.files.LabelledObject) -> bool:
+            return least is None or each.score is None or each.score >= least
+
+        whole = self._pairs.pictures
+        self.pictures = {
+            name: replace(picture, objects=list(filter(is_kept, picture.objects)))
+            for name, picture in whole.items()
+        }
+        low = [
+            f"{name} ({each.category})" for name in whole for each in whole[name].objects if not is_kept(each)
+        ]
+        self._low_scores = {f"boxes that score under {least:g}": low} if low else {}
+
+    def rename_classes(self, names: dict[str, str]) -> None:
+        """Call it before `set_min_score`."""
+        for picture in self.labelled.pictures:
+            picture.objects = [
+                replace(each, category=names.get(each.category, each.category)) for each in picture.objects
+            ]
 
     @property
     def is_yolo(self) -> bool:
-        """Such a set has no file for a picture of nothing."""
         return self.path.is_dir() or self.path.suffix.lower() in (".yaml", ".yml")
+
+    def implies_empty(self, name: str) -> bool:
+        """Whether a photo that the set lacks shows nothing, as in the folders that YOLO's labels are for."""
+        return self.is_yolo and name.startswith(self._pairs.inner)
 
     @property
     def left_out(self) -> LeftOut:
         names = [picture.name for picture in self._pairs.unmatched]
-        return merged({f"entries of {self.path.name} that match no picture": names})
+        return merged(self._low_scores, {f"entries of {self.path.name} that match no picture": names})
 
     @property
     def stray_faults(self) -> dict[str, Failure]:
@@ -74,7 +108,7 @@ class Annotations:
         failures = {name: Failure(reason) for name, reason in self._pairs.ambiguous.items()}
         for name, picture in self.pictures.items():
             failures |= numbered_failures(name, picture.faults)
-        objects = {name: counts[name] for name in self.labelled.classes.names}
+        objects = None if self.masks else {name: counts[name] for name in self.labelled.classes.names}
         notes = list(self.labelled.notes)
         return Summary(len(self.pictures), objects, self.left_out, failures | self.stray_faults, notes)
 

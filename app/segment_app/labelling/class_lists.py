@@ -77,6 +77,13 @@ def rearranged(classes: segment.files.ClassList, names: list[str]) -> segment.fi
     )
 
 
+def renamed(classes: segment.files.ClassList, old: str, new: str) -> segment.files.ClassList:
+    """No number moves, so a class that is merged into another stays listed."""
+    if new in classes.names:
+        return classes
+    return segment.files.ClassList(replace(each, name=new) if each.name == old else each for each in classes)
+
+
 def moves_none(earlier: segment.files.ClassList, later: segment.files.ClassList) -> bool:
     """Whether each class that had a name, and not just a number, has the same number and id in both."""
     places = {each.name: (each.number, each.id) for each in later}

@@ -31,6 +31,8 @@ class Manifest:
         self._written: dict[str, dict[str, str]] = {}
         self.has_changed: set[str] = set()
         """The files that an earlier export wrote otherwise."""
+        self.replaced: list[str] = []
+        """Those that were written over, though no export had left them so."""
 
     @property
     def kinds(self) -> list[str]:
@@ -57,6 +59,8 @@ class Manifest:
     def place(self, name: str) -> Path:
         """Where to write a file. Call `enter` when that is done."""
         self.check(name)
+        if self.is_foreign(name):
+            self.replaced.append(name)
         make_folder((self.folder / name).parent)
         return self.folder / name
 

@@ -28,7 +28,19 @@ def find_masks(path: Path, folder: Path, photos: list[str]) -> dict[str, Path]:
         return {}
     if folder.resolve().is_relative_to(path.resolve()):  # A photo is not its own mask.
         pictures = [name for name in pictures if _ENDING.search(stem(name))]
-    return {_ENDING.sub("", stem(name)): path / name for name in pictures}
+        return _by_photo(path, pictures, [])
+    return _by_photo(path, pictures, photos)
+
+
+def _by_photo(folder: Path, masks: list[str], photos: list[str]) -> dict[str, Path]:
+    """An ending such as "_mask" is dropped, unless a photo's name has it too."""
+    photo_stems = {Path(name).stem for name in photos}
+    found: dict[str, Path] = {}
+    for name in masks:
+        key = stem(name) if Path(name).stem in photo_stems else _ENDING.sub("", stem(name))
+        if found.setdefault(key, folder / name) != folder / name:
+            raise ValueError(f"both {found[key]} and {folder / name} are masks of {key}; move one away")
+    return found
 
 
 def objects_in(path: Path, picture: segment.files.Picture) -> list[segment.files.LabelledObject]:

@@ -17,7 +17,7 @@ from urllib.parse import unquote
 
 import segment
 
-from ..batch.names import Index, folded, stem
+from ..batch.names import Index, folded, is_picture, stem
 from .split import part_named
 
 _Folders = tuple[str, ...]
@@ -34,20 +34,73 @@ class Pairs:
     ambiguous: dict[str, str] = field(default_factory=dict)
     """For a file that cannot be told from another, the reason."""
     unmatched: list[segment.files.LabelledPicture] = field(default_factory=list)
+    inner: str = ""
+    """If the set is for one inner folder, how its files' names begin."""
 
 
-def pair(labelled: segment.files.LabelledSet, folder: Path, names: list[str]) -> Pairs:
-    """`names` are paths within `folder`."""
-    folder, pairs = folder.resolve(), Pairs()
+def pair(
+    labelled: segment.files.LabelledSet, folder: Path, names: list[str], home: Path | None = None
+) -> Pairs:
+    """`names` are paths within `folder`. `home` is the folder of a set that has a file for each picture."""
+    inner = "" if home is None else _mirrored_folder(labelled, home, names)
+    within = [name.removeprefix(inner) for name in names if name.startswith(inner)]
+    pairs = _pair(labelled, (folder / inner).resolve(), within)
+    return Pairs(
+        {inner + name: picture for name, picture in pairs.pictures.items()},
+        {inner + name: reason for name, reason in pairs.ambiguous.items()},
+        pairs.unmatched,
+        inner,
+    )
+
+
+def top_of_set(file: Path, folder: Path, names: list[str]) -> Path:
+    """The folder of the labels or masks of all the photos, given those of one in an inner folder."""
+    own_folders, base = _split(file.resolve().as_posix())
+    photos = (_split(name) for name in names)
+    depths = [
+        len(folders)
+        for name, (folders, photo) in zip(names, photos, strict=True)
+        if base.startswith(stem(photo)) and _ends_in(own_folders, folders)
+        if (folder / name).resolve().parent != file.resolve().parent or not is_picture(base)
+    ]
+    top, depth = file.resolve().parent, max(depths, default=0)
+    while depth:
+        depth -= folded(top.name) not in _LAYOUT
+        top = top.parent
+    return top
+
+
+def _mirrored_folder(labelled: segment.files.LabelledSet, home: Path, names: list[str]) -> str:
+    """The inner folder that the set is for, as labels/val is for images/val/; or "" if it is for them all."""
+    own_folders, _ = _split(f"{home.resolve().as_posix()}/")
+    stems = {folded(stem(name)) for name in names}
+    inner_folders = {name[: end + 1] for name in names for end, letter in enumerate(name) if letter == "/"}
+    mirrored = [each for each in sorted(inner_folders) if _ends_in(own_folders, _split(each)[0])]
+    matches = {
+        inner: sum(folded(inner + picture.name) in stems for picture in labelled.pictures)
+        for inner in ("", *mirrored)
+    }
+    best = max(matches, key=lambda inner: (matches[inner], len(inner)))
+    return best if matches[best] and _split(best)[0] else ""
+
+
+def _ends_in(folders: _Folders, ending: _Folders) -> bool:
+    return not ending or folders[-len(ending) :] == ending
+
+
+def _pair(labelled: segment.files.LabelledSet, folder: Path, names: list[str]) -> Pairs:
+    pairs = Pairs()
+    claims: dict[str, list[str]] = defaultdict(list)
     listed = {picture.name: picture for picture in labelled.pictures}
     exact = Index((name, name) for name in listed)
     for name in names:
         try:
             if found := exact.find([name, f"{folder.name}/{name}", str(folder / name), stem(name)]):
-                pairs.pictures[name] = listed[found]
+                claims[found].append(name)
         except ValueError as error:
             pairs.ambiguous[name] = str(error)
-    taken = {picture.name for picture in pairs.pictures.values()}
+    _settle(pairs, listed, claims)
+    taken = set(claims)
     if len(taken) < len(listed):
         files = {name: _split(f"{folder.as_posix()}/{name}") for name in names}
         _pair_foreign(pairs, listed, files, taken)
@@ -81,7 +134,16 @@ def _pair_foreign(
             pairs.ambiguous[name] = f"both {fitting[0]} and {fitting[1]} match it; remove or rename one"
         elif fitting:
             claims[fitting[0]].append(name)
-    for entry, claimants in claims.items():
+    _settle(pairs, listed, claims)
+
+
+def _settle(
+    pairs: Pairs, listed: dict[str, segment.files.LabelledPicture], claims: dict[str, list[str]]
+) -> None:
+    """An entry goes to one file: its only claimant, or the only one that it spells exactly."""
+    for entry, everyone in claims.items():
+        claimants = [name for name in everyone if name == entry]
+        claimants = claimants or [name for name in everyone if stem(name) == entry] or everyone
         if len(claimants) == 1:
             pairs.pictures[claimants[0]] = listed[entry]
         else:

@@ -16,7 +16,7 @@ from .annotations import Annotations, check_shape
 from .class_lists import ANNOTATIONS_COPY, LIST_COPY, OWN_LIST, list_in, read_list
 from .listing import WORK_NAME, find_photos, find_projects
 from .masks import find_masks
-from .projects import SUFFIX, add_objects, class_of, classes_in, photo_digest
+from .projects import SUFFIX, add_objects, class_of, classes_in, photo_digest, rename_class
 from .record import RECORD_NAME, FolderRecord, found_path, recorded_path
 from .summary import Summary
 
@@ -58,7 +58,8 @@ class PhotoFolder:
         self.done = {name for name, is_done in flags.items() if is_done}
         """Those that the user has called done, with or without a project."""
         self._annotations: Annotations | None = None
-        self._in_use: set[str] = set()
+        self._in_projects: dict[str, set[str]] = {}
+        self._in_annotations: set[str] = set()
         self.given_classes = self._read_classes()
         """The user's list, which is empty if there is none."""
 
@@ -102,7 +103,7 @@ class PhotoFolder:
         session.save(self.project(name), with_picture=False)
         with self._lock:
             self.started = self.started | {name}
-            self._in_use = self._in_use | _named(map(class_of, session.objects))
+            self._in_projects = self._in_projects | {name: _named(map(class_of, session.objects))}
 
     def set_aside(self, name: str) -> Path:
         """Keep a project that no longer suits its photo, under a name that is not read."""
@@ -177,29 +178,59 @@ class PhotoFolder:
     @property
     def classes(self) -> segment.files.ClassList:
         """The user's list, and after it, alphabetically, the other classes that are known to be in use."""
-        return self.given_classes.including(self._in_use)
+        return self.classes_beside(None)
+
+    def classes_beside(self, photo: str | None) -> segment.files.ClassList:
+        """Without those that only this photo's project has, since its open session may know better."""
+        used = (found for name, found in self._in_projects.items() if name != photo and name in self.started)
+        return self.given_classes.including(self._in_annotations.union(*used))
 
     @property
     def class_file(self) -> Path | None:
         return found_path(self._record.class_file, self.work) or list_in(self.work, self.photos)
 
-    def add_class(self, text: str) -> str:
-        """The spelling of a class that the user typed. A new one is offered from now on."""
-        name = self.classes.find(text) or " ".join(text.split())
-        if not name:
-            raise ValueError("the class has no name; type one")
-        with self._lock:
-            self._in_use = self._in_use | {name}
-        return name
+    @property
+    def shared_class_file(self) -> Path | None:
+        """The list's file, unless it is the folder's own. Changing the list here stops following it."""
+        path = self.class_file
+        is_own = path is None or path == self.annotations_file or path.parent.resolve() == self.work.resolve()
+        return None if is_own else path
+
+    def rename_class(
+        self, old: str, new: str, progress: Callable[[int], object] = lambda _: None
+    ) -> list[str]:
+        """In every project, the annotations and the list. Return the photos that could not be opened."""
+        classes = class_lists.renamed(self.given_classes, old, new)
+        failed = []
+        for count, name in enumerate(sorted(self.started)):
+            progress(count)
+            if old in classes_in(self.project(name)):
+                try:
+                    session, _ = self.open(name)
+                except ValueError:
+                    failed.append(name)
+                    continue
+                rename_class(session, old, new)
+                self.keep(name, session)
+        if self.annotations_file is not None:
+            with self._changing() as record:
+                earlier = {first: new if now == old else now for first, now in record.renamed.items()}
+                record.renamed = {old: new} | earlier
+            self._annotations = None
+        if classes != self.given_classes:
+            self._own(classes)
+        self.learn_classes()
+        return failed
 
     def learn_classes(self) -> None:
         """Find the classes in use. It looks into every project, which is too slow for the opening."""
-        found = _named(each for name in self.started for each in classes_in(self.project(name)))
+        found = {name: _named(classes_in(self.project(name))) for name in self.started}
         with suppress(ValueError):  # Opening a photo reports it.
             if (annotations := self.annotations()) is not None:
-                found |= set(annotations.labelled.classes.names)
-        with self._lock:
-            self._in_use = self._in_use | found
+                pictures = annotations.pictures.values()
+                self._in_annotations = {each.category for picture in pictures for each in picture.objects}
+        with self._lock:  # What was saved meanwhile is newer.
+            self._in_projects = found | self._in_projects
 
     def use_classes(self, path: Path) -> None:
         """Follow a list in a file, or that of another folder. It is read each time, and never changed."""
@@ -211,12 +242,7 @@ class PhotoFolder:
     def set_classes(self, names: Iterable[str]) -> None:
         """Make these, in this order, the folder's own list."""
         names = [" ".join(name.split()) for name in names if name.strip()]
-        classes = class_lists.rearranged(self.given_classes, names)
-        if class_lists.is_plain(classes):
-            class_lists.write_list(self.work / OWN_LIST, classes)
-            self._adopt(classes, class_file="")
-        else:
-            self._follow(self.work / LIST_COPY, classes)
+        self._own(class_lists.rearranged(self.given_classes, names))
 
     # Annotations that were made elsewhere.
 
@@ -224,21 +250,31 @@ class PhotoFolder:
     def annotations_file(self) -> Path | None:
         return found_path(self._record.annotations, self.work)
 
-    def use_annotations(self, path: Path) -> Summary:
-        """From now on, a photo with no project opens with its objects from this set, which is never changed.
-
-        Unless the folder has a list of classes already, it takes the set's, so that the numbers stay.
-        """
+    def read_annotations(self, path: Path) -> Annotations:
+        """For `use_annotations`. It changes nothing."""
         companion = class_lists.companion_of(path, self.class_file)
         classes = companion or self.given_classes or None
         annotations = Annotations(path, self.photos, self._without_masks(path), classes)
         annotations.check_matched()
+        return annotations
+
+    def use_annotations(self, source: Path | Annotations, min_score: float = 0.0) -> Summary:
+        """From now on, a photo with no project opens with its objects from this set, which is never changed.
+
+        Unless the folder has a list of classes already, it takes the set's, so that the numbers stay.
+        """
+        annotations = self.read_annotations(source) if isinstance(source, Path) else source
+        annotations.set_min_score(min_score or None)
+        path = annotations.path
+        companion = class_lists.companion_of(path, self.class_file)
         (self.work / ANNOTATIONS_COPY).unlink(missing_ok=True)
         if not self.given_classes and annotations.labelled.classes:
             self._follow(path, annotations.labelled.classes)
         with self._changing() as record:
             record.annotations = recorded_path(path, self.work)
             record.companion = "" if companion is None else recorded_path(companion, self.work)
+            record.min_score = float(min_score)
+            record.renamed = {}
         self._keep_annotations_classes()
         self._annotations = annotations
         return annotations.summary()
@@ -249,7 +285,10 @@ class PhotoFolder:
             if self._annotations is None and (path := self.annotations_file) is not None:
                 companion = found_path(self._record.companion, self.work)
                 classes = companion or self._annotations_classes() or None
-                self._annotations = Annotations(path, self.photos, self.names, classes)
+                annotations = Annotations(path, self.photos, self.names, classes)
+                annotations.rename_classes(self._record.renamed)
+                annotations.set_min_score(self._record.min_score or None)
+                self._annotations = annotations
             return self._annotations
 
     # The training set's split.
@@ -271,6 +310,13 @@ class PhotoFolder:
         prefix = f"{annotations.resolve().relative_to(self.photos.resolve()).as_posix()}/"
         others = [name for name in self.names if not name.startswith(prefix)]
         return others if others and find_masks(annotations, self.photos, others) else self.names
+
+    def _own(self, classes: segment.files.ClassList) -> None:
+        if class_lists.is_plain(classes):
+            class_lists.write_list(self.work / OWN_LIST, classes)
+            self._adopt(classes, class_file="")
+        else:
+            self._follow(self.work / LIST_COPY, classes)
 
     def _follow(self, path: Path, classes: segment.files.ClassList) -> None:
         class_lists.write_copy(self.work / LIST_COPY, classes)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import re
 import zipfile
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -82,6 +84,25 @@ def object_name(category: str, number: int) -> str:
     printable = "".join(letter for letter in " ".join(category.split()) if letter.isprintable())
     sign = "#" if printable[-1:].isdigit() else ""  # As in "speed limit 30 #2".
     return f"{printable[:_LONGEST_NAME]} {sign}{number}"
+
+
+def free_name(others: Iterable[segment.SessionObject], category: str) -> str:
+    """The class and the first number that is free, as in "sheep 2"."""
+    taken = {each.name for each in others}
+    names = (object_name(category, number) for number in itertools.count(1))
+    return next(name for name in names if name not in taken)
+
+
+def classify(session: segment.Session, place: int, category: str) -> None:
+    if session.objects[place].category != category:
+        others = (each for other, each in enumerate(session.objects) if other != place)
+        session.change_object(place, name=free_name(others, category), category=category)
+
+
+def rename_class(session: segment.Session, old: str, new: str) -> None:
+    for place, each in enumerate(session.objects):
+        if class_of(each) == old:
+            classify(session, place, new)
 
 
 def classes_in(project: Path) -> set[str]:

@@ -25,6 +25,10 @@ class FolderRecord:
     annotations: str = ""
     companion: str = ""
     """The COCO file whose ids the annotations use, should they be a list of results."""
+    min_score: float = 0.0
+    """The annotations' objects with a lower score are left out."""
+    renamed: dict[str, str] = field(default_factory=dict)
+    """The annotations' classes that the user has given other names."""
     split: dict[str, str] = field(default_factory=dict)
     """Photos that were put in a part of the training set against their lot, and stay there."""
 

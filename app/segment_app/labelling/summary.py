@@ -11,21 +11,16 @@ LeftOut = dict[str, list[str]]
 @dataclass
 class Summary:
     pictures: int
-    objects: dict[str, int]
-    """How many each class has, in the order of the classes' numbers."""
+    objects: dict[str, int] | None
+    """How many each class has, in the order of the classes' numbers; None if they are not yet read."""
     left_out: LeftOut = field(default_factory=dict)
     failures: dict[str, Failure] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def fields(self) -> list[tuple[str, str]]:
         """All but the failures, each under a heading."""
-        by_class = ", ".join(f"{name} {count:,}" for name, count in self.objects.items() if count)
-        total = sum(self.objects.values())
-        return [
-            ("pictures", f"{self.pictures:,}"),
-            ("objects", f"{total:,} ({by_class})" if total else "0"),
-            *self.remarks(),
-        ]
+        objects = [] if self.objects is None else [("objects", _by_class(self.objects))]
+        return [("pictures", f"{self.pictures:,}"), *objects, *self.remarks()]
 
     def remarks(self) -> list[tuple[str, str]]:
         return [
@@ -36,6 +31,13 @@ class Summary:
     def lines(self) -> list[str]:
         failed = [("failed", f"{name}: {failure.message}") for name, failure in self.failures.items()]
         return [f"{heading.capitalize()}: {text}" for heading, text in [*self.fields(), *failed]]
+
+
+def _by_class(counts: dict[str, int]) -> str:
+    used = {name: count for name, count in counts.items() if count}
+    gap = ": " if any(name[-1].isdigit() for name in used) else " "  # As in "speed limit 30: 2".
+    listed = ", ".join(f"{name}{gap}{count:,}" for name, count in used.items())
+    return f"{sum(used.values()):,} ({listed})" if used else "0"
 
 
 def merged(*lists: LeftOut) -> LeftOut:

@@ -24,6 +24,7 @@ _FORMATS = {".jpg": "JPEG", ".jpeg": "JPEG", ".png": "PNG"}
 """Those that every trainer reads."""
 _LOSSY = (".jpg", ".jpeg", ".jpe", ".jfif", ".heic", ".heif", ".hif", ".avif")
 _JPEG_QUALITY = 95
+_JPEG_END = b"\xff\xd9"
 _SMALLEST_SIDE = 10
 """In pixels. Ultralytics passes over a smaller picture as corrupt."""
 
@@ -55,6 +56,11 @@ class TrainingSet:
         self._files += [name for place in self._places.values() for name in (place.image, place.label)]
         for name in self._files:
             manifest.check(name)
+        images = (manifest.folder / "images").resolve()
+        if any(each.photo and images in each.photo.resolve().parents for each in collection.entries):
+            raise ValueError(
+                f"the set's pictures would be written among the photos in {images}; choose another folder"
+            )
         if foreign := [name for name in self._files if manifest.is_foreign(name)]:
             raise ValueError(
                 f"{manifest.folder} holds files that no export wrote, or that were changed since: "
@@ -112,6 +118,8 @@ class TrainingSet:
         pictures = [entry.picture for entries in written.values() for entry in entries]
         if tiny := [each.name for each in pictures if each.shape and min(each.shape) < _SMALLEST_SIDE]:
             yield f"pictures under {_SMALLEST_SIDE} pixels a side, which trainers pass over: {some(tiny)}"
+        if zero := [name for name in counts if self._collection.classes[name].id == 0]:
+            yield f"{zero[0]} keeps the COCO id 0, which torchvision's detectors take for the background"
         others = manifest.others_in("images", tuple(PICTURE_SUFFIXES)) + manifest.others_in(
             "labels", (".txt",)
         )
@@ -165,7 +173,9 @@ def _image_bytes(entry: Entry, image_format: str) -> bytes:
     from PIL import Image
 
     if entry.photo is not None and _is_plain(entry.photo, image_format):
-        return entry.photo.read_bytes()
+        copy = entry.photo.read_bytes()
+        # Phones put more after a JPEG's end. Ultralytics takes such a file for corrupt, and writes over it.
+        return copy + _JPEG_END if image_format == "JPEG" and not copy.endswith(_JPEG_END) else copy
     picture = entry.read()
     everything = np.ones(picture.pixels.shape[:2], bool)
     samples = segment.files.cutout(picture, everything, softness=0, background="white")
@@ -179,8 +189,9 @@ def _is_plain(photo: Path, image_format: str) -> bool:
     from PIL import ExifTags, Image
 
     with suppress(Exception), Image.open(photo, formats=[image_format]) as image:
+        is_deep = ";16" in str(image.tile)  # Pillow's mode for colour in 16 bits is RGB too.
         is_upright = image.getexif().get(ExifTags.Base.Orientation, 1) == 1
         is_one_picture = image_format == "JPEG" or getattr(image, "n_frames", 1) == 1
         is_opaque = "transparency" not in image.info
-        return image.mode in ("RGB", "L") and is_upright and is_one_picture and is_opaque
+        return image.mode in ("RGB", "L") and is_upright and is_one_picture and is_opaque and not is_deep
     return False

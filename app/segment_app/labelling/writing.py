@@ -18,7 +18,7 @@ from .class_lists import OWN_LIST, write_list
 from .collection import Collection, Entry
 from .manifest import MANIFEST_NAME, Manifest
 from .projects import cutout_style
-from .summary import some
+from .summary import counted, some
 from .training import TrainingSet
 
 DEFAULT_VALIDATION = 0.2
@@ -135,6 +135,10 @@ def _notes_on_others(manifest: Manifest, kinds: Set[Kind], yolo_folder: str) -> 
         for name in manifest.others_in(folder, (suffix,))
     ]
     notes = [f"not part of this export, so left as they were: {some(others)}"] if others else []
+    if manifest.replaced:
+        notes.append(
+            f"replaced, though no export is known to have written them: {counted(manifest.replaced)}"
+        )
     if older := [kind for kind in manifest.kinds if kind not in kinds]:
         notes.append(f"still as an earlier export wrote them: {', '.join(older)}")
     return notes

@@ -7,7 +7,7 @@ time, so they go to the banner and are never dialogs.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
@@ -16,11 +16,14 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QColorDialog,
+    QComboBox,
     QDialog,
     QDialogButtonBox,
+    QDoubleSpinBox,
     QFileDialog,
     QInputDialog,
     QLabel,
+    QLineEdit,
     QMessageBox,
     QPlainTextEdit,
     QProgressBar,
@@ -120,6 +123,29 @@ def edit_lines(parent: QWidget, title: str, label: str, lines: list[str]) -> lis
     if not run_dialog(dialog):
         raise CancelledError
     return [line.strip() for line in field.toPlainText().splitlines() if line.strip()]
+
+
+def choose_and_name(
+    parent: QWidget, title: str, label: str, names: Sequence[str], current: str | None
+) -> tuple[str, str]:
+    """One of `names`, and a new name for it. Raises CancelledError if the user gives none."""
+    choices = QComboBox()
+    choices.addItems(names)
+    choices.setCurrentText(current or "")
+    field = QLineEdit(placeholderText="New name", maxLength=100)
+    dialog = _column_dialog(parent, title, [QLabel(label), choices, field], _Button.Ok | _Button.Cancel)
+    field.setFocus()
+    if not (run_dialog(dialog) and choices.currentText() and field.text().strip()):
+        raise CancelledError
+    return choices.currentText(), field.text()
+
+
+def choose_share(parent: QWidget, title: str, label: str, start: float) -> float:
+    """A number from 0 to 1."""
+    field = QDoubleSpinBox(maximum=1, singleStep=0.05, value=start)
+    if not run_dialog(_column_dialog(parent, title, [QLabel(label), field], _Button.Ok | _Button.Cancel)):
+        raise CancelledError
+    return field.value()
 
 
 def choose_number(parent: QWidget, title: str, label: str) -> int:

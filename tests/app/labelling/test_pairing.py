@@ -3,12 +3,12 @@ from pathlib import Path
 import pytest
 
 from segment import files
-from segment_app.labelling.pairing import pair
+from segment_app.labelling.pairing import pair, top_of_set
 
 
-def paired(entries, folder, names):
+def paired(entries, folder, names, home=None):
     labelled = files.LabelledSet(files.ClassList(), [files.LabelledPicture(name) for name in entries])
-    return pair(labelled, Path(folder), names)
+    return pair(labelled, Path(folder), names, home and Path(home))
 
 
 @pytest.mark.parametrize(
@@ -45,6 +45,7 @@ def test_a_foreign_path_finds_the_one_picture_of_its_name(entry):
             {"train/images/a.jpg": "train/labels/a"},
         ),
         (["a.jpg"], "/p", ["a.jpg", "old/a.jpg"], {"a.jpg": "a.jpg"}),
+        (["a.jpg"], "/p", ["a.jpg", "A.jpg"], {"a.jpg": "a.jpg"}),
         (["139"], "/p", ["000139.jpg", "1390.jpg"], {"000139.jpg": "139"}),
     ],
 )
@@ -54,8 +55,25 @@ def test_a_namesake_in_another_folder_is_never_taken(entries, folder, names, exp
 
 @pytest.mark.parametrize(
     ("entries", "names"),
-    [(["x/a.jpg", "y/a.jpg"], ["a.jpg"]), (["a.jpg"], ["x/a.jpg", "y/a.jpg"])],
+    [(["x/a.jpg", "y/a.jpg"], ["a.jpg"]), (["a.jpg"], ["x/a.jpg", "y/a.jpg"]), (["a"], ["a.jpg", "a.png"])],
 )
 def test_a_name_that_may_mean_two_pictures_means_neither(entries, names):
     pairs = paired(entries, "/p", names)
     assert (pairs.pictures, list(pairs.ambiguous)) == ({}, names)
+
+
+LAYOUTS = [
+    ("/labels", "day/a.txt", "day/a.jpg"),
+    ("/set/labels", "train/a.txt", "images/train/a.jpg"),
+    ("/set", "train/labels/a.txt", "train/images/a.jpg"),
+    ("/p/masks", "day/one/a_mask.png", "day/one/a.jpg"),
+    ("/elsewhere/other", "a.txt", "a.jpg"),
+]
+
+
+@pytest.mark.parametrize(("top", "label", "photo"), LAYOUTS)
+def test_labels_in_an_inner_folder_are_for_the_photos_that_it_mirrors(top, label, photo):
+    file = Path(top, label)
+    names = sorted({photo, "a.jpg", "val/a.jpg", "masks/day/one/a_mask.png"})
+    assert top_of_set(file, Path("/p"), names) == Path(top).resolve()
+    assert list(paired(["a"], "/p", names, home=file.parent).pictures) == [photo]

@@ -58,8 +58,7 @@ def test_classes_are_alphabetical_until_a_list_is_given_and_spellings_are_offere
     work.label("photos/a.png", "sheep 2", "dog")
     folder = PhotoFolder(PHOTOS)
     folder.learn_classes()
-    assert (folder.add_class("Sheep"), folder.add_class(" ant  hill")) == ("sheep", "ant hill")
-    assert folder.classes.names == ("ant hill", "dog", "sheep")
+    assert (folder.classes.names, folder.classes.find("Sheep")) == (("dog", "sheep"), "sheep")
     folder.set_classes(["sheep", "goat"])
     assert collect_folder(PhotoFolder(PHOTOS)).classes.names == ("sheep", "goat", "dog")
     with pytest.raises(ValueError, match="listed twice"):
@@ -275,3 +274,37 @@ def test_a_class_that_could_be_no_objects_name_outlasts_a_project(work, category
     add_objects(session, [files.LabelledObject(category).with_mask(work.left)])
     session.save("a.segment")
     assert class_of(segment.Session.load("a.segment").objects[0]) == category
+
+
+def classes_by_photo():
+    return {each.picture.name: each.classes for each in collect_folder(PhotoFolder(PHOTOS)).entries}
+
+
+def test_a_renamed_class_keeps_its_number_in_projects_and_unedited_annotations(work):
+    work.label("photos/a.png", "shep 1", "dog")
+    work.photo("photos/b.png")
+    Path("labels").mkdir()
+    Path("labels/classes.txt").write_text("shep\ndog\n")
+    Path("labels/b.txt").write_text("0 .1 .1 .4 .1 .4 .8\n1 .5 .1 .9 .1 .9 .8\n")
+    folder = PhotoFolder(PHOTOS)
+    folder.use_annotations(Path("labels"))
+    for old, new in (("shep", "ewe"), ("ewe", "sheep")):
+        assert folder.rename_class(old, new) == []
+    assert classes_by_photo() == {"a.png": ["sheep", "dog"], "b.png": ["sheep", "dog"]}
+    folder.rename_class("sheep", "dog")
+    assert classes_by_photo() == {"a.png": ["dog", "dog"], "b.png": ["dog", "dog"]}
+    assert PhotoFolder(PHOTOS).classes.names == ("sheep", "dog")
+
+
+def test_a_mask_goes_to_the_photo_that_has_its_whole_name(work):
+    Path("masks").mkdir()
+    for name, mask in (("face", work.left), ("face_mask", work.right)):
+        work.photo(f"photos/{name}.jpg")
+        Image.fromarray(mask).save(f"masks/{name}.png")
+    folder = PhotoFolder(PHOTOS)
+    folder.use_annotations(Path("masks"))
+    np.testing.assert_array_equal(folder.open("face.jpg")[0].mask, work.left)
+    np.testing.assert_array_equal(folder.open("face_mask.jpg")[0].mask, work.right)
+    shutil.copy("masks/face.png", "masks/face-seg.png")
+    with pytest.raises(ValueError, match="are masks of face;"):
+        folder.use_annotations(Path("masks"))

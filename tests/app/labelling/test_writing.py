@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 import yaml
@@ -132,3 +133,48 @@ def test_saved_projects_go_by_their_photos_names(work, run):
         work.session(work.photo(name), "cat").save(f"saved/{number}.segment")
     run("export saved -o set --only yolo")
     assert listed("set/yolo") == ["classes.txt", "frame.001.txt", "x/a.txt", "y/a.txt"]
+
+
+def test_pictures_that_a_trainer_would_rewrite_or_read_in_16_bits_are_not_just_copied(work, run):
+    phone = work.photo("photos/phone.jpg")
+    phone.write_bytes(phone.read_bytes() + b"a motion photo's film")
+    cv2.imwrite("photos/deep.png", np.full((30, 50, 3), 257 * 200, np.uint16))
+    for name in ("phone.jpg", "deep.png"):
+        PhotoFolder(Path("photos")).set_done(name, True)
+    run("export photos -o set --training --validation 0")
+    assert Path("set/images/train/phone.jpg").read_bytes() == phone.read_bytes() + b"\xff\xd9"
+    assert cv2.imread("set/images/train/deep.png", cv2.IMREAD_UNCHANGED)[0, 0].tolist() == [200] * 3
+
+
+def test_a_training_set_is_not_written_among_its_own_photos(work, run):
+    work.label("images/a.png", "cat")
+    assert "among the photos" in run("export images -o . --training", status=2).err
+    assert PhotoFolder(Path("images")).names == ["a.png"]
+
+
+def test_the_summary_names_a_file_of_the_users_that_was_replaced(work, run):
+    work.label("photos/a.png", "cat")
+    run("export photos -o out --only yolo")
+    assert "replaced" not in run("export photos -o out --only yolo").out
+    Path("out/yolo/a.txt").write_text("mine")
+    assert "written them: yolo/a.txt" in run("export photos -o out --only yolo").out
+
+
+def test_the_summary_keeps_counts_apart_from_names_and_warns_of_the_id_0(work, run):
+    work.label("photos/a.png", "30")
+    Path("list.json").write_text(json.dumps({"categories": [{"id": 0, "name": "30"}]}))
+    said = run("export photos -o set --training --classes list.json").out
+    assert "1 (30: 1)" in said
+    assert "30 keeps the COCO id 0" in said
+
+
+def test_a_batch_names_stale_cutouts_and_takes_no_other_folder_for_background(work, run):
+    for name in ("photos/train/a.png", "photos/val/a.png", "cutouts/train/a-2.png"):
+        work.photo(name)
+    Path("labels/train").mkdir(parents=True)
+    Path("labels/train/a.txt").write_text("0 .24 .5 .4 .7")
+    line = "batch photos -r --boxes labels/train -o out --cutouts cutouts --yolo yolo --model plain"
+    said = run(line, status=2)
+    assert "val/a.png: nothing says where" in said.err
+    assert "left as they were: a-2.png" in said.out
+    assert listed("yolo") == ["classes.txt", "train/a.txt"]

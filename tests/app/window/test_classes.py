@@ -1,5 +1,7 @@
 """The classes of objects, and the user's list of them."""
 
+from PySide6.QtWidgets import QLabel
+
 from .conftest import slowly
 
 
@@ -77,3 +79,38 @@ def test_with_no_list_a_new_class_moves_no_key_and_the_numbers_are_alphabetical(
 def test_a_list_that_names_a_class_twice_is_refused(labeller):
     add_classes(labeller, "cat\ncat")
     assert "listed twice" in labeller.message
+
+
+def test_a_mistyped_class_that_was_corrected_is_not_completed_or_numbered(labeller):
+    for text in ("persn", "person"):
+        labeller.type_class(text)
+        labeller.until(lambda: not labeller.window.isWindowModified())
+    labeller.keys("Ctrl+Up")
+    labeller.type_class("per")
+    assert categories(labeller) == ["person"] * 2
+    assert labeller.window.classes.offered == labeller.window.classes.numbered == ["person"]
+
+
+def test_a_class_is_renamed_in_every_photo(labeller):
+    labeller.type_class("Sheep")
+    labeller.keys("N")
+    labeller.drag((25, 36))
+    rename = labeller.window.commands.rename_class.trigger
+    labeller.answering(rename, lambda dialog: dialog.focusWidget().setText("sheep"), *slowly("OK"))
+    assert (categories(labeller), labeller.window.classes.offered) == (["sheep"], ["sheep"])
+    labeller.keys("Shift+N")
+    assert categories(labeller) == [None, "sheep"]
+
+
+def test_a_shared_list_stays_shared_until_it_is_changed_and_the_dialog_says_so(labeller, tmp_path):
+    shared = tmp_path / "shared.txt"
+    shared.write_text("dog\ncat\n")
+    commands, folder = labeller.window.commands, labeller.window.documents.album.folder
+    labeller.answering(commands.load_classes.trigger, shared)
+    labels = []
+    labeller.answering(
+        commands.edit_classes.trigger, lambda dialog: labels.append(dialog.findChild(QLabel).text()), "OK"
+    )
+    assert ("follows shared.txt" in labels[0], folder.class_file) == (True, shared)
+    add_classes(labeller, "ant")
+    assert (folder.shared_class_file, shared.read_text()) == (None, "dog\ncat\n")

@@ -5,6 +5,8 @@ import json
 import numpy as np
 import pytest
 
+from segment_app.labelling.collect import collect_folder
+from segment_app.labelling.photo_folder import PhotoFolder
 from segment_app.labelling.writing import Kind
 
 from .conftest import LEFT_DISC, RIGHT_DISC, slowly
@@ -85,3 +87,16 @@ def test_the_summary_counts_what_is_written_and_names_what_is_left_out(labeller,
     assert (tmp_path / "out/data.yaml").exists()
     memory = labeller.window.documents.memory
     assert (memory.folder("open"), memory.export_of(photos)) == (photos, tmp_path / "out")
+
+
+@pytest.mark.parametrize("is_folder", [True, False])
+def test_a_detectors_weak_results_are_left_out(new_user, photos, coco, is_folder):
+    found = {"image_id": "a", "category_id": 1, "segmentation": [SQUARE]}
+    coco.write_text(json.dumps([found | {"score": score} for score in (0.01, 0.9)]))
+    user = new_user()
+    user.window.start(photos if is_folder else photos / "a.png")
+    user.answering(user.window.commands.open_annotations.trigger, coco, *slowly("OK"))
+    assert [each.fields["score"] for each in user.session.objects] == [0.9]
+    if is_folder:
+        summary = collect_folder(PhotoFolder(photos)).summary
+        assert (summary.objects, summary.left_out["boxes that score under 0.25"]) == ({"1": 1}, ["a.png (1)"])

@@ -1,12 +1,12 @@
 """The classes that the window offers, and giving one to an object."""
 
 import copy
-import itertools
 from pathlib import Path
 
 import segment
 
-from ...labelling.projects import object_name
+from ...labelling.class_lists import renamed
+from ...labelling.projects import classify, free_name, rename_class
 from ..canvas.objects import category_of
 from .documents import Documents
 
@@ -36,7 +36,19 @@ class Classes:
     @property
     def numbered(self) -> list[str]:
         """In the order of their numbers in an export."""
-        return self.given.including(self.offered).yolo_names
+        return self.known.yolo_names
+
+    @property
+    def known(self) -> segment.files.ClassList:
+        """The user's list, and the other classes that an object has."""
+        album = self._documents.album
+        document = self._documents.current
+        in_picture = map(category_of, document.session.objects if document else ())
+        elsewhere = (
+            album.folder.classes_beside(document.entry if document else None) if album else self._given
+        )
+        used = [*elsewhere.names, *(name for name in in_picture if name is not None)]
+        return self.given.including(used)
 
     def renumber_keys(self) -> None:
         """Put the keys in the order of the classes' numbers."""
@@ -64,9 +76,22 @@ class Classes:
 
     def assign(self, session: segment.Session, text: str) -> None:
         """Give the selected object a class. One that is known keeps its spelling: "Sheep" gives "sheep"."""
-        category = segment.files.ClassList(self.offered).find(text) or " ".join(text.split())
-        _classify(session, category)
+        category = self.known.find(text) or " ".join(text.split())
+        classify(session, session.selected, category)
         self._last = category
+
+    def respelled(self, old: str, text: str) -> str:
+        """What renaming a class to `text` calls it: another class, if it names one."""
+        found = self.known.find(text)
+        return " ".join(text.split()) if found is None or found == old else found
+
+    def rename(self, session: segment.Session, old: str, new: str) -> None:
+        """In the open picture, on its key, and in a list that is no folder's."""
+        rename_class(session, old, new)
+        self._given = renamed(self._given, old, new)
+        self._offered = list(dict.fromkeys(new if name == old else name for name in self._offered))
+        if self._last == old:
+            self._last = new
 
     def add_object(self, session: segment.Session) -> None:
         """Start an object of the last class that was chosen, or else of the selected object's."""
@@ -74,10 +99,10 @@ class Classes:
         category = self._last or category_of(session.objects[session.selected])
         if not is_blank(session):
             session.add_object(
-                None if category is None else _name(session.objects, category), category=category
+                None if category is None else free_name(session.objects, category), category=category
             )
         elif category is not None and category_of(session.objects[session.selected]) is None:
-            _classify(session, category)
+            classify(session, session.selected, category)
 
     def start_photo(self, session: segment.Session) -> None:
         """The first object of a photo that has no work takes the last class too."""
@@ -85,20 +110,17 @@ class Classes:
         if is_new and is_blank(session):
             self._catch_up()
             if self._last is not None:
-                _classify(session, self._last)
+                classify(session, session.selected, self._last)
                 session.clear_history()
 
     def _catch_up(self) -> None:
         album = self._documents.album
-        document = self._documents.current
         if self._source != (album, self.given):
             self._source = album, self.given
             self._offered = []
             if self._last is not None:
                 self._last = self.given.find(self._last)
-        in_picture = map(category_of, document.session.objects if document else ())
-        known = album.folder.classes if album else self._given
-        known = known.including(name for name in in_picture if name is not None)
+        known = self.known
         # A class that nothing uses any more, such as one mistyped, stays only if others come after it.
         while self._offered and self._offered[-1] not in known.names:
             self._offered.pop()
@@ -110,16 +132,3 @@ def is_blank(session: segment.Session) -> bool:
     cleared = copy.copy(session)
     cleared.clear()
     return cleared.revision == session.revision
-
-
-def _classify(session: segment.Session, category: str) -> None:
-    if session.objects[session.selected].category != category:
-        others = tuple(each for place, each in enumerate(session.objects) if place != session.selected)
-        session.change_object(session.selected, name=_name(others, category), category=category)
-
-
-def _name(others: tuple[segment.SessionObject, ...], category: str) -> str:
-    """The class and the first number that is free, as in "sheep 2"."""
-    taken = {each.name for each in others}
-    names = (object_name(category, number) for number in itertools.count(1))
-    return next(name for name in names if name not in taken)

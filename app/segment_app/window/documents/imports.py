@@ -1,6 +1,7 @@
 """Strokes, masks, annotations and lists of classes that were made elsewhere."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,17 +10,18 @@ import segment
 from segment.files import Picture
 
 from ...labelling.annotations import Annotations
+from ...labelling.pairing import top_of_set
 from ..canvas.scene import Scene
-from ..dialogs import choose_input, wait_for
-from ..worker import Job
+from ..dialogs import choose_input, choose_share, wait_for
 from . import loading, volume_files
 from .album import Album
 from .classes import Classes
 from .documents import Documents
-from .loading import Document
 from .navigation import Navigator
 from .opening import Opener
 
+_USUAL_MIN_SCORE = 0.25
+"""Ultralytics' own default for its predictions."""
 _MAPS = "Pictures (*.png *.bmp *.tif *.tiff *.webp)"
 _SETS = "COCO, YOLO or masks (*.json *.yaml *.yml *.txt *.png)"
 _CLASS_LISTS = "Lists of classes (*.txt *.names *.yaml *.yml *.json)"
@@ -65,7 +67,8 @@ class Imports:
         with documents.attempt("open the annotations"):
             path = choose_input(self._window, "Open Annotations", documents.folder, _SETS)
             if path.suffix.lower() in (".txt", ".png"):
-                path = path.parent
+                folder = documents.album.folder if documents.album else None
+                path = top_of_set(path, folder.photos, folder.names) if folder else path.parent
             if documents.album:
                 self._annotate_folder(documents.album, path)
             else:
@@ -75,7 +78,10 @@ class Imports:
         if not self._documents.save():
             return
         folder = album.folder
-        summary = wait_for(self._window, f"Reading {path.name}…", lambda _: folder.use_annotations(path))
+        label = f"Reading {path.name}…"
+        annotations = wait_for(self._window, label, lambda _: folder.read_annotations(path), only_reads=True)
+        least = self._choose_min_score(annotations)
+        summary = wait_for(self._window, label, lambda _: folder.use_annotations(annotations, least))
         album.find_classes()
         self._navigator.reopen()
         lines = [f"Opened {path.name}", *summary.lines()]
@@ -88,14 +94,20 @@ class Imports:
         if document is None or (photo := document.source) is None:
             raise ValueError("annotations go by the picture's file name, and it has none; open its file")
         given = self._classes.given
-
-        def read(_: Job) -> tuple[Annotations, Document]:
-            annotations = Annotations(path, photo.parent, [photo.name], given or None)
-            return annotations, loading.from_annotations(annotations, document.session.picture, photo)
-
-        annotations, annotated = wait_for(self._window, f"Reading {path.name}…", read, only_reads=True)
+        wait = partial(wait_for, self._window, f"Reading {path.name}…", only_reads=True)
+        annotations = wait(lambda _: Annotations(path, photo.parent, [photo.name], given or None))
+        annotations.check_matched()
+        annotations.set_min_score(self._choose_min_score(annotations) or None)
+        annotated = wait(lambda _: loading.from_annotations(annotations, document.session.picture, photo))
         if self._opener.replace(annotated) and not given:
             self._classes.use_list(annotations.labelled.classes)  # So that an export keeps their numbers.
+
+    def _choose_min_score(self, annotations: Annotations) -> float:
+        """A detector's results hold many objects that are none."""
+        if not (scores := annotations.scores):
+            return 0.0
+        label = f"The objects have scores from {min(scores):.2f} to {max(scores):.2f}. Leave out those under:"
+        return choose_share(self._window, "Open Annotations", label, _USUAL_MIN_SCORE)
 
     def _read_map(self, title: str, read: Callable[[Path, Picture], np.ndarray]) -> np.ndarray:
         document = self._documents.current

@@ -116,7 +116,6 @@ def from_visit(session: segment.Session, name: str) -> Document:
 
 def from_annotations(annotations: Annotations, picture: Picture, photo: Path) -> Document:
     """One photo, with the objects that a labelled set gives it."""
-    annotations.check_matched()
     labelled = annotations.find(photo.name)
     assert labelled is not None
     check_shape(labelled.shape, picture.pixels.shape[:2])

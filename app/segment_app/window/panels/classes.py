@@ -1,5 +1,7 @@
 """The classes on offer, with their keys, and a field in which to type one."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter, QHBoxLayout, QLineEdit, QListWidgetItem, QVBoxLayout, QWidget
@@ -51,13 +53,14 @@ class ClassPicker(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
 
-    def show_classes(self, names: list[str], current: str | None, keys: int) -> None:
-        """The first `keys` of them have a digit each."""
+    def show_classes(self, names: list[str], current: str | None, keys: int, known: Sequence[str]) -> None:
+        """The first `keys` of them have a digit each. Typing completes only those that are `known`."""
+        # The shortest completion comes first, so that "car" is not taken for "carrot".
+        if (completions := sorted(known, key=len)) != self._completions.stringList():
+            self._completions.setStringList(completions)
         if (names, keys) != (self._names, self._keys):
             self._names = names
             self._keys = keys
-            # The shortest completion comes first, so that "car" is not taken for "carrot".
-            self._completions.setStringList(sorted(names, key=len))
             self.rows.clear()
             for number, name in enumerate(names, 1):
                 digit = str(number) if number <= keys else "\N{FIGURE SPACE}"

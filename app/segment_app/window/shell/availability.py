@@ -30,7 +30,13 @@ def enable_commands(commands: Commands, scene: Scene | None, is_busy: bool) -> N
         ([commands.open_annotations], is_photo and not is_video),
         ([commands.export_seeds, commands.export_objects], is_cutting),
         (
-            [*commands.for_objects, *commands.class_keys, commands.edit_classes, commands.load_classes],
+            [
+                *commands.for_objects,
+                *commands.class_keys,
+                commands.rename_class,
+                commands.edit_classes,
+                commands.load_classes,
+            ],
             is_cutting,
         ),
         ([commands.export_mask], has_mask),

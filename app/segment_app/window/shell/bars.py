@@ -46,7 +46,7 @@ def fill_menus(window: QMainWindow, commands: Commands) -> None:
         "&Objects": [
             [commands.add_object, commands.next_object, commands.previous_object],
             [commands.type_class, commands.colour_object, commands.hide_object, commands.delete_object],
-            [commands.edit_classes, commands.load_classes],
+            [commands.rename_class, commands.edit_classes, commands.load_classes],
         ],
         "&Tools": [list(commands.tools.values()), [commands.swap, commands.larger, commands.smaller]],
         "&View": [

@@ -114,6 +114,7 @@ class Commands:
         self.class_keys = [new(f"Class {digit}", "Give the object this class") for digit in range(1, 10)]
         self.edit_classes = new("&Edit Classes…", "Write the list of classes, which fixes their numbers")
         self.edit_classes.setIconText("List…")
+        self.rename_class = new("&Rename Class…", "Give all the objects of a class another name or class")
         self.load_classes = new("&Load Classes…", "Follow a classes.txt, a data.yaml or a COCO file")
 
         self.tools = {

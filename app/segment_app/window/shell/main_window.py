@@ -130,6 +130,7 @@ class MainWindow(QMainWindow):
             commands.open_mask: imports.mask,
             commands.open_annotations: imports.annotations,
             commands.load_classes: imports.classes,
+            commands.rename_class: self._objects.rename_class,
             commands.edit_classes: self._objects.edit_classes,
             commands.fill_holes: self._objects.fill_holes,
             commands.export_objects: lambda: (

@@ -11,7 +11,7 @@ from segment import Session
 
 from ...labelling.summary import some
 from ..canvas.objects import category_of
-from ..dialogs import Role, ask, choose_colour, edit_lines, wait_for
+from ..dialogs import Role, ask, choose_and_name, choose_colour, edit_lines, wait_for
 from ..documents.classes import Classes, is_blank
 from ..documents.documents import Documents
 from ..worker import CancelledError
@@ -58,7 +58,49 @@ class ObjectEditor(QObject):
 
     def edit_classes(self) -> None:
         with self._documents.attempt("change the classes"):
-            self._classes.use_names(edit_lines(self._editor, "Classes", _LIST_HELP, self._classes.numbered))
+            label = _LIST_HELP + self._warning_if_shared()
+            before = self._classes.numbered
+            names = edit_lines(self._editor, "Classes", label, before)
+            if names != self._classes.given.yolo_names:  # Just looking keeps a shared list shared.
+                self._classes.use_names(names)
+            if kept := [name for name in before if name not in names and name in self._classes.known.names]:
+                self._documents.advised.emit(
+                    f"Objects still have these classes, which are numbered after the list: {some(kept)}. "
+                    "Objects, Rename Class gives them another."
+                )
+
+    def rename_class(self) -> None:
+        """In every photo of a folder. The name of another class merges the two."""
+        documents = self._documents
+        if documents.current is None:
+            return
+        with documents.attempt("rename the class"):
+            label = "Rename it in every photo. The name of another class merges the two."
+            old, text = choose_and_name(
+                self._editor,
+                "Rename Class",
+                (label if documents.album else "Rename it in this picture.") + self._warning_if_shared(),
+                self._classes.known.names,
+                category_of(documents.current.scene.selected),
+            )
+            new = self._classes.respelled(old, text)
+            failed = []
+            if (album := documents.album) and not documents.save():
+                return
+            if album:
+                folder = album.folder
+                album.forget_ahead()
+                failed = wait_for(
+                    self._editor,
+                    "Renaming…",
+                    lambda job: folder.rename_class(old, new, job.counting(len(folder.started))),
+                )
+            self._edit(partial(self._classes.rename, old=old, new=new))
+            documents.changed.emit()
+            if failed:
+                documents.advised.emit(
+                    f"These photos cannot be opened, and still have {old}: {some(failed)}."
+                )
 
     def fill_holes(self, point: QPointF | None = None) -> None:
         """The one at a point of the picture, or else the small ones."""
@@ -103,6 +145,13 @@ class ObjectEditor(QObject):
         if doubts and ask(self._editor, question, "\n".join(doubts), choices) == Role.RejectRole:
             raise CancelledError
 
+    def _warning_if_shared(self) -> str:
+        album = self._documents.album
+        shared = album.folder.shared_class_file if album else None
+        if shared is None:
+            return ""
+        return f"\nThe list follows {shared.name}. A change here is for this folder alone, and ends that."
+
     def _edit(self, change: Callable[[Session], object]) -> None:
         with self._documents.attempt("change the objects"):
             self._editor.edit(lambda scene: change(scene.session))
@@ -137,7 +186,7 @@ class ObjectEditor(QObject):
             self._commands.share_digits(with_classes=has_keys)
             keys = len(self._commands.class_keys) if has_keys else 0
             self._sidebar.classes.show_classes(
-                self._classes.offered, category_of(document.scene.selected), keys
+                self._classes.offered, category_of(document.scene.selected), keys, self._classes.known.names
             )
 
 
