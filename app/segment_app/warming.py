@@ -31,6 +31,7 @@ def for_the_window() -> Iterator[Job]:
 def for_everything() -> Iterator[Job]:
     yield from for_the_window()
     yield from (partial(_partition, side, regions) for side in (48, 800) for regions in (2, 3))
+    yield _volume
     yield _expand_graph
     yield lambda: segment.cut(_photo(48), box=(8, 8, 40, 40), connectivity=4)
     yield _read_arcs
@@ -65,6 +66,17 @@ def _partition(side: int, regions: int) -> None:
     seeds = np.zeros((side, side), int)
     seeds[0, 0], seeds[side // 2, side // 2], seeds[-1, -1] = 1, 2, regions
     segment.partition(_photo(side), seeds)
+
+
+def _volume() -> None:
+    voxels = np.stack([_photo(48)[..., 0]] * 8)
+    seeds = np.zeros(voxels.shape, np.uint8)
+    seeds[4, 24, 24] = 1
+    first = segment.cut(voxels, seeds)
+    seeds[4, 24, 30] = 2
+    segment.cut(voxels, seeds, previous=first)
+    seeds[4, 2, 2] = 3
+    segment.partition(voxels, seeds)
 
 
 def _expand_graph() -> None:

@@ -154,7 +154,7 @@ def cut(
         _evidence=outcome.evidence.total,
         _terms=outcome.evidence.by_name(),
         _window=window,
-        _marks=replace(prompt.marks, seeds=prompt.marks.seeds.copy()),  # The caller may paint on in theirs.
+        _marks=replace(prompt.marks, seeds=_copied(prompt.marks.seeds)),  # The caller may paint on in theirs.
         _colours_were_given=options.colours is not None,
     )
 
@@ -236,6 +236,13 @@ def _is_hemmed_in(marks: Marks) -> bool:
         return False
     around = marks.seeds[outline(marks.object) & ~marks.object]
     return around.size > 0 and bool(np.mean(around == 0) < 0.02)
+
+
+def _copied(seeds: Array) -> Array:
+    """Of a volume, only the marked part is written, and takes memory."""
+    if seeds.ndim == 3 and (marked := Block.around(seeds)) is not None:
+        return marked.pasted(seeds[marked.slices], seeds.shape)
+    return seeds.copy()
 
 
 def _checked(image: Any, seeds: Any, box: Any, prior: Any, subject: Any, spacing: Any) -> tuple[Array, Marks]:

@@ -18,8 +18,9 @@ from ..image.terms.distance import distance_term
 from ..image.terms.evidence import Evidence, Rule, Term, total_of
 from ..image.terms.geodesic import geodesic_term, long_stroke_terms
 from ..image.terms.network import network_logits, network_term, weak_network_term
+from ..image.volume import regions
 from ..image.volume import terms as volume
-from ..image.volume.zoom import SURE, VolumeLogits
+from ..image.volume.logits import VolumeLogits
 from ..runtime.arrays import Array
 from ..runtime.cpus import check_threads
 from ..solver.energies.grid import GridEnergy
@@ -31,7 +32,8 @@ _LEARNED_SMOOTHNESS = 3.0  # Set on held-out training photos.
 _FULL_SMOOTHNESS = 9.0  # Set on the GrabCut photos.
 _FRAME_SMOOTHNESS = 3.0  # Set on the DAVIS videos.
 _PLAIN_SMOOTHNESS = 40.0  # Set by hand.
-_VOLUME_SMOOTHNESS = 0.5  # Set on the MRI volumes.
+_VOLUME_SMOOTHNESS = 1.0  # Set on the MRI volumes.
+_REGION_SMOOTHNESS = 2.0  # Set on the scribbled hearts.
 
 Model = Callable[[PreparedPicture, Grid, Prompt, Rule, Options], Evidence]
 
@@ -49,37 +51,43 @@ def model_evidence(
     return _full(picture, grid, marks, options) if model == "full" else _plain(picture, grid, marks, options)
 
 
-def volume_model(logits: VolumeLogits, least: float = -SURE) -> Model:
+def volume_evidence(
+    logits: VolumeLogits, picture: PreparedPicture, grid: Grid, prompt: Prompt, rule: Rule, options: Options
+) -> Evidence:
     """The learned model of a volume. Its network has run already, since that is what finds the window."""
-
-    def model(picture: PreparedPicture, grid: Grid, prompt: Prompt, rule: Rule, options: Options) -> Evidence:
-        network = volume.network_term(grid, logits, least)
-        colours = volume.colours_from_network(picture, network)
-        terms = [
-            network,
-            volume.distance_term(prompt.marks, network, picture.spacing),
-            colour.colour_term(grid, colours, volume.COLOUR_WEIGHT),
-        ]
-        return Evidence(terms, colours, _VOLUME_SMOOTHNESS)
-
-    return model
+    network = volume.network_term(grid, logits)
+    colours = volume.colours_from_term(picture, network)
+    terms = [
+        network,
+        volume.distance_term(grid, prompt.marks, network),
+        *volume.shape_terms(grid, prompt.marks),
+        colour.colour_term(grid, colours, volume.COLOUR_WEIGHT),
+    ]
+    return Evidence(terms, colours, _VOLUME_SMOOTHNESS)
 
 
-def region_model(logits: VolumeLogits | None, open_sides: Array) -> Model:
-    """For one of a volume's regions. The one that lies around the others has no logits, and comes in from
-    the `open_sides` of their window, which are on the working grid."""
-
-    def model(picture: PreparedPicture, grid: Grid, prompt: Prompt, rule: Rule, options: Options) -> Evidence:
-        marks = prompt.marks
-        if logits is not None:
-            geodesic = volume.geodesic_term(picture, grid, marks.object, marks.background | open_sides)
-            solid = volume_model(logits, volume.LEAST_IN_REGION)
-            return solid(picture, grid, prompt, rule, options).plus(geodesic)
-        geodesic = volume.geodesic_term(picture, grid, marks.object | open_sides, marks.background)
-        colours = volume.colours_from_network(picture, geodesic)
-        return Evidence([geodesic, colour.colour_term(grid, colours, 0)], colours, _VOLUME_SMOOTHNESS)
-
-    return model
+def region_evidence(
+    logits: VolumeLogits | None,
+    open_sides: Array,
+    picture: PreparedPicture,
+    grid: Grid,
+    prompt: Prompt,
+    rule: Rule,
+    options: Options,
+) -> Evidence:
+    """For a region of a volume. The one around the others has no logits, and comes in at the `open_sides`."""
+    marks = prompt.marks
+    if logits is None:
+        geodesic = regions.geodesic_term(grid, marks.object | open_sides, marks.background)
+        colours = volume.colours_from_term(picture, geodesic)
+        return Evidence([geodesic, colour.colour_term(grid, colours, 0)], colours, _REGION_SMOOTHNESS)
+    solid = volume_evidence(replace(logits, least=regions.LEAST), picture, grid, prompt, rule, options)
+    terms = [
+        *solid.terms,
+        regions.geodesic_term(grid, marks.object, marks.background | open_sides),
+        *regions.stroke_terms(grid, marks.object, solid["network"]),
+    ]
+    return Evidence(terms, solid.colours, _REGION_SMOOTHNESS)
 
 
 def frame_model(terms: list[Term]) -> Model:

@@ -21,13 +21,13 @@ from ..image.pictures.picture import Picture
 from ..image.pictures.prepared import PreparedPicture
 from ..image.pictures.space import ColourSpace
 from ..image.terms.evidence import Evidence, Rule, Term
+from ..image.volume.logits import VolumeLogits
 from ..image.volume.scan import Scan
 from ..image.volume.window import open_sides, prepared_window
-from ..image.volume.zoom import VolumeLogits
 from ..runtime.arrays import Array
 from ..runtime.workers import Progress
 from ..solver.expand import Expansion, expand
-from .models import Model, model_evidence, region_model
+from .models import Model, model_evidence, region_evidence
 from .options import Options
 from .volumes import find_object, notes_on_window
 
@@ -111,8 +111,8 @@ def _in_window(
     window = held.grown(_MARGIN * np.array(held.shape), scan.shape)
     picture = prepared_window(scan, VolumeLogits([look for each in others for look in each.looks], window))
     sides = open_sides(window, scan.shape, picture.working.shape)
-    models = {
-        number: region_model(None if number == around else replace(logits, window=window), sides)
+    models: dict[Any, Model] = {
+        number: partial(region_evidence, None if number == around else replace(logits, window=window), sides)
         for number, logits in found.items()
     }
 

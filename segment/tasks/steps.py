@@ -7,12 +7,13 @@ import numpy as np
 from ..image.grids.arrays import resized_mask
 from ..image.grids.band import Band, outline
 from ..image.grids.energy import unary_from
+from ..image.grids.grid import Grid
 from ..image.marks.prompt import Prompt
 from ..image.pictures.prepared import PreparedPicture
 from ..image.terms.change import Change
 from ..image.terms.evidence import Evidence, Rule
 from ..image.terms.strays import NoStrays
-from ..image.volume.terms import VolumeChange
+from ..image.volume.change import VolumeChange
 from ..runtime.arrays import Array
 from ..solver.solution import Solution
 from ..solver.solve import solve
@@ -45,7 +46,7 @@ def make_cut(
     threads = options.threads if preview is None else 1
     terms_of = model if preview is None else preview.evidence
 
-    rule = _rule_for(prompt.reduced(grid.shape), options.model_for(picture.pixels.shape))
+    rule = _rule_for(prompt.reduced(grid.shape), grid, options.model_for(picture.pixels.shape))
     evidence = terms_of(picture, grid, prompt, rule, options).plus(*rule.terms())
     smoothness = options.smoothness * evidence.smoothness
     energy = grid.energy(evidence.total, rule.limits, smoothness, options.connectivity)
@@ -61,10 +62,11 @@ def make_cut(
     return Outcome(evidence, solution, solution, _enlarged(solution.labels, rule, prompt))
 
 
-def _rule_for(prompt: Prompt, model: str) -> Rule:
+def _rule_for(prompt: Prompt, grid: Grid, model: str) -> Rule:
     if prompt.previous is not None:
-        change = Change if prompt.marks.seeds.ndim == 2 or model != "learned" else VolumeChange
-        return change(prompt.previous, prompt.marks)
+        if len(grid.shape) == 3 and model == "learned":
+            return VolumeChange(prompt.previous, prompt.marks, grid.spacing)
+        return Change(prompt.previous, prompt.marks)
     return Rule(prompt.marks) if model == "plain" else NoStrays(prompt.marks)
 
 

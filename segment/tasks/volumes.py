@@ -1,5 +1,6 @@
 """A volume goes through the steps of every cut, in a window around its object."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,14 @@ from ..image.grids.energy import CERTAIN
 from ..image.marks.prompt import Prompt
 from ..image.pictures.prepared import PreparedPicture
 from ..image.pictures.space import ColourSpace
+from ..image.volume.logits import SURE, VolumeLogits
 from ..image.volume.scan import Scan
 from ..image.volume.window import prepared_window, prompt_in
-from ..image.volume.zoom import SURE, VolumeLogits, find
+from ..image.volume.zoom import find
 from ..runtime.arrays import Array
 from ..runtime.cpus import check_threads
 from ..solver.energies.grid import GridEnergy
-from .models import model_evidence, volume_model
+from .models import Model, model_evidence, volume_evidence
 from .options import Options
 from .steps import Outcome, make_cut
 
@@ -63,7 +65,7 @@ def cut_volume(scan: Scan, prompt: Prompt, options: Options) -> VolumeOutcome:
         window = logits.window
         prompt = prompt_in(window, prompt)
         picture = prepared_window(scan, logits)
-        model = volume_model(logits)
+        model: Model = partial(volume_evidence, logits)
     else:
         window = Block.whole(scan.shape)
         prompt = prompt_in(window, prompt)

@@ -10,7 +10,7 @@ from segment.image import volume
 from .export import write_network
 from .fit import fit
 
-STEPS = 11_000
+STEPS = 7_000
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """A whole picture at one size. `Band` offers the same of the pixels along an outline."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ...runtime.arrays import Array
@@ -18,7 +19,7 @@ class Grid:
         self.features = features
         self.shape = features.shape[:-1]
         self._zoom = zoom
-        self._spacing = spacing
+        self.spacing = np.asarray(spacing)
 
     def resample(self, values: Array) -> Array:
         """A map of the picture, at this size."""
@@ -26,7 +27,7 @@ class Grid:
 
     def weights(self, smoothness: float, connectivity: int) -> dict[Offset, Array]:
         """Areas grow with the square of the zoom and outlines only with the zoom, so pairs make up for it."""
-        return contrast_weights(self.features, smoothness * self._zoom, connectivity, self._spacing)
+        return contrast_weights(self.features, smoothness * self._zoom, connectivity, self.spacing)
 
     def energy(self, evidence: Array, limits: Marks, smoothness: float, connectivity: int) -> GridEnergy:
         unary = unary_from(evidence, limits.object, limits.background)

@@ -41,7 +41,7 @@ def bounds(mask: Array) -> Window | None:
     return Window(left, top, left + width, top + height) if width else None
 
 
-def union(*boxes: tuple[int, int, int, int] | None) -> Window | None:
+def union(*boxes: tuple[int, ...] | None) -> Window | None:
     """The least window that holds those that are not None, if there are any."""
     if not (given := [box for box in boxes if box is not None]):
         return None

@@ -19,7 +19,8 @@ def arranged(image: Any, *marks: Any, spacing: Any = None, box: Any = None) -> A
     if hasattr(image, "mode"):
         image = as_array(image)
     shape, given = np.shape(image), [np.asarray(each) for each in marks if each is not None]
-    shapes = [without_idle_channels(each).shape if len(shape) == 3 else each.shape for each in given]
+    may_have_channels = len(shape) == 3 and spacing is None
+    shapes = [without_idle_channels(each).shape if may_have_channels else each.shape for each in given]
     if spacing is not None and (len(shape) < 3 or any(len(each) == 2 for each in shapes)):
         raise ValueError("spacing is for a volume, whose image and marks have three axes; leave it out")
     is_volume = spacing is not None or (not shapes and isinstance(box, Sized) and len(box) == 6)

@@ -33,6 +33,17 @@ def shape_between(inside: Array, marked: Array, spacing: Spacing) -> Array | Non
     return total / weights if weights.any() else None
 
 
+def steadiness(inside: Array, marked: Array) -> float:
+    """The Dice overlap of each finished slice with the next, over all axes; 0 unless two hold the object."""
+    shared = total = 0
+    for axis in range(3):
+        slices = np.moveaxis(inside, axis, 0)[np.moveaxis(marked, axis, 0).all((1, 2))]
+        slices = slices[slices.any((1, 2))]
+        shared += 2 * np.count_nonzero(slices[1:] & slices[:-1])
+        total += np.count_nonzero(slices[1:]) + np.count_nonzero(slices[:-1])
+    return shared / max(total, 1)
+
+
 def _interpolated(slices: Array, finished: Array, thickness: float, in_plane: Spacing) -> Array:
     """Blend the two nearest finished slices, each moved to where the object's centre should be."""
     depths = {

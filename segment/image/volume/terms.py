@@ -4,79 +4,55 @@ import numpy as np
 
 from ...runtime.arrays import Array
 from ..colour.palette import ColourModel, Palette
-from ..grids.arrays import blur, fitted, shrink
 from ..grids.band import Band
 from ..grids.block import Block
-from ..grids.contrast import geodesic
 from ..grids.grid import Grid
 from ..learned.logits import probability
 from ..marks.marks import BACKGROUND, Marks
 from ..pictures.prepared import PreparedPicture
-from ..terms.change import Change
-from ..terms.evidence import Evidence, Term
-from .distances import distance_to, step_costs
-from .zoom import VolumeLogits
+from ..terms.evidence import Term
+from .between import shape_between, steadiness
+from .distances import distance_to
+from .logits import VolumeLogits
 
 # Set on the MRI volumes.
 COLOUR_WEIGHT = 0.8
+_STEADY = (0.5, 0.85)  # As the overlap of successive finished slices grows between these,
+_SHAPE = 4.0  # the shape's say rises to this many nats, deep inside it or far outside.
+_SHAPE_WIDTH = 0.3  # The share of its greatest depth over which that builds up.
 _PULL = 4.0  # Nats, at a seed that the network denies.
 _REACH = 1.5  # Finest steps, over which that fades.
-_LEAD = 0.15  # A region's lead runs from 0, in a tie, to 1, if it alone has no edge to cross. Past this,
-_GEODESIC = 12.0  # it gains this many nats for each unit.
-LEAST_IN_REGION = -3.0  # Nats, from the network, so that such a lead can prevail.
-_GEODESIC_SIZE = 100_000  # The points on which that is worked out.
-_LENGTH = 0.1  # The weight of a way's length, beside what the network is shown.
-_NOISE = 0.1  # Grey ranges. Ways that are this cheap tell nothing apart.
-_WHITE = 100  # In Lab.
 _SAMPLE = 60_000  # Voxels, from which grey levels are learnt.
 
 
-def network_term(grid: Grid, logits: VolumeLogits, least: float) -> Term:
+def network_term(grid: Grid, logits: VolumeLogits) -> Term:
     def draw(grid: Grid | Band) -> Array:
-        values = logits.at(grid.places) if isinstance(grid, Band) else logits.on(grid.shape)
-        return values.clip(least)
+        return logits.at(grid.places) if isinstance(grid, Band) else logits.on(grid.shape)
 
     return Term("network", draw(grid), draw)
 
 
-def distance_term(marks: Marks, network: Term, spacing: Array) -> Term:
+def distance_term(grid: Grid, marks: Marks, network: Term) -> Term:
     """A short pull around each seed that the network denies, so that it still takes more than itself."""
     pull = np.zeros(marks.seeds.shape, np.float32)
     for seeds, sign in ((marks.object, 1), (marks.seeds == BACKGROUND, -1)):
         denied = seeds & (sign * network.values < 0)
         if (block := Block.around(denied)) is not None:
-            near = block.grown(4 * _REACH / spacing, pull.shape).slices
-            pull[near] += sign * _PULL * np.exp(-distance_to(denied[near], tuple(spacing)) / _REACH)
+            near = block.grown(4 * _REACH / grid.spacing, pull.shape).slices
+            pull[near] += sign * _PULL * np.exp(-distance_to(denied[near], tuple(grid.spacing)) / _REACH)
     return Term("distance", pull)
 
 
-def geodesic_term(picture: PreparedPicture, grid: Grid, seeds: Array, rivals: Array) -> Term:
-    """Among several regions: for all that these seeds reach far more easily than any of the `rivals` does.
-
-    The network looks for solids. This gives a region the rest of an even layer that it lies in.
-    """
-    shape = fitted(grid.shape, _GEODESIC_SIZE)
-    features = blur(shrink(grid.features, shape), 0.7, axes=3) / _WHITE
-    steps = picture.spacing * np.divide(picture.shape, shape)
-    costs = step_costs(features, tuple(steps / steps.min() * _LENGTH))
-    own, others = (
-        geodesic(Marks(each.view(np.uint8)).reduced(shape).object, costs) for each in (seeds, rivals)
-    )
-    lead = (others - own) / (others + own + _NOISE)
-    return Term("geodesic", grid.resample(_GEODESIC * (lead - _LEAD).clip(0)))
-
-
-def colours_from_network(picture: PreparedPicture, network: Term) -> ColourModel:
-    step = 1 + network.values.size // _SAMPLE
-    belief = probability(2 * network.values.ravel()[::step])
-    return Palette(picture.working.features.reshape(-1, 3)[::step]).model(picture.space, belief, 1 - belief)
-
-
-class VolumeChange(Change):
-    """A change costs nothing, since one mark must speak for many slices. It still has to touch a new mark."""
-
-    def terms(self) -> list[Term]:
+def shape_terms(grid: Grid, marks: Marks) -> list[Term]:
+    """For the shape that runs from one finished slice to the next, if they are alike; or no term."""
+    marked = marks.seeds > 0
+    weight = float(np.interp(steadiness(marks.object, marked), _STEADY, (0, _SHAPE)))
+    if not weight or (depth := shape_between(marks.object, marked, tuple(grid.spacing))) is None:
         return []
+    return [Term("shape", weight * np.tanh(depth / (_SHAPE_WIDTH * max(depth.max(), 1))))]
 
-    def revise(self, evidence: Evidence, labels: Array) -> Evidence | None:
-        return evidence if self.hold_strays(labels) else None
+
+def colours_from_term(picture: PreparedPicture, term: Term) -> ColourModel:
+    step = 1 + term.values.size // _SAMPLE
+    belief = probability(2 * term.values.ravel()[::step])
+    return Palette(picture.working.features.reshape(-1, 3)[::step]).model(picture.space, belief, 1 - belief)

@@ -11,11 +11,11 @@ from ..pictures.prepared import PreparedPicture
 from ..pictures.ranges import SAMPLE
 from ..pictures.space import ColourSpace
 from .cells import Cells
+from .logits import VolumeLogits
 from .scan import Scan, grey_range
-from .zoom import VolumeLogits
 
 LARGEST_WHOLE = 2_000_000  # A window with more voxels is solved on a smaller grid, then along its outline.
-_WORKING_SIZE = 1_000_000  # The points of that grid.
+WORKING_SIZE = 1_000_000  # The points of that grid.
 
 
 def prepared_window(scan: Scan, logits: VolumeLogits) -> PreparedPicture:
@@ -31,7 +31,7 @@ def prepared_window(scan: Scan, logits: VolumeLogits) -> PreparedPicture:
     else:
         space = ColourSpace.of(sample, Marks(inside.view(np.uint8)))
     is_whole = window.size <= LARGEST_WHOLE
-    working = window.shape if is_whole else Cells.over(window, scan.spacing, _WORKING_SIZE).shape
+    working = window.shape if is_whole else Cells.over(window, scan.spacing, WORKING_SIZE).shape
     return PreparedPicture(voxels, space, scan.spacing, working)
 
 

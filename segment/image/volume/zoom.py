@@ -1,4 +1,4 @@
-"""Find the window that holds the object: look, fit the window to what was seen, and look again."""
+"""Find the window that holds the object: look at several scales, then fit the window to what was seen."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,73 +7,29 @@ import numpy as np
 import scipy
 
 from ...runtime.arrays import Array
-from ..grids.arrays import Shape, parts, parts_touching
+from ..grids.arrays import parts, parts_touching
 from ..grids.block import Block
 from ..marks.marks import OBJECT, Marks
 from ..marks.prompt import Prompt
 from .cells import Cells
+from .logits import VolumeLogits
 from .network import Look, look
 from .scan import Scan
 
-SURE = 8.0  # Nats, the most that the network may say. Where it has not looked, it is this sure of background.
-# Set on the MRI volumes, within what the network was trained on. Lengths are in finest steps.
-_CELLS = 45_000  # While the window is sought,
-_LAST_CELLS = 70_000  # and in the last look,
+# Set on the MRI volumes and the made-up ones of benchmarks/phantoms.py. Lengths are in finest steps.
+_CELLS = 35_000  # While the window is sought,
+_LAST_CELLS = 60_000  # and in the last look,
 _MIRRORS = 2  # which is the mean over this many mirror images.
-_FIRST_SIDE = 44  # The least side of the first window,
-_LEAST_SIDE = 20  # and of any.
+_SIDES = (32, 60, 110, 200, 360)  # Of the first windows that are tried.
+_CLEAR = 0.75  # No wider one is tried after a look of this stability.
+_LEAST_SIDE = 24
 _MARGIN = 0.25  # Around the object, as a share of its size.
 _GROWTH = 0.35  # The share of its size by which a window grows on a side that the object reaches.
-_SETTLED = 0.7  # The search ends when a window and the next share this much.
-_MOST_LOOKS = 8
+_SETTLED = 0.7  # The fitting ends when a window and the next share this much,
+_WORSE = 0.85  # or when a closer look has less than this share of the last one's stability.
+_MOST_FITS = 5
 _MOST_GROUPS = 64  # Of parts that are looked at one by one.
-_POSSIBLE = -2.0  # Nats. The cut's window takes in all that has more.
-
-
-@dataclass(frozen=True)
-class VolumeLogits:
-    """The last look at each object, seen from the `window` that is to be cut."""
-
-    looks: list[Look]
-    window: Block
-
-    def on(self, shape: Shape) -> Array:
-        """On a grid over the window."""
-        total = np.full(shape, -SURE, np.float32)
-        lines = self._places([np.arange(side) for side in shape], shape)
-        for cells, values, _ in self.looks:
-            seen = []
-            for axis, line in enumerate(lines):
-                seen.append(
-                    np.flatnonzero((line > cells.block.start[axis]) & (line < cells.block.stop[axis]))
-                )
-                index = cells.index_of(line[seen[-1]], axis).clip(0, cells.shape[axis] - 1)
-                weights = (1 - np.abs(index - np.arange(cells.shape[axis])[:, None])).clip(0)
-                values = np.tensordot(values, weights.astype(np.float32), (0, 0))
-            if values.size:
-                part = total[tuple(slice(each[0], each[-1] + 1) for each in seen)]
-                np.maximum(part, values, out=part)
-        return total.clip(max=SURE)
-
-    def at(self, indices: tuple[Array, ...]) -> Array:
-        """At some voxels of the window."""
-        total = np.full(len(indices[0]), -SURE, np.float32)
-        places = np.array(self._places(list(indices), self.window.shape))
-        for cells, values, _ in self.looks:
-            seen = ((cells.block.start < places.T) & (cells.block.stop > places.T)).all(1)
-            index = [cells.index_of(line[seen], axis) for axis, line in enumerate(places)]
-            total[seen] = np.maximum(
-                total[seen], scipy.ndimage.map_coordinates(values, index, order=1, mode="nearest")
-            )
-        return total.clip(max=SURE)
-
-    def _places(self, indices: list[Array], shape: Shape) -> list[Array]:
-        """The centres of a grid's points, in voxels from the volume's corner."""
-        steps = np.divide(self.window.shape, shape)
-        return [
-            start + (index + 0.5) * step
-            for start, index, step in zip(self.window.start, indices, steps, strict=True)
-        ]
+_POSSIBLE = -2.5  # Nats. The cut's window takes in all that has more.
 
 
 def find(scan: Scan, prompt: Prompt, threads: int, check: Callable[[], object]) -> VolumeLogits:
@@ -85,7 +41,7 @@ def find(scan: Scan, prompt: Prompt, threads: int, check: Callable[[], object]) 
     seeded = _object_seeds(marks.seeds)
     previous = None if prompt.previous is None else Block.around(prompt.previous.mask)
     if marks.box is not None:
-        outlined = Block.of_box(marks.box, scan.shape)
+        outlined: Block | None = Block.of_box(marks.box, scan.shape)
     else:
         outlined = None if marks.prior is None else Block.around(marks.prior > 0.5)
     if prompt.previous is not None and previous is not None and seeded is None:
@@ -94,8 +50,13 @@ def find(scan: Scan, prompt: Prompt, threads: int, check: Callable[[], object]) 
     if marked is None:
         return VolumeLogits([], Block((0, 0, 0), (1, 1, 1)))
     search = _Search(scan, marks, threads, check)
-    looks = search.follow(marked, _FIRST_SIDE if outlined is None else _LEAST_SIDE, may_split=True)
-    possible = [_extent(each.cells, search.object_in(each, _POSSIBLE)) for each in looks]
+    is_size_known = outlined is not None or previous is not None
+    first = search.at_best_scale(marked, _SIDES[:1] if is_size_known else _SIDES)
+    if groups := search.groups(first):
+        looks = [search.fitted(search.at_best_scale(group, _SIDES[:1]), group) for group in groups]
+    else:
+        looks = [search.fitted(first, marked)]
+    possible = [search.extent(each, _POSSIBLE) for each in looks]
     window = Block.holding(seeded, previous, *possible) or marked
     return VolumeLogits(looks, window.grown(2, scan.shape))
 
@@ -107,71 +68,74 @@ class _Search:
     threads: int
     check: Callable[[], object]
 
-    def follow(self, marked: Block, first_side: int, may_split: bool = False) -> list[Look]:
-        """The last look at the object that the marks in a block point to; or at each, if they lie apart."""
-        window = self._framed(marked, first_side)
-        for _ in range(_MOST_LOOKS):
-            seen = self._look(window, _CELLS)
-            found = self.object_in(seen)
-            if (
-                may_split
-                and seen.cells.shape != window.shape
-                and len(groups := self._groups(seen, found)) > 1
-            ):
-                return [each for group in groups for each in self.follow(group, _LEAST_SIDE)]
-            last, window = window, self._next(window, marked | _extent(seen.cells, found))
+    def at_best_scale(self, marked: Block, sides: tuple[int, ...]) -> Look:
+        """A click does not say how large its object is. The network is surest at the right scale."""
+        looks: list[Look] = []
+        for side in sides:
+            window = self._framed(marked, side)
+            if not looks or looks[-1].cells.block.size < _SETTLED * window.size:
+                looks.append(self._look(window, _CELLS))
+                if self._stability(looks[-1]) >= _CLEAR:
+                    break
+        return max(looks, key=self._stability)
+
+    def fitted(self, seen: Look, marked: Block) -> Look:
+        """The last look, in a window that has grown or shrunk to suit the object."""
+        for _ in range(_MOST_FITS if self.marks.box is None else 0):
+            last = seen.cells.block
+            window = self._next(last, marked | self.extent(seen, -0.5))
             if (last & window).size >= _SETTLED * (last | window).size:
                 break
-        return [self._look(window, _LAST_CELLS, _MIRRORS)]
+            after = self._look(window, _CELLS)
+            if window.size < last.size and self._stability(after) < _WORSE * self._stability(seen):
+                break
+            seen = after
+        return self._look(seen.cells.block, _LAST_CELLS, _MIRRORS)
 
-    def object_in(self, seen: Look, least: float = 0) -> Array:
-        found = (seen.logits > least) | seen.pointed
-        return (
-            parts_touching(found, seen.pointed)
-            if self.marks.box is None and self.marks.prior is None
-            else found
-        )
-
-    def _look(self, window: Block, cells: int, mirrors: int = 1) -> Look:
-        self.check()
-        return look(
-            self.scan, self.marks, Cells.over(window, self.scan.spacing, cells), self.threads, mirrors
-        )
-
-    def _framed(self, block: Block, least_side: int = _LEAST_SIDE) -> Block:
-        """With a margin. A flat block, such as one slice's marks, is taken for the section of a solid."""
-        lengths = np.multiply(block.shape, self.scan.spacing)
-        sides = np.maximum(lengths * (1 + 2 * _MARGIN), max(least_side, np.median(lengths)))
-        return block.grown((sides - lengths) / 2 / self.scan.spacing, self.scan.shape)
-
-    def _next(self, window: Block, found: Block) -> Block:
-        if self.marks.box is not None:
-            return window
-        growth = _GROWTH * np.array(window.shape)
-        start = found.start - growth * np.less_equal(found.start, window.start)
-        stop = found.stop + growth * np.greater_equal(found.stop, window.stop)
-        return self._framed(found) | (Block.between(start, stop) & Block.whole(self.scan.shape))
-
-    def _groups(self, seen: Look, found: Array) -> list[Block]:
-        """The parts of what was found. Those whose windows would overlap count as one."""
-        sides = scipy.ndimage.find_objects(parts(found))
+    def groups(self, seen: Look) -> list[Block]:
+        """The parts of what was seen, if several lie apart. Those whose windows overlap are one."""
+        sides = scipy.ndimage.find_objects(parts(self._object(seen)))
         if len(sides) > _MOST_GROUPS or self.marks.box is not None:
             return []
         groups: list[Block] = []
         for each in sides:
-            block = seen.cells.voxels_of(
-                Block.between([side.start for side in each], [side.stop for side in each])
-            )
+            cells = Block.between([side.start for side in each], [side.stop for side in each])
+            block = seen.cells.voxels_of(cells)
             while near := [other for other in groups if (self._framed(other) & self._framed(block)).size]:
                 groups = [other for other in groups if other not in near]
-                block = Block.holding(block, *near) or block
+                block = block | Block.holding(*near)
             groups.append(block)
-        return groups
+        return groups if len(groups) > 1 else []
 
+    def extent(self, seen: Look, least: float) -> Block | None:
+        block = Block.around(self._object(seen, least))
+        return None if block is None else seen.cells.voxels_of(block)
 
-def _extent(cells: Cells, found: Array) -> Block | None:
-    block = Block.around(found)
-    return None if block is None else cells.voxels_of(block)
+    def _object(self, seen: Look, least: float = 0) -> Array:
+        """The cells with more than so many nats. With seeds alone, only those joined to a seed."""
+        found = (seen.logits > least) | seen.pointed
+        return parts_touching(found, seen.pointed) if self.marks.are_only_seeds else found
+
+    def _stability(self, seen: Look) -> float:
+        """The share of the object that stays when a nat more is asked for, in place of a nat less."""
+        possible = self._object(seen, -1)
+        return np.count_nonzero(seen.logits[possible] > 1) / max(np.count_nonzero(possible), 1)
+
+    def _look(self, window: Block, cells: int, mirrors: int = 1) -> Look:
+        self.check()
+        return look(self.scan, self.marks, Cells.over(window, self.scan.spacing, cells), self.threads, mirrors)
+
+    def _framed(self, block: Block, least_side: int = _LEAST_SIDE) -> Block:
+        """With a margin. A flat block, such as one slice's marks, is taken for the section of a solid."""
+        lengths = np.multiply(block.shape, self.scan.spacing)
+        sides = np.maximum(lengths * (1 + 2 * _MARGIN), max(least_side, float(np.median(lengths))))
+        return block.grown((sides - lengths) / 2 / self.scan.spacing, self.scan.shape)
+
+    def _next(self, window: Block, found: Block) -> Block:
+        growth = _GROWTH * np.array(window.shape)
+        start = found.start - growth * np.less_equal(found.start, window.start)
+        stop = found.stop + growth * np.greater_equal(found.stop, window.stop)
+        return self._framed(found) | (Block.between(start, stop) & Block.whole(self.scan.shape))
 
 
 def _object_seeds(seeds: Array) -> Block | None:

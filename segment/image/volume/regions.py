@@ -1,0 +1,57 @@
+"""The terms that a volume's region has besides an object's."""
+
+import numpy as np
+
+from ...runtime.arrays import Array
+from ..grids.arrays import blur, fitted, shrink
+from ..grids.band import outline
+from ..grids.contrast import geodesic
+from ..grids.grid import Grid
+from ..marks.marks import Marks
+from ..terms.evidence import Term
+from .distances import distance_to, step_costs
+
+# Set on the scribbled hearts.
+_THOROUGH = (0.4, 0.7)  # As the share of a region's slices that have strokes grows between these,
+_STROKES = 9.0  # the cost of lying far from them rises to this many nats for each thickness of the region,
+_FREE = 0.2  # beyond this many thicknesses.
+# Set by hand, on even layers.
+_LEAD = 0.15  # A region's lead runs from 0, in a tie, to 1, if it alone has no edge to cross. Past this,
+_GEODESIC = 12.0  # it gains this many nats for each unit.
+LEAST = -3.0  # Nats, from the network, so that such a lead can prevail.
+_GEODESIC_SIZE = 100_000  # The points on which that is worked out.
+_LENGTH = 0.1  # The weight of a way's length, beside what the network is shown.
+_NOISE = 0.1  # Grey ranges. Ways that are this cheap tell nothing apart.
+_WHITE = 100  # In Lab.
+
+
+def stroke_terms(grid: Grid, seeds: Array, network: Term) -> list[Term]:
+    """Strokes on nearly every slice follow a region's form, so a thin one stays close to them."""
+    found = (network.values > 0) | seeds
+    if not seeds.any() or found.all():
+        return []
+    planes = (1, 2), (0, 2), (0, 1)
+    share = min(seeds.any(plane).sum() / found.any(plane).sum() for plane in planes)
+    if not (weight := float(np.interp(share, _THOROUGH, (0, _STROKES)))):
+        return []
+    distance = distance_to(seeds, tuple(grid.spacing))
+    drawn = np.argmin([seeds.any(plane).sum() for plane in planes])
+    rim = np.stack([outline(each.copy()) for each in np.moveaxis(found, drawn, 0)], drawn)
+    thickness = 4 * found.sum() / max(rim.sum(), 1)  # Twice the area over the outline, which has two sides.
+    return [Term("strokes", -weight * (distance / np.float32(thickness) - _FREE).clip(0, 1))]
+
+
+def geodesic_term(grid: Grid, seeds: Array, rivals: Array) -> Term:
+    """Among several regions: for all that these seeds reach far more easily than any of the `rivals` does.
+
+    The network looks for solids. This gives a region the rest of an even layer that it lies in.
+    """
+    shape = fitted(grid.shape, _GEODESIC_SIZE)
+    features = blur(shrink(grid.features, shape), 0.7, axes=3) / _WHITE
+    steps = grid.spacing * np.divide(grid.shape, shape)
+    costs = step_costs(features, tuple(steps / steps.min() * _LENGTH))
+    own, others = (
+        geodesic(Marks(each.view(np.uint8)).reduced(shape).object, costs) for each in (seeds, rivals)
+    )
+    lead = (others - own) / (others + own + _NOISE)
+    return Term("geodesic", grid.resample(_GEODESIC * (lead - _LEAD).clip(0)))
