@@ -49,6 +49,12 @@ class Manifest:
         if folded(os.path.realpath(self.folder / name)) in self._inputs:
             raise ValueError(f"writing {self.folder / name} would overwrite an input; choose another folder")
 
+    def recall_classes(self, kind: str, name: str) -> None:
+        """Where no record gives the last export's classes, as after an older release, its list does."""
+        if kind not in self._classes:
+            with suppress(ValueError):
+                self._classes[kind] = segment.files.read_classes(self.folder / name).yolo_names
+
     def announce(self, kind: str, names: Iterable[str]) -> None:
         """Enter files before they are written, so that after a kill they are still known to be ours."""
         self._written.setdefault(kind, {})

@@ -200,22 +200,27 @@ class PhotoFolder:
         self, old: str, new: str, progress: Callable[[int], object] = lambda _: None
     ) -> list[str]:
         """In every project, the annotations and the list. Return the photos that could not be opened."""
+        self.learn_classes()
+        known = self.classes
         classes = class_lists.renamed(self.given_classes, old, new)
         failed = []
         for count, name in enumerate(sorted(self.started)):
             progress(count)
-            if old in classes_in(self.project(name)):
+            if old in map(known.find, classes_in(self.project(name))):
                 try:
                     session, _ = self.open(name)
                 except ValueError:
                     failed.append(name)
                     continue
-                rename_class(session, old, new)
+                rename_class(session, known, old, new)
                 self.keep(name, session)
         if self.annotations_file is not None:
             with self._changing() as record:
-                earlier = {first: new if now == old else now for first, now in record.renamed.items()}
-                record.renamed = {old: new} | earlier
+                earlier = {
+                    first: new if known.find(now) == old else now for first, now in record.renamed.items()
+                }
+                spellings = (each for each in self._in_annotations if known.find(each) == old)
+                record.renamed = dict.fromkeys([old, *spellings], new) | earlier
             self._annotations = None
         if classes != self.given_classes:
             self._own(classes)

@@ -99,9 +99,10 @@ def classify(session: segment.Session, place: int, category: str) -> None:
         session.change_object(place, name=free_name(others, category), category=category)
 
 
-def rename_class(session: segment.Session, old: str, new: str) -> None:
+def rename_class(session: segment.Session, known: segment.files.ClassList, old: str, new: str) -> None:
+    """In every spelling that `known` takes for `old`."""
     for place, each in enumerate(session.objects):
-        if class_of(each) == old:
+        if known.find(class_of(each)) == old:
             classify(session, place, new)
 
 

@@ -76,6 +76,7 @@ def write_export(
         manifest.check(_COCO_NAME)
     if Kind.YOLO in kinds:
         manifest.check(yolo_list)
+        manifest.recall_classes(Kind.YOLO, yolo_list)
     training = TrainingSet(collection, manifest, options.validation) if Kind.TRAINING in kinds else None
     pngs = output_names([each.picture.name for each in collection.entries])
     written, unwritten, notes = [], [], []

@@ -281,7 +281,7 @@ def classes_by_photo():
 
 
 def test_a_renamed_class_keeps_its_number_in_projects_and_unedited_annotations(work):
-    work.label("photos/a.png", "shep 1", "dog")
+    work.label("photos/a.png", "Shep 1", "dog")
     work.photo("photos/b.png")
     Path("labels").mkdir()
     Path("labels/classes.txt").write_text("shep\ndog\n")

@@ -178,3 +178,10 @@ def test_a_batch_names_stale_cutouts_and_takes_no_other_folder_for_background(wo
     assert "val/a.png: nothing says where" in said.err
     assert "left as they were: a-2.png" in said.out
     assert listed("yolo") == ["classes.txt", "train/a.txt"]
+
+
+def test_numbers_that_differ_from_those_of_an_export_with_no_record_are_named(work, run):
+    work.label("photos/a.png", "dog", "cat")
+    Path("out/yolo").mkdir(parents=True)
+    Path("out/yolo/classes.txt").write_text("dog\ncat\n")
+    assert "since the last export here: dog, cat" in run("export photos -o out --only yolo").out

@@ -85,9 +85,9 @@ class Classes:
         found = self.known.find(text)
         return " ".join(text.split()) if found is None or found == old else found
 
-    def rename(self, session: segment.Session, old: str, new: str) -> None:
+    def rename(self, session: segment.Session, known: segment.files.ClassList, old: str, new: str) -> None:
         """In the open picture, on its key, and in a list that is no folder's."""
-        rename_class(session, old, new)
+        rename_class(session, known, old, new)
         self._given = renamed(self._given, old, new)
         self._offered = list(dict.fromkeys(new if name == old else name for name in self._offered))
         if self._last == old:

@@ -75,13 +75,14 @@ class ObjectEditor(QObject):
         if documents.current is None:
             return
         with documents.attempt("rename the class"):
+            known = self._classes.known
             label = "Rename it in every photo. The name of another class merges the two."
             old, text = choose_and_name(
                 self._editor,
                 "Rename Class",
                 (label if documents.album else "Rename it in this picture.") + self._warning_if_shared(),
-                self._classes.known.names,
-                category_of(documents.current.scene.selected),
+                known.names,
+                known.find(category_of(documents.current.scene.selected) or ""),
             )
             new = self._classes.respelled(old, text)
             failed = []
@@ -95,7 +96,7 @@ class ObjectEditor(QObject):
                     "Renaming…",
                     lambda job: folder.rename_class(old, new, job.counting(len(folder.started))),
                 )
-            self._edit(partial(self._classes.rename, old=old, new=new))
+            self._edit(partial(self._classes.rename, known=known, old=old, new=new))
             documents.changed.emit()
             if failed:
                 documents.advised.emit(
