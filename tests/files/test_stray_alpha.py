@@ -57,6 +57,22 @@ def test_a_nearly_opaque_mask_is_read_by_its_colours(saved, alpha, channels):
     )
 
 
+@pytest.mark.parametrize("hidden_colour", [0, 255])
+@pytest.mark.parametrize(
+    "margin", [ROWS < 10, np.hypot(ROWS - 60, COLUMNS - 80) > 85], ids=["side", "corners"]
+)
+def test_a_mask_with_a_clear_margin_is_read_by_its_colours(saved, margin, hidden_colour):
+    colour = np.where(margin, np.uint8(hidden_colour), WHITE_ON_BLACK)
+    assert_is_the_disc(saved(colour, colour, colour, opaque_but(margin, 0)))
+    assert_is_the_disc(saved(colour, opaque_but(margin, 0)))
+
+
+def test_the_cutout_of_a_drawing_or_of_nearly_all_a_page_is_read_by_its_alpha(saved):
+    assert_is_the_disc(saved((ROWS % 8 < 4) * np.uint8(255), WHITE_ON_BLACK))
+    for colours in (PHOTO, ~WHITE_ON_BLACK):
+        np.testing.assert_array_equal(read_prior(saved(colours, opaque_but(ROWS < 10, 0)), PHOTO), ROWS >= 10)
+
+
 def test_a_nearly_opaque_array_is_read_by_its_colours(alpha):
     rgba = np.dstack([*[WHITE_ON_BLACK] * 3, alpha])
     np.testing.assert_array_equal(segment.files.cutout(PHOTO, rgba, softness=0)[..., 3], WHITE_ON_BLACK)

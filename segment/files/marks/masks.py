@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...image.grids.arrays import dilated
 from ...image.marks.marks import BACKGROUND, OBJECT
 from ...image.marks.masks import FAINT, is_idle_alpha, object_share, shown
 from ...image.pictures.picture import Picture, as_picture, full_scale, value_range
@@ -12,6 +13,10 @@ _MOST_NUMBERS = 16
 """More greys than this on a transparent ground are a cut-out of a photo, not numbers of instances."""
 _MOST_OPACITIES = 8
 """More than this are soft edges or probabilities, not an overlay."""
+_LEAST_WITHIN_MARGIN = 0.9
+"""If less of a black and white picture is shown, it is taken for the cut-out of a drawing."""
+_LEAST_BLACK_OR_WHITE = 0.95
+"""Of a mask's pixels. The rest are its soft outline."""
 
 
 def read_prior(path: PathLike, picture: Picture | np.ndarray, *, label: int | None = None) -> np.ndarray:
@@ -67,6 +72,8 @@ def _values(path: PathLike, picture: Picture, role: str, label: int | None) -> t
     mask = read_matching(path, picture, role)
     if mask.alpha is not None and is_idle_alpha(mask.alpha, mask.pixels):
         mask = Picture(mask.pixels)
+    elif mask.alpha is not None and _has_clear_margin(mask.pixels, mask.alpha):
+        mask = Picture(np.where(shown(mask.alpha), np.atleast_3d(mask.pixels)[..., 0], 0))
     is_grey = mask.pixels.ndim == 2 or np.ptp(mask.to_rgb8(), axis=2).max() <= 16
     indices = read_palette_indices(path)
     if indices is not None and _are_labels(indices, mask, is_grey):
@@ -77,6 +84,20 @@ def _values(path: PathLike, picture: Picture, role: str, label: int | None) -> t
     if values.dtype.kind == "f" and np.isfinite(values).all() and values.max() > 1 and values.min() >= 0:
         values = values if (values % 1).any() else values.astype(np.int64)  # 32-bit TIFF is read as floats.
     return values, False
+
+
+def _has_clear_margin(colours: np.ndarray, alpha: np.ndarray) -> bool:
+    """Whether it is white on black, with corners or sides left clear, as turning or padding leaves them."""
+    is_shown = shown(alpha)
+    if not _LEAST_WITHIN_MARGIN <= is_shown.mean() < 1:
+        return False
+    shares = np.atleast_3d(colours) / np.float32(full_scale(colours.dtype))
+    black = is_shown & (shares.max(2) < FAINT)
+    white = is_shown & (shares.min(2) > 1 - FAINT)
+    if not white.any() or (black | white)[is_shown].mean() < _LEAST_BLACK_OR_WHITE:
+        return False
+    beside_margin = is_shown & dilated(~is_shown)
+    return bool(black[beside_margin].mean() > 0.5)  # The cut-out of a page has white there.
 
 
 def _are_numbers_on_clear(values: np.ndarray, alpha: np.ndarray) -> bool:
