@@ -17,10 +17,10 @@ from .annotations import Annotations, check_shape, numbered_failures
 from .class_lists import list_in
 from .collection import Collection, Entry
 from .listing import WORK_NAME, find_projects
-from .photo_folder import PhotoFolder, first_page
+from .photo_folder import PhotoFolder, first_page, shows_its_source
 from .projects import SUFFIX, add_objects, objects_of, refers_to_photo
 from .record import FolderRecord, found_path
-from .summary import LeftOut, merged
+from .summary import LeftOut, merged, some
 
 Progress = Callable[[int], object]
 
@@ -95,6 +95,11 @@ def collect_folder(
         pinned=folder.pinned,
         pin=folder.pin,
     )
+    if changed := [each.picture.name for each in entries if each.photo is None]:
+        collection.notes.append(
+            f"These photos changed while they were being labelled: {some(changed, 5)}. "
+            "Their masks are of the earlier pictures, which cut-outs and a training set use."
+        )
     if annotations is not None:
         collection.fields = annotations.labelled.fields
         collection.left_out = merged(left_out, annotations.left_out)
@@ -130,17 +135,8 @@ def _entry(
     name: str, session: segment.Session, load: Callable[[], segment.Session], is_verified: bool
 ) -> Entry:
     picture = segment.files.LabelledPicture(name, session.picture.pixels.shape[:2], objects_of(session))
-    photo = session.source if is_verified or _shows_its_source(session) else None
+    photo = session.source if is_verified or shows_its_source(session) else None
     return Entry(picture, photo, lambda: load().picture, load)
-
-
-def _shows_its_source(session: segment.Session) -> bool:
-    import numpy as np
-
-    with suppress(ValueError):
-        if session.source is not None:
-            return np.array_equal(first_page(session.source)[0].pixels, session.picture.pixels)
-    return False
 
 
 def _unedited_entry(name: str, photo: Path, earlier: segment.files.LabelledPicture) -> Entry:

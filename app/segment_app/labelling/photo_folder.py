@@ -16,7 +16,7 @@ from .annotations import Annotations, check_shape
 from .class_lists import ANNOTATIONS_COPY, LIST_COPY, OWN_LIST, list_in, read_list
 from .listing import WORK_NAME, find_photos, find_projects
 from .masks import find_masks
-from .projects import SUFFIX, add_objects, class_of, classes_in, photo_digest, rename_class
+from .projects import SUFFIX, add_objects, class_of, classes_in, photo_digest, refers_to_photo, rename_class
 from .record import RECORD_NAME, FolderRecord, found_path, recorded_path
 from .summary import Summary
 
@@ -81,7 +81,10 @@ class PhotoFolder:
         """
         photo = self.photos / name
         if self.project(name).exists():
-            return segment.Session.load(self.project(name), source=photo, relink=relink), ""
+            session = segment.Session.load(self.project(name), source=photo, relink=relink)
+            if refers_to_photo(self.project(name)) or shows_its_source(session):
+                return session, ""
+            return session, f"{name} changed while it was being labelled; this is the earlier picture."
         picture, warnings = first_page(photo)
         session = segment.Session(picture, source=photo)
         try:
@@ -380,6 +383,16 @@ def first_page(path: Path) -> tuple[segment.files.Picture, list[str]]:
         # Naming a page mends only the refusal of a file with several; any other error comes again.
         picture = segment.files.read_picture(path, page=1)
         return picture, [f"{path.name} has several pages or frames; this is the first."]
+
+
+def shows_its_source(session: segment.Session) -> bool:
+    """Whether the photo's file still holds the pixels that the work was done on."""
+    import numpy as np
+
+    with suppress(ValueError):
+        if session.source is not None:
+            return np.array_equal(first_page(session.source)[0].pixels, session.picture.pixels)
+    return False
 
 
 def _named(classes: Iterable[str]) -> set[str]:

@@ -308,3 +308,17 @@ def test_a_mask_goes_to_the_photo_that_has_its_whole_name(work):
     shutil.copy("masks/face.png", "masks/face-seg.png")
     with pytest.raises(ValueError, match="are masks of face;"):
         folder.use_annotations(Path("masks"))
+
+
+def test_a_photo_that_changed_during_the_work_is_not_shown_or_exported_unsaid(work):
+    work.label("photos/b.png", "cat")
+    session = work.session(work.photo("photos/a.png"), "cat")
+    Image.open("photos/a.png").resize((100, 60)).save("photos/a.png")
+    folder = PhotoFolder(PHOTOS)
+    folder.keep("a.png", session)
+    opened, warning = folder.open("a.png")
+    assert np.array_equal(opened.mask, work.left)
+    assert "this is the earlier picture" in warning
+    assert folder.open("b.png")[1] == ""
+    (note,) = collect_folder(folder).notes
+    assert "being labelled: a.png." in note
