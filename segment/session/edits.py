@@ -49,7 +49,8 @@ def touch_up(state: ObjectState, start: ObjectState, cover: Cover, label: int) -
     parent: MaskRecipe | None = state.recipe
     so_far = TiledMap(state.touch_ups.shape)
     if _continues(state, start, Method.KEEP) and state.recipe.touch_ups:
-        parent, so_far = state.recipe.parent, state.recipe.touch_ups
+        parent = state.recipe.parent
+        so_far = state.recipe.touch_ups
     if (touch_ups := so_far.painted(cover, label)) is so_far:
         return state
     opposite = BACKGROUND if label == OBJECT else OBJECT

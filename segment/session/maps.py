@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..image.grids.arrays import Shape
-from ..image.marks.marks import gather_seeds
+from ..image.marks.marks import BACKGROUND, OBJECT, gather_seeds
 from ..runtime.arrays import Array
 from ..runtime.kernels import frozen
 from .shapes import Cover, Slices
@@ -100,11 +100,11 @@ class TiledMap:
             return mask
         if mask.shape != self.shape:
             labels = self.reduced(mask.shape)
-            return (mask | (labels == 1)) & (labels != 2)
+            return (mask | (labels == OBJECT)) & (labels != BACKGROUND)
         mask = mask.copy()
         for corner in self.tiles:
             tile = self.tile(corner)
-            np.copyto(mask[self._window(corner)], tile == 1, where=tile > 0)
+            np.copyto(mask[self._window(corner)], tile == OBJECT, where=tile > 0)
         return mask
 
     def _with(self, tiles: dict[Corner, Array]) -> "TiledMap":

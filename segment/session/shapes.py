@@ -36,10 +36,9 @@ def polygon(points: ArrayLike, shape: Shape) -> Cover:
     corners = _checked(points).astype(np.int32)
     if len(corners) < 3:
         raise ValueError(f"a polygon needs three points or more, not {len(corners)}")
-    (left, top), (right, bottom) = (
-        corners.min(0).clip(0, shape[::-1]),
-        (corners.max(0) + 1).clip(0, shape[::-1]),
-    )
+    height, width = shape
+    left, top = corners.min(0).clip(0, (width, height))
+    right, bottom = (corners.max(0) + 1).clip(0, (width, height))
     covered = np.zeros((bottom - top, right - left), np.uint8)
     if covered.size:
         cv2.fillPoly(covered, [corners], (1,), offset=(-int(left), -int(top)))

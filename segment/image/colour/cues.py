@@ -33,7 +33,8 @@ def weigh(scene: Scene, cues: Cues, weights: Mapping[str, float]) -> Array:
 
 def from_scribbles(scene: Scene) -> Cues:
     """A first guess from object seeds, and background seeds if there are any."""
-    inside, outside = scene.marks.object, scene.outside
+    inside = scene.marks.object
+    outside = scene.outside
     # Where the object runs out of the picture, the border is no hint of background.
     border = scene.border & (_nearer(scene.hues, inside, outside) < 0.5)
     colour = scene.palette.evidence(inside, _share(outside) + _share(border))
@@ -51,7 +52,8 @@ def from_scribbles(scene: Scene) -> Cues:
 
 def from_box(scene: Scene) -> Cues:
     """A first guess from a box: the object is what differs from the outside, and lies deep within."""
-    marks, outside = scene.marks, scene.outside
+    marks = scene.marks
+    outside = scene.outside
     down, across = _place_in_box(scene)
     middle = ~marks.background * np.exp(-2 * (down**2 + across**2))
     ring = outside & (scene.distance(~outside) < 8)
@@ -92,7 +94,8 @@ def from_mask(scene: Scene, evidence: Array, mask: Array) -> Cues:
     """A better guess, from colours learnt on the last evidence and the mask that it gave."""
     belief = sigmoid(evidence)
     colour = scene.palette.evidence(belief * (0.3 + 0.7 * mask), (1 - belief) * (1 - 0.7 * mask))
-    beyond, core = scene.distance(mask), _core(scene, evidence, mask)
+    beyond = scene.distance(mask)
+    core = _core(scene, evidence, mask)
     background_toll = scene.toll(np.maximum(0.5 - sigmoid(colour), 0.005))
     return {
         "before": lambda: evidence,

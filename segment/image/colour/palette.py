@@ -13,8 +13,10 @@ _SMALLEST_CELL = np.array([1, 0.7, 0.7], np.float32)
 _MOST_CELLS = 48
 """Cells are sized to each picture's spread of colour, so a pale picture is seen as finely as a vivid one."""
 _MARGIN = 2
-_NARROW, _WIDE, _WIDE_SHARE = 0.8, 2.0, 0.02
-"""A colour is spread over its neighbours by two Gaussians, whose widths are in cells."""
+# A colour is spread over its neighbours by two Gaussians, whose widths are in cells.
+_NARROW = 0.8
+_WIDE = 2.0
+_WIDE_SHARE = 0.02
 _DOUBT = 0.04
 """Added to both affinities, so that no colour speaks for a label with more than four or five nats."""
 

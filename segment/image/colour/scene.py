@@ -15,7 +15,8 @@ class Scene:
     """Features and marks on one grid. A *terrain* is a cost for each step, as `geodesic` takes it."""
 
     def __init__(self, features: Array, marks: Marks) -> None:
-        self.features, self.marks = features, marks
+        self.features = features
+        self.marks = marks
         self.shape = marks.seeds.shape
         self.palette = Palette(features)
         self._offsets = offsets(len(self.shape))

@@ -21,7 +21,8 @@ _OPAQUE = 0.92
 
 def object_colours(pixels: Array, alpha: Array, where: Array) -> Array:
     """(n, channels), for the n pixels of `where`. Pixels are (H, W, channels) float32, from 0 to 1."""
-    seen, share = pixels[where].astype(float), alpha[where][:, None].astype(float)
+    seen = pixels[where].astype(float)
+    share = alpha[where][:, None].astype(float)
     front, front_spread = _nearby(pixels, alpha, where)
     back, back_spread = _nearby(pixels, 1 - alpha, where)
     span = front - back
@@ -55,4 +56,5 @@ def _spread(values: Array) -> Array:
     smaller: Array = cv2.pyrDown(values)
     if max(smaller.shape[:2]) > 2:
         smaller += _FADE * _spread(smaller)
-    return cv2.pyrUp(smaller, dstsize=values.shape[1::-1])
+    height, width = values.shape[:2]
+    return cv2.pyrUp(smaller, dstsize=(width, height))

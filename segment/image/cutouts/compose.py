@@ -27,7 +27,8 @@ def compose_cutout(
         opacity = opacity * convert_depth(picture.alpha, np.float32)
     alpha = convert_depth(opacity, picture.pixels.dtype)
     window = _bounds(alpha) if crop else np.s_[:, :]
-    colours, alpha = colours[window].copy(), alpha[window]
+    colours = colours[window].copy()
+    alpha = alpha[window]
     colours[alpha == 0] = 0  # What is removed must not be recoverable from under the transparency.
     if fill is None:
         return replace(picture, pixels=colours, alpha=alpha)
@@ -77,7 +78,8 @@ def compose_overlay(picture: Picture, mask: np.ndarray, seeds: np.ndarray | None
 
 def compose_regions(picture: Picture, labels: np.ndarray, seeds: np.ndarray | None) -> Picture:
     """The picture with each region tinted and outlined, and the seeds on top. Label 0 is left as it is."""
-    shown, numbers = picture.to_rgb8(), np.union1d(labels, [0] if seeds is None else np.append(seeds, 0))
+    shown = picture.to_rgb8()
+    numbers = np.union1d(labels, [0] if seeds is None else np.append(seeds, 0))
     colours = np.array([(0, 0, 0), *(region_colour(int(number)) for number in numbers[1:])], np.uint8)
     places = np.searchsorted(numbers, labels).astype(np.float32)
     tints = colours[places.astype(np.int32)]
@@ -112,6 +114,7 @@ def _fill(colours: np.ndarray, opacity: np.ndarray, fill: RGB, span: tuple[float
     if colours.ndim == 2 and len(set(fill)) == 1:
         behind = behind[0]
     else:
-        colours, opacity = as_rgb(colours), opacity[..., None]
+        colours = as_rgb(colours)
+        opacity = opacity[..., None]
     mixed = colours * opacity + behind * (1 - opacity)
     return (mixed if colours.dtype.kind == "f" else np.rint(mixed)).astype(colours.dtype)

@@ -16,12 +16,16 @@ from ..grids.arrays import distance_to
 
 _RIDGE = 1e-3
 """Differences of colour within a window that are smaller than this do not move opacity."""
-_SAMPLES, _SAMPLE_REACH = 3, 20
-"""Each pixel takes this many colours from each side, among the sure pixels this near to the region."""
+_SAMPLES = 3
+"""Each pixel takes this many colours from each side."""
+_SAMPLE_REACH = 20
+"""They come from the sure pixels this near to the region."""
 _PLACE = 0.0005
 """In finding them, a step of one pixel counts as much as this difference of colour."""
-_TRUST, _UNEXPLAINED = 0.07, 0.01
-"""The weight of their mix, which halves where it misses the pixel's colour by this much."""
+_TRUST = 0.07
+"""The weight of their mix."""
+_UNEXPLAINED = 0.01
+"""That weight halves where the mix misses the pixel's colour by this much."""
 _STEPS = 80
 _CONTRAST = 1.1
 """Quadratic costs leave a haze where opacity should be 0 or 1, which stretching it clears."""
@@ -55,7 +59,9 @@ def _from_samples(pixels: Array, mask: Array, unsure: Array) -> tuple[Array, Arr
     def described(where: Array, spacing: int = 1) -> Array:
         return np.hstack([pixels[where][::spacing], _PLACE * np.argwhere(where)[::spacing]])
 
-    wanted, found, reach = described(unsure), [], distance_to(unsure)
+    wanted = described(unsure)
+    found = []
+    reach = distance_to(unsure)
     for side in (mask & ~unsure, ~mask & ~unsure):
         near = side & (reach <= reach[side].min() + _SAMPLE_REACH)
         known = described(near, 3 if np.count_nonzero(near) > 3000 else 1)
@@ -65,7 +71,8 @@ def _from_samples(pixels: Array, mask: Array, unsure: Array) -> tuple[Array, Arr
                 1
             )
         )
-    span, offset = found[0] - found[1], wanted[:, :3] - found[1]
+    span = found[0] - found[1]
+    offset = wanted[:, :3] - found[1]
     contrast = (span**2).sum(1)
     mixed = ((offset * span).sum(1) / (contrast + 1e-9)).clip(0, 1)
     missed = ((offset - mixed[:, None] * span) ** 2).sum(1)
@@ -76,9 +83,12 @@ def _from_samples(pixels: Array, mask: Array, unsure: Array) -> tuple[Array, Arr
 
 def _smoothness(pixels: Array, mask: Array, unsure: Array) -> tuple["scipy.sparse.csr_array", Array]:
     """Levin's Laplacian among the unsure pixels, and how the sure ones pull on each."""
-    count, numbers = np.count_nonzero(unsure), np.full(unsure.shape, -1, np.int32)
+    count = np.count_nonzero(unsure)
+    numbers = np.full(unsure.shape, -1, np.int32)
     numbers[unsure] = np.arange(count)
-    stencils, neighbours, pulls = np.zeros((count, 25)), np.zeros((count, 25), np.int32), np.zeros(count)
+    stencils = np.zeros((count, 25))
+    neighbours = np.zeros((count, 25), np.int32)
+    pulls = np.zeros(count)
     corners = np.ascontiguousarray(
         np.argwhere(cv2.dilate(unsure.view(np.uint8), np.ones((3, 3), np.uint8))[1:-1, 1:-1])
     )
@@ -132,7 +142,8 @@ def _add_windows(
         for k in range(9):
             number = numbers[top + k // 3, left + k % 3]
             for j in range(9 if number >= 0 else 0):
-                other, weight = numbers[top + j // 3, left + j % 3], (j == k) - 1 / 9
+                other = numbers[top + j // 3, left + j % 3]
+                weight = (j == k) - 1 / 9
                 for channel in range(3):
                     weight -= colours[k, channel] * colours[j, channel]
                 if other < 0:

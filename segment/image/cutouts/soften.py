@@ -27,8 +27,9 @@ _REACH = 4
 _SMALL = 1200**2
 """Above this many pixels, distances grow with the picture's side."""
 _TILE = 192
-_REGION_TILE, _REGION_MARGIN = 896, 48
+_REGION_TILE = 896
 """An unsure region is matted tile by tile, which bounds the memory."""
+_REGION_MARGIN = 48
 _GRAIN = 0.01
 """Differences of colour below this share of white are not trusted."""
 
@@ -53,7 +54,8 @@ def soften(
         equal the mask and the image.
     """
     image, mask = _checked(image, mask, softness)
-    alpha, colours = mask.astype(np.float32), image.copy()
+    alpha = mask.astype(np.float32)
+    colours = image.copy()
     region = None if unsure is None else checked_mask(unsure, mask.shape, "the unsure region")
     if softness:
         _soften_outline(image, mask, softness, alpha, colours)
@@ -66,7 +68,8 @@ def _soften_outline(image: Array, mask: Array, softness: float, alpha: Array, co
     scale = math.sqrt(max(1, mask.size / _SMALL))
     reach = 1 + (_REACH * scale - 1) * min(softness, 1.5)
     feather = min(scale * max(0, softness - 1), max(mask.shape))
-    extent, span = math.ceil(reach + 1.5 * feather), value_range(image)
+    extent = math.ceil(reach + 1.5 * feather)
+    span = value_range(image)
     for outer, inner, near in _tiles(mask.shape, max(_TILE, 24 * extent), 6 * extent + 4, 2 * extent):
         if mask[near].any() and not mask[near].all():
             pixels = _levels(image[outer], span)
@@ -85,7 +88,8 @@ def _matte_region(image: Array, mask: Array, region: Array, alpha: Array, colour
             unsure = _only(inner, region[outer])
             left, top, width, height = cv2.boundingRect(unsure.view(np.uint8))
             part = _grown(top, left, (height, width), _REGION_MARGIN)
-            pixels, unsure = _levels(image[outer][part], span), unsure[part]
+            pixels = _levels(image[outer][part], span)
+            unsure = unsure[part]
             rgb = pixels.repeat(3 // pixels.shape[-1], -1)
             opacity = matte(rgb, plain(mask[outer][part]), plain(region[outer][part]))
             alpha[outer][part][unsure] = opacity[unsure]
@@ -138,12 +142,14 @@ def _grown(top: int, left: int, sides: tuple[int, int], by: int) -> Window:
 
 def _opacity(pixels: np.ndarray, mask: np.ndarray, reach: float, extent: float) -> np.ndarray:
     """For (H, W, channels) float32 pixels from 0 to 1. It is fractional within `reach` of the outline."""
-    inside, outside = _depth(mask), _depth(~mask)
+    inside = _depth(mask)
+    outside = _depth(~mask)
     depth = (inside + outside - 0.5) / reach
     front, front_variance = _carry_in(pixels, _sureness(inside, reach), reach, extent)
     back, back_variance = _carry_in(pixels, _sureness(outside, reach), reach, extent)
 
-    span, offset = front - back, pixels - back
+    span = front - back
+    offset = pixels - back
     contrast = _dot(span, span)
     mixed = np.clip(_dot(offset, span) / (contrast + 1e-9), 0, 1)
     unexplained = offset - mixed[..., None] * span

@@ -45,7 +45,8 @@ def read_tensors(content: bytes) -> dict[str, Array]:
     stream = io.BytesIO(content)
     *_, tensors, keys = (_Describer(stream).load() for _ in range(5))
     types = dict(tensor.storage for tensor in tensors.values())
-    storages, position = {}, stream.tell()
+    storages = {}
+    position = stream.tell()
     for key in keys:
         count = int.from_bytes(content[position : position + 8], "little")
         storages[key] = np.frombuffer(content, types[key], count, position + 8)

@@ -18,7 +18,8 @@ def is_flat(features: Array, mask: Array) -> bool:
         return True
     if (window := bounds(mask)) is not None:
         near = window.widened(8 + int(window.size.max()) // 4).slices
-        features, mask = features[near], mask[near]
+        features = features[near]
+        mask = mask[near]
     fine = cv2.filter2D(features, -1, np.outer([1, -2, 1], [1, -2, 1]) / 6)
     grain = 1.48 * np.median(np.abs(fine[::2, ::2]).reshape(-1, 3), 0)
     smooth = cv2.GaussianBlur(features, (0, 0), 1.2)

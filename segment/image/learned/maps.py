@@ -24,10 +24,8 @@ def mark_maps(inside: Array, outside: Array, frame: Frame | None, prior: Array |
     if frame is not None:
         left, top, right, bottom = frame
         middles = np.arange(CELLS, dtype=np.float32) + 0.5
-        down, across = (
-            np.minimum(middles - top, bottom - middles),
-            np.minimum(middles - left, right - middles),
-        )
+        down = np.minimum(middles - top, bottom - middles)
+        across = np.minimum(middles - left, right - middles)
         maps[6] = 1
         maps[7] = np.minimum.outer(down, across).clip(-1, 1)
         maps[8] = np.minimum.outer(2 * down / (bottom - top), 2 * across / (right - left)).clip(0)

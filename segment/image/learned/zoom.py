@@ -24,6 +24,13 @@ _MOST_VIEWS = 4
 _TINY = 10  # A tiny object is sought in a view this many times smaller than the picture,
 _CLEAR = 0.6  # if less than this share of the first view's possible object is sure.
 _RIM = 2.5  # Cells. The head expects this margin beside any seed, and a neighbouring object leaves none.
+_LIKELY = 1.0  # Nats. A view's parts reach down to minus this, and are judged by their cells above it.
+_SPECK = 0.05  # A part with less than this share of the largest one's likely cells is not followed;
+_UNSEEDED = 0.3  # nor, if there are seeds, one that has none and less than this share.
+_SURE = 1.5  # Nats. A cell above this is sure, and one above minus this is possible.
+_TOUCH = 2  # An object runs out of a view if it has more than this many cells on one side.
+
+_OUTWARDS = (-1, -1, 1, 1)  # For left, top, right and bottom.
 
 
 def predict(
@@ -55,14 +62,17 @@ class _Viewer:
         self._marked = union(bounds(marks.object), marks.box)
 
     def look(self, window: Window, weight: float = 1.0, is_mirrored: bool = False) -> View:
-        pixels, maps = self._picture.view(window, network.SIDE), self._maps(window)
+        pixels = self._picture.view(window, network.SIDE)
+        maps = self._maps(window)
         if is_mirrored:
-            pixels, maps = cv2.flip(pixels, 1), np.flip(maps, -1).copy()
+            pixels = cv2.flip(pixels, 1)
+            maps = np.flip(maps, -1).copy()
         logits = network.read(network.encode(pixels, self._threads), maps, self._threads)
         return View(window, cv2.flip(logits, 1) if is_mirrored else logits, weight)
 
     def first_look(self) -> View:
-        marks, marked = self._marks, self._marked
+        marks = self._marks
+        marked = self._marked
         if marks.box is not None and marked is not None:
             return self.look(self.around(marked, _BOX_MARGIN))
         height, width = self._shape
@@ -83,12 +93,8 @@ class _Viewer:
         """Around what a view takes for the object, and the marks on it. If it runs out, far beyond."""
         found = bounds(self._wanted(view)) if self._marks.box is None else None
         if found is not None:
-            shares = np.divide(found, len(view.logits)) + _OVERRUN * _open_sides(view, self._shape) * (
-                -1,
-                -1,
-                1,
-                1,
-            )
+            overrun = _OVERRUN * _open_sides(view, self._shape) * _OUTWARDS
+            shares = np.divide(found, len(view.logits)) + overrun
             corners = shares.reshape(2, 2) * view.window.size + (view.window.left, view.window.top)
             found = Window(*np.rint(corners).astype(int).ravel().tolist())
         return union(found, self._marked) or view.window
@@ -105,14 +111,15 @@ class _Viewer:
         return Window(*np.clip([low, high], 0, (width, height)).astype(int).ravel().tolist())
 
     def _wanted(self, view: View) -> Array:
-        """The parts of a view's object that are seeded, or sure and not specks."""
-        count, numbers = cv2.connectedComponents((view.logits > -1).view(np.uint8))
-        sure = np.bincount(numbers.ravel(), (view.logits > 1).ravel(), count)
-        is_wanted = sure > 0.05 * sure.max()
+        """The parts of a view's object that are seeded, or likely and not specks."""
+        count, numbers = cv2.connectedComponents((view.logits > -_LIKELY).view(np.uint8))
+        likely = np.bincount(numbers.ravel(), (view.logits > _LIKELY).ravel(), count)
+        is_wanted = likely > _SPECK * likely.max()
         if self._marks.object.any() and self._marks.prior is None:
             seeds = _cells(self._marks.object[view.window.slices], len(view.logits))
-            is_wanted = (np.bincount(numbers[seeds], minlength=count) > 0) | (sure > 0.3 * sure.max())
-        is_wanted[0] = False
+            is_seeded = np.bincount(numbers[seeds], minlength=count) > 0
+            is_wanted = is_seeded | (likely > _UNSEEDED * likely.max())
+        is_wanted[0] = False  # The background.
         return is_wanted[numbers]
 
     def _maps(self, window: Window) -> Array:
@@ -137,11 +144,11 @@ def _cells(seeds: Array, side: int = CELLS) -> Array:
 
 
 def _is_clear(view: View) -> bool:
-    return bool(np.count_nonzero(view.logits > 1.5) > _CLEAR * np.count_nonzero(view.logits > -1.5))
+    return bool(np.count_nonzero(view.logits > _SURE) > _CLEAR * np.count_nonzero(view.logits > -_SURE))
 
 
 def _open_sides(view: View, shape: Shape) -> Array:
     """Left, top, right, bottom: whether the object reaches that side, and the picture goes on beyond it."""
     height, width = shape
     edges = view.logits[:, 0], view.logits[0], view.logits[:, -1], view.logits[-1]
-    return np.not_equal(view.window, (0, 0, width, height)) & ((np.array(edges) > 0).sum(1) > 2)
+    return np.not_equal(view.window, (0, 0, width, height)) & ((np.array(edges) > 0).sum(1) > _TOUCH)

@@ -23,6 +23,8 @@ _FREEST = 2.0  # but no farther than this.
 _FAVOUR = 3.5  # Nats for a change, at a click on a large error.
 _STROKE = 0.7  # A stroke this long shows the error's extent by itself, and gains no favour.
 
+_TOUCHING = 1.5  # Pixels. A diagonal neighbour is nearer than this, and all beyond it are farther.
+
 
 class _Push(NamedTuple):
     marks: Array  # The new ones of one kind.
@@ -40,7 +42,8 @@ class Change(Rule):
     _has_freed = False
 
     def __init__(self, previous: Previous, after: Marks) -> None:
-        mask, before = self.previous = previous
+        self.previous = previous
+        mask, before = previous
         new_object = after.object & ~before.object
         new_background = after.background & ~before.background
         self.adding = new_object | before.background & ~after.background
@@ -126,8 +129,9 @@ class Change(Rule):
         numbers = parts(labels)
         count = int(numbers.max()) + 1
         is_scrap = np.bincount(numbers.ravel(), (evidence - self._resistance).ravel(), count) < 0
-        is_scrap[0] = is_scrap[numbers[self.limits.object]] = False
+        is_scrap[0] = False  # The background.
+        is_scrap[numbers[self.limits.object]] = False
         if not is_scrap.any():
             return None
-        is_scrap &= np.bincount(numbers[distance_to(removed) < 1.5], minlength=count) > 0
+        is_scrap &= np.bincount(numbers[distance_to(removed) < _TOUCHING], minlength=count) > 0
         return is_scrap.take(numbers) if is_scrap.any() else None

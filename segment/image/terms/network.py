@@ -25,7 +25,8 @@ _GUIDE_GAIN = 2.5  # It learnt from rough masks with firm outlines. Set on the D
 # The head clings to a mask that it is shown. So for a large correction, a mask that the marks would give
 # again is shown only faintly. Set on the GrabCut and Berkeley photos.
 _EXPLAINED = 0.7  # The share of the mask that must touch object seeds, unless there is a box.
-_FAINT = np.array([0.49, 0.51], np.float32)  # The probabilities then shown outside it and inside.
+_FAINT_INSIDE = np.float32(0.51)  # The probabilities that are then shown.
+_FAINT_OUTSIDE = np.float32(0.49)
 
 
 def network_logits(
@@ -35,7 +36,7 @@ def network_logits(
     if prompt.previous is not None:
         mask = prompt.previous.mask
         is_faint = is_large_change and _is_explained(mask, marks)
-        shown = np.where(mask, _FAINT[1], _FAINT[0]) if is_faint else mask.astype(np.float32)
+        shown = np.where(mask, _FAINT_INSIDE, _FAINT_OUTSIDE) if is_faint else mask.astype(np.float32)
         height, width = mask.shape
         window = union(bounds(mask), bounds(marks.object), marks.box) or Window(0, 0, width, height)
         return predict(picture, replace(marks, prior=shown), threads, window=window)

@@ -39,6 +39,8 @@ from .contents import (
 )
 from .photo_link import LostPhoto, PhotoLink
 
+_MOST_SMOOTHNESS_IN_VERSION_1 = 1000  # It could store more than a cut would take.
+
 
 class Refused(ValueError):
     """A file that is not read, though it may be sound. The message completes a sentence that names it."""
@@ -167,8 +169,9 @@ def read_object(
 def _from_version_1(manifest: dict[str, Any]) -> dict[str, Any]:
     """Version 1 has no mask. Its user saw that of the full model, which therefore must never change."""
     settings = {**manifest["settings"], "model": "full"}
-    if type(settings.get("smoothness")) in (int, float) and MOST_SMOOTHNESS < settings["smoothness"] <= 1000:
-        settings["smoothness"] = MOST_SMOOTHNESS  # It could store more than a cut would take.
+    smoothness = settings.get("smoothness")
+    if type(smoothness) in (int, float) and MOST_SMOOTHNESS < smoothness <= _MOST_SMOOTHNESS_IN_VERSION_1:
+        settings["smoothness"] = MOST_SMOOTHNESS
     objects: list[object] = [
         vars(unused([])) | {"settings": {}, "box": manifest["box"], "subject": False, "maps": []}
     ]
