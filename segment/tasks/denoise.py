@@ -1,18 +1,21 @@
 """Denoise a bitmap or a grey scan with one exact cut."""
 
 from dataclasses import replace
+from functools import partial
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..image.bitmap.grey import as_grey
 from ..image.bitmap.levels import two_levels
 from ..image.bitmap.page import WINDOW, Page, find_page
-from ..image.bitmap.scan import scan_energy
+from ..image.bitmap.scan import ink_odds, likely_marks, scan_energy
+from ..image.bitmap.writing import writing_odds
 from ..image.cutouts.compose import on_paper
 from ..image.pictures.picture import Picture
 from ..runtime.cpus import check_threads
 from ..runtime.workers import Progress
-from .denoised import Denoised, Method, Problem, Settings, marked_seeds
+from .denoised import Denoised, Method, Problem, Settings, allow_cancel, marked_seeds
 from .two_levels import Fit
 
 _GRAINY = 0.12
@@ -34,8 +37,8 @@ def denoise(
 ) -> Denoised:
     """Restore a black-and-white picture from a noisy bitmap or a grey scan.
 
-    A picture that is two levels under noise is fitted as such. In a real scan, whose paper and ink vary,
-    the cut follows the edges of the strokes.
+    A picture that is two levels under noise is fitted as such. In a real scan, whose paper and ink vary, a
+    network tells writing from stains and show-through, and the cut follows the edges of the strokes.
 
     Args:
         bitmap: (H, W) or (H, W, 3) RGB, of booleans or numbers of any depth. If it has more than two
@@ -71,6 +74,7 @@ class Denoiser:
         self._pixels = on_paper(bitmap) if isinstance(bitmap, Picture) else bitmap
         self._suited: Method | None = None
         self._page: Page | None = None
+        self._writing: np.ndarray | None = None
         self._fits: dict[float | None, Fit] = {}
         """The last one made, by the flip rate that was given."""
 
@@ -113,7 +117,7 @@ class Denoiser:
 
     def _is_scan(self) -> bool:
         page = self._found_page()
-        if page.is_mottled and page.grain <= 2 * _GRAINY:
+        if page.is_mottled and (page.is_blank or page.grain <= 2 * _GRAINY):
             return True
         return not (page.is_blank or page.grain > _GRAINY or self._fit(None).is_close())
 
@@ -132,9 +136,14 @@ class Denoiser:
     ) -> Problem:
         page = self._found_page()
         marked = marked_seeds(seeds, page.depth.shape)
+        if self._writing is None:
+            self._writing = writing_odds(page, threads, partial(allow_cancel, progress))
         smoothness = 1.0 if settings.smoothness is None else float(settings.smoothness)
-        energy = scan_energy(page, settings.faint_ink, marked, smoothness)
-        return Problem(energy, "scan", 0.0, smoothness, _page_notes(page))
+        energy = scan_energy(page, ink_odds(page, self._writing, settings.faint_ink), marked, smoothness)
+        marks = likely_marks(page)
+        if marked is not None:
+            marks &= marked == 0
+        return Problem(energy, "scan", 0.0, smoothness, _page_notes(page), marks, page.is_negative)
 
 
 def _page_notes(page: Page) -> tuple[str, ...]:

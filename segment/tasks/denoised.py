@@ -96,10 +96,10 @@ class Problem:
     def solved(self, threads: int, progress: Progress | None) -> Denoised:
         solution = solve(self.energy, threads=threads, progress=progress)
         notes = self.notes
-        if self.marks is not None and not notes:
+        if self.marks is not None:
             dropped = dropped_share(solution.labels == self.ink_label, self.marks)
             if dropped > _MUCH_DROPPED:
-                notes = (_DROPPED.format(dropped),)
+                notes = (*notes, _DROPPED.format(dropped))
         return Denoised(
             solution.labels, self.flip_rate, self.smoothness, self.energy, solution, self.method, notes
         )

@@ -37,6 +37,7 @@ PAGES = {
     "a dark scanner edge": np.where((COLUMNS < 30) | (ROWS > 232), 12, printed(ink=130)),
     "a light surround": np.where((COLUMNS < 35) | (ROWS > 225), 255, printed(150, 50)),
     "grey text beside black": printed(ink=np.where(ROWS < 120, 30, 150)),
+    "a line of faint writing": printed(ink=np.where((ROWS > 120) & (ROWS < 150), 180, 30)),
     "a stain": printed() * (1 - 0.45 * np.exp(-((ROWS - 100) ** 2 + (COLUMNS - 200) ** 2) / 4000)),
     "a sharp shadow": printed() * np.where(COLUMNS > 200, 0.5, 1),
 }
@@ -58,10 +59,11 @@ TWO_SIDED = scanned(printed() * (1 - 0.4 * SHOW_THROUGH))
 BACK = (SHOW_THROUGH > 0.35) & BLANK
 
 
-def test_the_back_of_the_page_is_dropped():
+def test_the_back_of_the_page_is_dropped_with_a_note():
     result = segment.denoise(TWO_SIDED)
     assert result.mask[INK].mean() < 0.05
     assert result.mask[BACK].mean() > 0.98
+    assert "--faint-ink" in result.notes[0]
 
 
 def test_more_faint_ink_only_ever_adds_and_in_the_end_keeps_every_mark():
@@ -74,6 +76,11 @@ def test_more_faint_ink_only_ever_adds_and_in_the_end_keeps_every_mark():
     assert results[-1].notes == ()
 
 
+def test_no_faint_ink_drops_a_faint_line():
+    mask = segment.denoise(scanned(PAGES["a line of faint writing"]), faint_ink=0).mask
+    assert mask[125:150].mean() > 0.99
+
+
 @pytest.mark.parametrize("is_negative", [False, True])
 def test_broad_brushes_bring_back_and_remove_strokes_and_touch_nothing_else(is_negative):
     page = 255 - TWO_SIDED if is_negative else TWO_SIDED
@@ -82,7 +89,7 @@ def test_broad_brushes_bring_back_and_remove_strokes_and_touch_nothing_else(is_n
     assert after[BACK & (seeds == 1)].mean() > 0.8
     assert after[BLANK & (SHOW_THROUGH < 0.05)].mean() < 0.001
     assert not after[seeds == 2].any()
-    np.testing.assert_array_equal(after[110:160], before[110:160])
+    np.testing.assert_array_equal(after[95:175], before[95:175])
 
 
 @pytest.mark.parametrize("is_negative", [False, True])
@@ -130,6 +137,19 @@ def test_a_bad_option_is_refused_with_its_value(options, message):
         segment.denoise(TWO_SIDED[:30], **options)
 
 
+def test_blank_mottled_paper_is_white():
+    mottle = cv2.GaussianBlur(np.random.default_rng(1).normal(0, 25, COVER.shape), (0, 0), 2)
+    result = segment.denoise(scanned(210 + mottle))
+    assert result.mask.all()
+    assert result.notes == ()
+
+
+def test_a_page_at_four_times_the_resolution_gives_the_same_writing():
+    page = scanned(PAGES["a line of faint writing"])[90:190, 40:240]
+    fine = segment.denoise(scanned(cv2.resize(page, None, fx=4, fy=4, interpolation=cv2.INTER_CUBIC)))
+    assert np.mean(fine.mask[2::4, 2::4] != segment.denoise(page).mask) < 0.03
+
+
 def test_scans_and_bitmaps_are_told_from_photos():
     yellowed = (TWO_SIDED[..., None] * (1, 0.9, 0.7)).astype(np.uint8)
     assert all(map(segment.is_scan, [TWO_SIDED, 255 - TWO_SIDED, yellowed, segment.sample("horse").image]))
@@ -138,6 +158,8 @@ def test_scans_and_bitmaps_are_told_from_photos():
         assert not segment.is_scan(photo)
         assert not segment.is_scan(photo[..., 1])
     assert not segment.is_scan(np.full((60, 60), 200, np.uint8))
+    logo = np.where(INK[..., None], (200, 30, 30), (30, 160, 60)).astype(np.uint8)
+    assert not segment.is_scan(logo)
 
 
 def test_a_large_dark_area_on_a_page_stays_black():

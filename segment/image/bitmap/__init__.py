@@ -5,8 +5,8 @@ take bounded time and memory. `levels` finds the ink and the paper, and `noise` 
 from them, which gives each pixel its evidence. `energy` adds the smoothness, and `favour` what
 the user asks for.
 
-A real scan has no two levels. For it, `page` finds the paper around each pixel, `strokes` every mark,
-and `scan` the energy. `dropped` measures what a result left out.
+A real scan has no two levels. For it, `page` finds the paper around each pixel, `writing` what a network
+takes for writing, `strokes` every mark, and `scan` the energy. `dropped` measures what a result left out.
 
 `recognise` tells either kind from a photo.
 """

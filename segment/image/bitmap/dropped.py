@@ -7,6 +7,8 @@ from ...runtime.arrays import Array
 
 _SHORTEST = 8
 """Pixels. A mark whose box has no side this long is a speck."""
+_NARROWEST = 4
+"""Pixels. One whose box is narrower is a piece of a rule, or the rim of a shadow."""
 _FEWEST = 6
 """Marks. Fewer are not even two words."""
 
@@ -15,7 +17,8 @@ def dropped_share(ink: Array, doubtful: Array) -> float:
     """The area of the doubtful marks that stand apart from the ink, as a share of both together."""
     apart = doubtful & (cv2.dilate(ink.view(np.uint8), np.ones((7, 7), np.uint8)) == 0)
     marks = cv2.connectedComponentsWithStats(apart.view(np.uint8))[2][1:]
-    marks = marks[np.maximum(marks[:, cv2.CC_STAT_WIDTH], marks[:, cv2.CC_STAT_HEIGHT]) >= _SHORTEST]
+    sides = marks[:, [cv2.CC_STAT_WIDTH, cv2.CC_STAT_HEIGHT]]
+    marks = marks[(sides.max(axis=1) >= _SHORTEST) & (sides.min(axis=1) >= _NARROWEST)]
     if len(marks) < _FEWEST:
         return 0.0
     area = int(marks[:, cv2.CC_STAT_AREA].sum())

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...runtime.arrays import Array
 from ..cutouts.compose import on_paper
 from ..pictures.picture import Picture, as_picture
 from .grey import as_grey
@@ -32,8 +33,13 @@ def is_scan(picture: ArrayLike | Picture) -> bool:
     alpha = None if whole.alpha is None else whole.alpha[::step, ::step]
     grey = as_grey(np.nan_to_num(on_paper(Picture(whole.pixels[::step, ::step], alpha))))
     if two_levels(grey):
-        return bool(grey.min() < grey.max())
+        return bool(grey.min() < grey.max()) and _is_colourless(whole.pixels[::step, ::step])
     return min(grey.shape) >= WINDOW and _has_writing(find_page(grey))
+
+
+def _is_colourless(pixels: Array) -> bool:
+    """Two flat colours are more likely a logo than a bitmap."""
+    return pixels.ndim == 2 or bool((pixels == pixels[..., :1]).all())
 
 
 def _has_writing(page: Page) -> bool:

@@ -1,8 +1,6 @@
-"""The energy of a real scan, after Howe (2013).
+"""The energy of a real scan: the network says what is writing, and the edges say where it ends.
 
-The evidence is the Laplacian, which sums to the slope around any region, and so does not depend on the
-level of the ink or of the paper. A cut is free along the edges of strokes and costly elsewhere. So a region
-is ink if edges enclose it and it is darker than what surrounds it.
+After Howe (2013), a cut is free along Canny's edges and costly elsewhere.
 """
 
 import cv2
@@ -15,64 +13,72 @@ from .energy import BRING_BACK, REMOVE, UNITS
 from .page import Page
 from .strokes import stroke_depth, stroke_odds
 
-_FIRM, _FAINT, _TRAILING = 0.8, 0.25, 0.12
-"""As shares of the typical slope: where an edge may begin, where a crisp one may, and where it ends."""
-_CRISP = ((6, 0.95), (12, 0.65))
-"""A faint edge counts if it is so many times as steep as the paper's grain, and for its depth, has this share
-of the firm edges' steepness. Bleed-through is blurred, and has not."""
-_PAIR = 4.3
-"""What a cut off the edges costs, in typical slopes."""
-_LEVEL = 0.2
-"""The weight of a pixel's own depth, beside its Laplacian."""
+# Set on DIBCO's pages, plain and faded.
+_PAIR = 2.0
+"""Nats, for a cut off the edges."""
+_FIRM_DEPTHS, _LEANS = (0.45, 0.75), (0.45, -0.35)
+"""Nats for ink, by the depth of the firmest writing around. A faint mark among firm writing is likely to be
+from the back, and one far from any is likely to be faded."""
+_AROUND = 81
+"""The side, in pixels, of the square in which that writing is sought."""
+_SUREST = 8.0
+"""Nats. The network is never trusted further, so that it can be overruled."""
+_SWAY = 12.0
+"""Nats, by which each end of `faint_ink` overrules the network."""
+
+_FAINTEST_INK, _LEGIBLE = 0.03, 0.12
+"""Depths, as shares of the typical ink's: the least that is kept, and the least that is missed."""
 _STEPS = 1000
 """Canny takes slopes as whole numbers."""
+_FAINTEST_EDGE = 0.02
+"""A slope, in depths of the typical ink a pixel."""
 
 
-def scan_energy(page: Page, faint_ink: float, seeds: Array | None, smoothness: float) -> GridEnergy:
-    """Label 1 is the lighter side. Costs are thousandths of the ink's depth."""
-    soft = cv2.GaussianBlur(page.depth, (0, 0), 0.55)
-    edges, slope = _stroke_edges(soft)
-    paper = cv2.Laplacian(page.depth, cv2.CV_32F, borderType=cv2.BORDER_REPLICATE) + _LEVEL * (0.5 - soft)
-    paper[soft < 0] = 5  # What is lighter than its paper is no ink.
-    sway = 2 * faint_ink - 1
+def ink_odds(page: Page, writing: Array, faint_ink: float) -> Array:
+    """The network's log odds, swayed for or against faint strokes. No pixel's fall as `faint_ink` rises."""
+    depth = cv2.GaussianBlur(page.depth, (0, 0), 0.8)
+    odds = (writing + _lean(depth * (writing > 0))).clip(-_SUREST, _SUREST)
+    odds[depth < _FAINTEST_INK] = -_SUREST
+    if page.is_blank:  # With no ink to compare with, the network takes the grain for it.
+        odds = np.minimum(odds, stroke_odds(page.depth))
+    sway = _SWAY * (2 * faint_ink - 1) * abs(2 * faint_ink - 1)
     if sway > 0:
-        paper -= sway * stroke_odds(page.depth).clip(0, None)
-    elif sway < 0:
-        paper -= sway * (1 - 2 * stroke_depth(page.depth)).clip(0, None)
-    weights, cost = {}, np.int32(min(UNITS * _PAIR * slope * smoothness, 1e8))
-    for offset, here, there in (((0, 1), np.s_[:, :-1], np.s_[:, 1:]), ((1, 0), np.s_[:-1], np.s_[1:])):
-        weights[offset] = np.zeros(soft.shape, np.int32)
-        # An edge's own pixel goes with the ink.
-        weights[offset][here] = ~np.where(soft[here] > soft[there], edges[here], edges[there]) * cost
-    gain = (UNITS * paper).astype(np.int32)
+        return np.maximum(odds, np.minimum(odds + sway, stroke_odds(page.depth)))
+    if sway < 0:
+        return odds + sway * (2 - 2 * stroke_depth(page.depth)).clip(0, 1)
+    return odds
+
+
+def _lean(written: Array) -> Array:
+    firmest = cv2.blur(cv2.dilate(written, np.ones((_AROUND, _AROUND), np.uint8)), (_AROUND, _AROUND))
+    return np.interp(firmest, _FIRM_DEPTHS, _LEANS).astype(np.float32)
+
+
+def likely_marks(page: Page) -> Array:
+    """Where there is something that a reader might take for writing, whatever the network says."""
+    return (stroke_odds(page.depth) > 0) & (page.depth > _LEGIBLE)
+
+
+def scan_energy(page: Page, odds: Array, seeds: Array | None, smoothness: float) -> GridEnergy:
+    """From the log odds of ink. Label 1 is the lighter side."""
+    for_ink = (UNITS * odds).astype(np.int32)
     if seeds is not None:
-        gain[(seeds == BRING_BACK) & (stroke_odds(page.depth) > 0)] = -CERTAIN
-        gain[seeds == REMOVE] = CERTAIN
-    return GridEnergy(split_gain(-gain if page.is_negative else gain), weights)
+        for_ink[(seeds == BRING_BACK) & (stroke_odds(page.depth) > 0)] = CERTAIN
+        for_ink[seeds == REMOVE] = -CERTAIN
+    unary = split_gain(for_ink if page.is_negative else -for_ink)
+    return GridEnergy(unary, _pair_weights(page.depth, round(UNITS * _PAIR * smoothness)))
 
 
-def _stroke_edges(soft: Array) -> tuple[Array, float]:
-    """Canny's edges that are firm, or faint but crisp; and the typical slope of a stroke's edge."""
-    across, down = (
-        cv2.Sobel(soft.clip(-4, 4), cv2.CV_32F, *axis, scale=_STEPS / 8) for axis in ((1, 0), (0, 1))
-    )
-    slopes, whole = cv2.magnitude(across, down), (across.astype(np.int16), down.astype(np.int16))
-    on_ink = slopes[(cv2.Canny(*whole, 1, 1, L2gradient=True) > 0) & (soft > 0.3)]
-    if not len(on_ink):
-        return np.zeros(soft.shape, bool), 0.1
-    typical = float(np.percentile(on_ink, 80))
-    count, chains = cv2.connectedComponents(
-        cv2.Canny(*whole, _TRAILING * typical, _FAINT * typical, L2gradient=True)
-    )
-    on = chains > 0
-    depths = cv2.dilate(soft, np.ones((7, 7), np.uint8))[on]
-    length, slope, depth, peaks = (
-        np.bincount(chains[on], each, count)
-        for each in (None, slopes[on], depths, slopes[on] > _FIRM * typical)
-    )
-    is_firm, on_paper = peaks > 0, slopes[::3, ::3][soft[::3, ::3] < 0.15]
-    grain, is_kept = np.percentile(on_paper, 75) if len(on_paper) else 0, is_firm.copy()
-    for times, share in _CRISP:
-        is_crisp = slope * depth[is_firm].sum() > share * depth * slope[is_firm].sum()
-        is_kept |= is_crisp & (slope > max(times * grain, _FAINT * typical) * length) & (length > 6)
-    return is_kept.take(np.asarray(chains, int)), typical / _STEPS
+def _pair_weights(depth: Array, cost: int) -> dict[tuple[int, int], Array]:
+    soft = cv2.GaussianBlur(depth.clip(-4, 4), (0, 0), 0.55)
+    across = cv2.Sobel(soft, cv2.CV_32F, 1, 0, scale=_STEPS / 8).astype(np.int16)
+    down = cv2.Sobel(soft, cv2.CV_32F, 0, 1, scale=_STEPS / 8).astype(np.int16)
+    least = _STEPS * _FAINTEST_EDGE
+    edges = cv2.Canny(across, down, least, least, L2gradient=True) > 0
+    weights = {}
+    for offset, here, there in (((0, 1), np.s_[:, :-1], np.s_[:, 1:]), ((1, 0), np.s_[:-1], np.s_[1:])):
+        # An edge's own pixel goes with the ink.
+        is_free = np.where(soft[here] > soft[there], edges[here], edges[there])
+        weights[offset] = np.zeros(soft.shape, np.int32)
+        weights[offset][here] = ~is_free * np.int32(cost)
+    return weights

@@ -12,8 +12,9 @@ _CLEAR = 4
 """A stroke is this many deviations of the paper's noise deep."""
 _LEAST_DEPTH = 0.04
 """And this share of the typical ink's depth, on paper with no noise."""
-_OUTLINE = 0.4
-"""The share of its depth at which a stroke ends."""
+_OUTLINE, _BESIDE = 0.4, 5
+"""A stroke ends at this share of the greatest depth in a square of this side. A wider square would let firm
+ink hide the faint strokes that touch it."""
 _SURE = 6.0
 """Nats, for the middle of a stroke."""
 
@@ -27,5 +28,5 @@ def stroke_odds(depth: Array) -> Array:
     """Log odds, above 0 where a pixel is within its stroke's outline, and clear of the paper's noise."""
     smooth = cv2.GaussianBlur(depth, (0, 0), 0.8)
     least = max(_CLEAR * middle_and_spread(smooth)[1], _LEAST_DEPTH)
-    outline = np.maximum(_OUTLINE * stroke_depth(depth), least)
+    outline = np.maximum(_OUTLINE * cv2.dilate(smooth, np.ones((_BESIDE, _BESIDE), np.uint8)), least)
     return _SURE * (smooth / outline - 1).clip(-1, 1)
