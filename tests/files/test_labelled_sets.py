@@ -264,14 +264,15 @@ def test_a_data_yaml_leads_to_its_own_labels_and_not_to_predictions(write, place
     assert (picture.name, picture.objects[0].category) == (label, "cat")
 
 
-def test_cvats_painted_masks_are_no_crowds_and_its_turned_boxes_are_turned(write):
+@pytest.mark.parametrize("zero", [0, "0"])
+def test_cvats_painted_masks_are_no_crowds_and_its_turned_boxes_are_turned(write, zero):
     painted = BOX | {"iscrowd": 1, "segmentation": {"size": [10, 20], "counts": [23, 5, 172]}}
     records = [
         painted | {"attributes": {"occluded": False}},
         painted | {"attributes": {"occluded": False, "is_crowd": True}},
         BOX | {"segmentation": [], "attributes": {"occluded": False, "rotation": 90.0}},
     ]
-    labelled = files.read_set(write("a.json", coco(*records, licenses=[{"name": "", "id": 0, "url": ""}])))
+    labelled = files.read_set(write("a.json", coco(*records, licenses=[{"name": "", "id": zero, "url": ""}])))
     objects = labelled.pictures[0].objects
     assert [each.is_crowd for each in objects] == [False, True, False]
     assert objects[2].sides == pytest.approx((1.5, 3.5, 6.5, 7.5))
@@ -283,3 +284,8 @@ def test_results_in_the_ids_of_coco_itself_are_not_named_by_a_list_without_its_g
     results = write("results.json", [BOX | {"category_id": number} for number in (18, 85)])
     with pytest.raises(ValueError, match="skip numbers"):
         files.read_set(results, classes=files.ClassList(f"class {number}" for number in range(80)))
+
+
+def test_a_category_whose_name_is_null_goes_by_its_id(write):
+    path = write("a.json", coco(BOX, categories=[{"id": 1, "name": None}]))
+    assert files.read_set(path).classes.names == ("1",)

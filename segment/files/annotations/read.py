@@ -54,7 +54,8 @@ def _read_table(path: Path, given: ClassList) -> LabelledSet:
         category = numbered.get(row.category, row.category) or NO_CLASS
         fields = {} if row.score is None else {"score": row.score}
         picture = pictures.setdefault(row.name, LabelledPicture(row.name))
-        picture.objects.append(LabelledObject(category, row.box, fields=fields))
+        left, top, right, bottom = row.box
+        picture.objects.append(LabelledObject(category, (left, top, right, bottom), fields=fields))
     labelled = LabelledSet(ClassList())
     for name, fault in faults:
         owner = pictures.setdefault(name, LabelledPicture(name)) if name else labelled

@@ -102,7 +102,7 @@ def coco_classes(content: Any, path: PathLike) -> tuple[ClassList, dict[int | st
 
 def _coco_name(record: dict[str, Any], records: list[dict[str, Any]]) -> str:
     """Roboflow lists the whole set as category 0, often under the name of its one class, which keeps that."""
-    name = record["name"]
+    name = "" if record["name"] is None else record["name"]
     is_heading = str(record["id"]) == "0" and any(
         other["name"] == other.get("supercategory") == name and other["id"] != record["id"]
         for other in records

@@ -19,8 +19,8 @@ from .values import as_flag, as_id, as_number, read_json, without
 _PARTS = ("images", "categories", "annotations")
 _COCOS_CLASSES = 80
 _COCOS_LAST_IDS = range(_COCOS_CLASSES + 1, 91)
-_CVAT_LICENCES = [{"name": "", "id": 0, "url": ""}]
-"""CVAT writes this in every file."""
+_CVAT_LICENCES = [[{"name": "", "id": zero, "url": ""}] for zero in (0, "0")]
+"""CVAT writes this list in every file, and a converter may quote its number."""
 
 
 def read_coco(path: Path, given: ClassList | None, companion: Path | None) -> LabelledSet:
@@ -46,7 +46,7 @@ class _Reader:
         if given is not None and not classes:
             self._set.classes = given
             self._names = {each.id: each.name for each in given}
-        self._is_from_cvat = content.get("licenses") == _CVAT_LICENCES
+        self._is_from_cvat = content.get("licenses") in _CVAT_LICENCES
         self._false_crowds = 0
         self._unlisted: dict[int | str, str] = {}
         self._by_id: dict[int | str, LabelledPicture] = {}
