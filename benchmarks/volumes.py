@@ -9,11 +9,12 @@ The peers work in a window around the marks, with its own grey range and the vox
 import argparse
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
-from measure import in_new_process, resident, table, timed
+import phantoms
+from measure import resident, table, timed
 from scipy import ndimage
 from skimage.segmentation import random_walker, watershed
 
@@ -111,20 +112,35 @@ def click(seeds: np.ndarray, mask: np.ndarray, truth: np.ndarray, spacing: Spaci
     seeds[index][(np.hypot(rows - row, columns - column) <= 2) & (truth[index] == is_object)] = 2 - is_object
 
 
-def from_clicks(kind: Path) -> list[str]:
+def from_marks(name: str, objects: Iterable[tuple[np.ndarray, Spacing, np.ndarray]]) -> list[str]:
+    """The mean Dice after each click, and then from a tight box alone."""
     scores = []
-    for volume, labels, *_ in cases(kind):
-        truth, result = labels > 0, None
+    for voxels, spacing, truth in objects:
+        result = None
         seeds = np.zeros(truth.shape, np.uint8)
         for _ in range(CLICKS):
-            click(seeds, np.zeros_like(truth) if result is None else result.mask, truth, volume.spacing)
-            result = segment.cut(volume.voxels, seeds, spacing=volume.spacing, previous=result)
+            click(seeds, np.zeros_like(truth) if result is None else result.mask, truth, spacing)
+            result = segment.cut(voxels, seeds, spacing=spacing, previous=result)
             scores.append(dice(result.mask, truth))
-    return [kind.name, *(f"{mean:.3f}" for mean in np.reshape(scores, (-1, CLICKS)).mean(0))]
+        sides = ndimage.find_objects(truth.view(np.uint8))[0][::-1]
+        box = (*(side.start for side in sides), *(side.stop for side in sides))
+        scores.append(dice(segment.cut(voxels, box=box, spacing=spacing).mask, truth))
+    return [name, *(f"{mean:.3f}" for mean in np.reshape(scores, (-1, CLICKS + 1)).mean(0))]
 
 
-def large_scan(measure: str) -> float:
-    """A ball 30 voxels across, in 300 slices of 512 x 512."""
+def marked_rows(kinds: list[Path]) -> Iterator[list[str]]:
+    for kind in kinds:
+        if not (kind / "scribbles").is_dir():
+            yield from_marks(
+                kind.name, ((scan.voxels, scan.spacing, truth) for scan, truth, *_ in cases(kind))
+            )
+    for name, make in (("made-up CT", phantoms.abdomen), ("made-up nuclei", phantoms.nuclei)):
+        voxels, spacing, objects = make(seed=2)
+        yield from_marks(name, ((voxels, spacing, truth) for truth in objects.values()))
+
+
+def large_scan() -> list[str]:
+    """A ball 30 voxels across, in 300 slices of 512 x 512. The peak is this process's, so run it first."""
     rng = np.random.default_rng(0)
     scan = rng.integers(0, 60, (300, 512, 512), np.int16)
     scan[135:166, 240:271, 240:271] += 100 * (np.linalg.norm(np.indices((31,) * 3) - 15, axis=0) < 15)
@@ -133,14 +149,13 @@ def large_scan(measure: str) -> float:
     first, result = timed(lambda: segment.cut(scan, seeds), 1)
     seeds[150, 255, 268] = 2
     second, _ = timed(lambda: segment.cut(scan, seeds, previous=result), 1)
-    return {"first click, s": first, "correction, s": second, "peak, GB": resident("VmHWM") / 1e9}[measure]
+    return [f"{first:.2f} s", f"{second:.2f} s", f"{resident('VmHWM') / 1e9:.2f} GB"]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     kinds = sorted(path.parent for path in parser.parse_args().data.glob("*/images"))
+    table(["first click", "correction", "peak memory"], [large_scan()])
     table(["Dice, time", *METHODS], ([k.name, *(from_seeds(k, m) for m in METHODS.values())] for k in kinds))
-    table(["Dice after clicks", *map(str, range(1, CLICKS + 1))], map(from_clicks, kinds))
-    measures = ["first click, s", "correction, s", "peak, GB"]
-    table(measures, [[f"{in_new_process('volumes', f'large_scan({each!r})'):.2f}" for each in measures]])
+    table(["Dice", "1 click", *map(str, range(2, CLICKS + 1)), "a box"], marked_rows(kinds))

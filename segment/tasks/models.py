@@ -56,14 +56,16 @@ def volume_evidence(
 ) -> Evidence:
     """The learned model of a volume. Its network has run already, since that is what finds the window."""
     network = volume.network_term(grid, logits)
-    colours = volume.colours_from_term(picture, network)
     terms = [
         network,
         volume.distance_term(grid, prompt.marks, network),
+        *volume.box_terms(prompt.marks, network),
         *volume.shape_terms(grid, prompt.marks),
-        colour.colour_term(grid, colours, volume.COLOUR_WEIGHT),
     ]
-    return Evidence(terms, colours, _VOLUME_SMOOTHNESS)
+    colours = volume.colours_from_terms(picture, terms)
+    return Evidence(
+        [*terms, colour.colour_term(grid, colours, volume.COLOUR_WEIGHT)], colours, _VOLUME_SMOOTHNESS
+    )
 
 
 def region_evidence(
@@ -79,7 +81,7 @@ def region_evidence(
     marks = prompt.marks
     if logits is None:
         geodesic = regions.geodesic_term(grid, marks.object | open_sides, marks.background)
-        colours = volume.colours_from_term(picture, geodesic)
+        colours = volume.colours_from_terms(picture, [geodesic])
         return Evidence([geodesic, colour.colour_term(grid, colours, 0)], colours, _REGION_SMOOTHNESS)
     solid = volume_evidence(replace(logits, least=regions.LEAST), picture, grid, prompt, rule, options)
     terms = [

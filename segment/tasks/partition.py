@@ -22,6 +22,7 @@ from ..image.pictures.prepared import PreparedPicture
 from ..image.pictures.space import ColourSpace
 from ..image.terms.evidence import Evidence, Rule, Term
 from ..image.volume.logits import VolumeLogits
+from ..image.volume.regions import surrounding_region
 from ..image.volume.scan import Scan
 from ..image.volume.window import open_sides, prepared_window
 from ..runtime.arrays import Array
@@ -76,7 +77,7 @@ def partition(
         image: a picture or a volume, as for `cut`.
         seeds: integers in the image's shape: 0 unmarked, and any positive number for each region. They are
             always obeyed. The background is a region too, and needs seeds of its own. In a volume, the
-            region that reaches farthest gets all that the others do not claim.
+            region that lies around the others gets all that the others do not claim.
         spacing, connectivity, smoothness, model, threads, progress: as for `cut`.
         on_move: as for `expand`, in the seeds' numbers. On a large picture it shows a reduced copy.
     """
@@ -101,19 +102,23 @@ def partition(
 def _in_window(
     scan: Scan, seeds: Array, numbers: Array, options: Options, on_move: OnMove | None
 ) -> Partition:
-    """The region that reaches farthest lies around the others, and gets all beyond their window."""
+    """One region is taken to lie around the others, and gets all beyond their window."""
+    around = numbers[surrounding_region(scan, seeds, numbers)]
     found = {
-        number: find_object(scan, Prompt(_against_the_rest(seeds, number)), options) for number in numbers
+        number: find_object(scan, Prompt(_against_the_rest(seeds, number)), options)
+        for number in numbers[numbers != around]
     }
-    around = max(numbers, key=lambda number: found[number].window.size)
-    others = [logits for number, logits in found.items() if number != around]
-    held = Block.holding(*(logits.window for logits in others)) or found[around].window
+    held = Block.holding(*(logits.window for logits in found.values())) or Block((0, 0, 0), (1, 1, 1))
     window = held.grown(_MARGIN * np.array(held.shape), scan.shape)
-    picture = prepared_window(scan, VolumeLogits([look for each in others for look in each.looks], window))
+    picture = prepared_window(
+        scan, VolumeLogits([look for each in found.values() for look in each.looks], window)
+    )
     sides = open_sides(window, scan.shape, picture.working.shape)
     models: dict[Any, Model] = {
-        number: partial(region_evidence, None if number == around else replace(logits, window=window), sides)
-        for number, logits in found.items()
+        number: partial(
+            region_evidence, None if number == around else replace(found[number], window=window), sides
+        )
+        for number in numbers
     }
 
     def watch(number: int, labels: Array, energy: int | float) -> None:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...image.marks.marks import Box, are_fractions
+from ...image.marks.marks import are_fractions
 from ..disk import PathLike
 from ..text import UNREADABLE, LineError, NumberedLines, open_lines, quoted
 
@@ -29,6 +29,7 @@ _SCORE = re.compile(r"[+-]?([0-9]{1,9}\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?"
 _NUMBER = re.compile(r"[+-]?[0-9]{1,9}([.,][0-9]+)?([eE][+-]?0?[0-9])?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
+Box = tuple[int, int, int, int]
 _Row = tuple[int, str, dict[str, str]]
 """Its line, its picture's name, and its cells by their headings."""
 

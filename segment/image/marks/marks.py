@@ -58,7 +58,7 @@ class Marks:
         if self.box is None:
             return self.seeds == BACKGROUND
         axes = len(self.box) // 2
-        inside = (..., *map(slice, self.box[:axes][::-1], self.box[axes:][::-1]))
+        inside: tuple[Any, ...] = (..., *map(slice, self.box[:axes][::-1], self.box[axes:][::-1]))
         background = ~self.object
         background[inside] = self.seeds[inside] == BACKGROUND
         return background

@@ -39,8 +39,8 @@ def steadiness(inside: Array, marked: Array) -> float:
     for axis in range(3):
         slices = np.moveaxis(inside, axis, 0)[np.moveaxis(marked, axis, 0).all((1, 2))]
         slices = slices[slices.any((1, 2))]
-        shared += 2 * np.count_nonzero(slices[1:] & slices[:-1])
-        total += np.count_nonzero(slices[1:]) + np.count_nonzero(slices[:-1])
+        shared += 2 * int((slices[1:] & slices[:-1]).sum())
+        total += int(slices[1:].sum() + slices[:-1].sum())
     return shared / max(total, 1)
 
 

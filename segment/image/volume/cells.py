@@ -31,7 +31,9 @@ class Cells:
         return np.divide(self.block.shape, self.shape)
 
     def averaged(self, values: Array) -> Array:
-        """Each cell's mean of the block's values, as float32."""
+        """Each cell's mean of the block's values, as float32. A fourth axis holds channels."""
+        if values.ndim == 4:
+            return np.stack([self.averaged(each) for each in np.moveaxis(values, -1, 0)], -1)
         return _summed(values, *map(_shares, self.shape, self.block.shape))
 
     def counted(self, mask: Array) -> Array:

@@ -49,13 +49,11 @@ def _view(scan: Scan, marks: Marks, cells: Cells) -> View:
         boxed = (Block.of_box(marks.box, scan.shape) & block).within(block)
         box = cells.counted(boxed.pasted(np.ones(boxed.shape, bool), block.shape)) > 0
     prior = None if marks.prior is None else cells.averaged(marks.prior[block.slices])
-    channels = np.moveaxis(scan.voxels[block.slices], -1, 0)
-    likely = next(
-        each for each in (inside, prior, box, np.ones(cells.shape)) if each is not None and each.any()
-    )
-    grey = telling_grey(
-        np.stack([cells.averaged(each) for each in channels], -1), likely >= likely.max() / 2, outside > 0
-    )
+    likely = np.ones(cells.shape, bool)
+    for hint in (box, prior, inside):  # The last that there is tells the most.
+        if hint is not None and hint.any():
+            likely = hint >= hint.max() / 2
+    grey = telling_grey(cells.averaged(scan.voxels[block.slices]), likely, outside > 0)
     return View(stretched(grey), spacing, inside / seeded, outside / seeded, box, prior)
 
 

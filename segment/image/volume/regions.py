@@ -1,15 +1,21 @@
 """The terms that a volume's region has besides an object's."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ...runtime.arrays import Array
 from ..grids.arrays import blur, fitted, shrink
 from ..grids.band import outline
+from ..grids.block import Block
 from ..grids.contrast import geodesic
 from ..grids.grid import Grid
 from ..marks.marks import Marks
+from ..pictures.space import ColourSpace
 from ..terms.evidence import Term
+from .cells import Cells
 from .distances import distance_to, step_costs
+from .scan import Scan
 
 # Set on the scribbled hearts.
 _THOROUGH = (0.4, 0.7)  # As the share of a region's slices that have strokes grows between these,
@@ -46,12 +52,28 @@ def geodesic_term(grid: Grid, seeds: Array, rivals: Array) -> Term:
 
     The network looks for solids. This gives a region the rest of an even layer that it lies in.
     """
+    own, others = _geodesics(grid, (seeds, rivals))
+    lead = (others - own) / (others + own + _NOISE)
+    return Term("geodesic", grid.resample(_GEODESIC * (lead - _LEAD).clip(0)))
+
+
+def surrounding_region(scan: Scan, seeds: Array, numbers: Array) -> int:
+    """The index of the number whose seeds are the first to reach the most of the space around all seeds."""
+    marked = Block.around(seeds) or Block.whole(scan.shape)
+    lengths = np.multiply(marked.shape, scan.spacing)
+    block = marked.grown(lengths.max() / 2 / np.array(scan.spacing), scan.shape)
+    cells = Cells.over(block, scan.spacing, _GEODESIC_SIZE)
+    voxels = cells.averaged(scan.voxels[block.slices])
+    space = ColourSpace.of(voxels, Marks(np.zeros(cells.shape, np.uint8)))
+    grid = Grid(space(voxels), 1.0, cells.zoom * scan.spacing)
+    sources = (cells.counted(seeds[block.slices] == number) > 0 for number in numbers)
+    return int(np.bincount(np.argmin(_geodesics(grid, sources), axis=0).ravel()).argmax())
+
+
+def _geodesics(grid: Grid, sources: Iterable[Array]) -> list[Array]:
+    """From each mask of the grid, on a smaller one."""
     shape = fitted(grid.shape, _GEODESIC_SIZE)
     features = blur(shrink(grid.features, shape), 0.7, axes=3) / _WHITE
     steps = grid.spacing * np.divide(grid.shape, shape)
     costs = step_costs(features, tuple(steps / steps.min() * _LENGTH))
-    own, others = (
-        geodesic(Marks(each.view(np.uint8)).reduced(shape).object, costs) for each in (seeds, rivals)
-    )
-    lead = (others - own) / (others + own + _NOISE)
-    return Term("geodesic", grid.resample(_GEODESIC * (lead - _LEAD).clip(0)))
+    return [geodesic(Marks(each.view(np.uint8)).reduced(shape).object, costs) for each in sources]

@@ -20,6 +20,9 @@ COLOUR_WEIGHT = 0.8
 _STEADY = (0.5, 0.85)  # As the overlap of successive finished slices grows between these,
 _SHAPE = 4.0  # the shape's say rises to this many nats, deep inside it or far outside.
 _SHAPE_WIDTH = 0.3  # The share of its greatest depth over which that builds up.
+_SPANNED = 0.8  # The share of a box's rows, and of its columns, that should hold some object.
+_BOXED = 0.5  # Nats more, for all in a box.
+_LOOSE = 2.5  # Nats. A box that would need more is merely loose.
 _PULL = 4.0  # Nats, at a seed that the network denies.
 _REACH = 1.5  # Finest steps, over which that fades.
 _SAMPLE = 60_000  # Voxels, from which grey levels are learnt.
@@ -43,6 +46,21 @@ def distance_term(grid: Grid, marks: Marks, network: Term) -> Term:
     return Term("distance", pull)
 
 
+def box_terms(marks: Marks, network: Term) -> list[Term]:
+    """An object spans its box. If the network's falls short, this is the least favour that mends it."""
+    if marks.box is None:
+        return []
+    possible = np.where(marks.background, -np.inf, network.values)
+    favour = 0.0
+    for plane in ((0, 1), (0, 2)):
+        peaks = possible.max(plane)
+        if np.isfinite(peaks).any():
+            favour = max(favour, -float(np.quantile(peaks[np.isfinite(peaks)], 1 - _SPANNED)))
+    if favour > _LOOSE:
+        return []
+    return [Term("box", np.float32(favour + _BOXED) * ~marks.background)]
+
+
 def shape_terms(grid: Grid, marks: Marks) -> list[Term]:
     """For the shape that runs from one finished slice to the next, if they are alike; or no term."""
     marked = marks.seeds > 0
@@ -52,7 +70,7 @@ def shape_terms(grid: Grid, marks: Marks) -> list[Term]:
     return [Term("shape", weight * np.tanh(depth / (_SHAPE_WIDTH * max(depth.max(), 1))))]
 
 
-def colours_from_term(picture: PreparedPicture, term: Term) -> ColourModel:
-    step = 1 + term.values.size // _SAMPLE
-    belief = probability(2 * term.values.ravel()[::step])
+def colours_from_terms(picture: PreparedPicture, terms: list[Term]) -> ColourModel:
+    step = 1 + terms[0].values.size // _SAMPLE
+    belief = probability(2 * np.sum([term.values.ravel()[::step] for term in terms], axis=0))
     return Palette(picture.working.features.reshape(-1, 3)[::step]).model(picture.space, belief, 1 - belief)

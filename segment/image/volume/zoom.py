@@ -57,7 +57,8 @@ def find(scan: Scan, prompt: Prompt, threads: int, check: Callable[[], object]) 
     else:
         looks = [search.fitted(first, marked)]
     possible = [search.extent(each, _POSSIBLE) for each in looks]
-    window = Block.holding(seeded, previous, *possible) or marked
+    boxed = None if marks.box is None or len(marks.box) == 4 else outlined
+    window = Block.holding(seeded, previous, boxed, *possible) or marked
     return VolumeLogits(looks, window.grown(2, scan.shape))
 
 
@@ -119,11 +120,13 @@ class _Search:
     def _stability(self, seen: Look) -> float:
         """The share of the object that stays when a nat more is asked for, in place of a nat less."""
         possible = self._object(seen, -1)
-        return np.count_nonzero(seen.logits[possible] > 1) / max(np.count_nonzero(possible), 1)
+        return float(np.mean(seen.logits[possible] > 1)) if possible.any() else 0.0
 
     def _look(self, window: Block, cells: int, mirrors: int = 1) -> Look:
         self.check()
-        return look(self.scan, self.marks, Cells.over(window, self.scan.spacing, cells), self.threads, mirrors)
+        return look(
+            self.scan, self.marks, Cells.over(window, self.scan.spacing, cells), self.threads, mirrors
+        )
 
     def _framed(self, block: Block, least_side: int = _LEAST_SIDE) -> Block:
         """With a margin. A flat block, such as one slice's marks, is taken for the section of a solid."""
