@@ -169,7 +169,7 @@ def read_object(
 def _from_version_1(manifest: dict[str, Any]) -> dict[str, Any]:
     """Version 1 has no mask. Its user saw that of the full model, which therefore must never change."""
     settings = {**manifest["settings"], "model": "full"}
-    smoothness = settings.get("smoothness")
+    smoothness = settings.get("smoothness", 0)
     if type(smoothness) in (int, float) and MOST_SMOOTHNESS < smoothness <= _MOST_SMOOTHNESS_IN_VERSION_1:
         settings["smoothness"] = MOST_SMOOTHNESS
     objects: list[object] = [
