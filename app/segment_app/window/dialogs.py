@@ -143,6 +143,7 @@ def choose_and_name(
 def choose_share(parent: QWidget, title: str, label: str, start: float) -> float:
     """A number from 0 to 1."""
     field = QDoubleSpinBox(maximum=1, singleStep=0.05, value=start)
+    field.selectAll()  # So that typing replaces it.
     if not run_dialog(_column_dialog(parent, title, [QLabel(label), field], _Button.Ok | _Button.Cancel)):
         raise CancelledError
     return field.value()
