@@ -119,7 +119,8 @@ class Denoiser:
         page = self._found_page()
         if page.is_mottled and (page.is_blank or page.grain <= 2 * _GRAINY):
             return True
-        return not (page.is_blank or page.grain > _GRAINY or self._fit(None).is_close())
+        may_be_paper = page.is_mottled or not (page.is_blank or page.grain > _GRAINY)
+        return may_be_paper and not self._fit(None).is_close()
 
     def _found_page(self) -> Page:
         if self._page is None:

@@ -196,3 +196,13 @@ def test_a_denoiser_that_is_kept_gives_what_denoise_gives():
         again, afresh = denoiser.run(**options), segment.denoise(page, **options)
         np.testing.assert_array_equal(again.energy.unary, afresh.energy.unary)
         assert (again.smoothness, again.notes) == (afresh.smoothness, afresh.notes)
+
+
+def test_sparse_faint_writing_on_rough_paper_is_a_scan(public_data):
+    name = "DIBCO2011_P07.png"
+    page = np.array(Image.open(public_data / "dibco/images" / name).convert("L"), float)
+    is_ink = np.array(Image.open(public_data / "dibco/truth" / name).convert("L")) < 128
+    is_ink[: 2 * len(page) // 3] = False
+    near_ink = cv2.dilate(is_ink.view(np.uint8), np.ones((5, 5), np.uint8)) > 0
+    page[near_ink] += 0.65 * (np.median(page) - page[near_ink])
+    assert segment.denoise(page.astype(np.uint8)).method == "scan"
