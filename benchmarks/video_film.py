@@ -16,7 +16,7 @@ import segment
 FRAMES = 54
 SIZE = 450, 300
 BOARD = slice(185, 295)
-ORANGE = 230, 159, 0
+GREEN = 0, 158, 115
 
 
 def pasted(
@@ -37,8 +37,8 @@ def clip() -> list[tuple[np.ndarray, np.ndarray]]:
     cup = segment.files.cutout(coffee.image, segment.cut(coffee.image, coffee.seeds).mask, crop=True)
     cup = cv2.resize(cup, None, fx=0.25, fy=0.25, interpolation=cv2.INTER_AREA)
     grey = cv2.cvtColor(segment.sample("chelsea").image[:, : SIZE[0]], cv2.COLOR_RGB2GRAY)
-    ground = (grey[..., None] * np.array([0.75, 0.9, 1.0])).astype(np.uint8)
-    board = cv2.resize(segment.sample("astronaut").image[:, :95], (BOARD.stop - BOARD.start, SIZE[1]))
+    ground = (90 + cv2.GaussianBlur(grey, (0, 0), 14)[..., None] * np.array([0.6, 0.75, 0.85])).astype(np.uint8)
+    board = cv2.resize(coffee.image[:, 510:], (BOARD.stop - BOARD.start, SIZE[1]))
     frames = []
     for number in range(FRAMES):
         time = number / (FRAMES - 1)
@@ -62,7 +62,7 @@ def main() -> None:
         frames, segment.follow((each for each, _ in frames), frames[0][1]), strict=True
     ):
         rim = cv2.dilate(result.mask.view(np.uint8), np.ones((7, 7), np.uint8)).view(bool) & ~result.mask
-        shown.append(Image.fromarray(np.where(rim[..., None], np.uint8(ORANGE), pixels)))
+        shown.append(Image.fromarray(np.where(rim[..., None], np.uint8(GREEN), pixels)))
     palette = shown[0].quantize(255)
     first, *others = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in shown)
     first.save(output, save_all=True, append_images=others, duration=80, loop=0)

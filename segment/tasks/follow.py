@@ -224,7 +224,13 @@ def _cut_object(
     owners = claims.owners[window.slices]
     prompt = Prompt(Marks(((owners > 0) & (owners != number)) * np.uint8(BACKGROUND), subject=True))
     reduced = prompt.reduced(picture.working.shape)
-    outcome = make_cut(picture, reduced, options, full_size=prompt, model=frame_model(sighting.terms))
+    outcome = make_cut(
+        picture,
+        reduced,
+        options,
+        full_size=prompt,
+        model=frame_model(sighting.terms, track.colours_for(sighting)),
+    )
     owners[outcome.mask] = number
     confidence = track.settle(frame, sighting, placed(outcome.mask, window, frame.shape))
     terms = outcome.evidence.by_name()

@@ -1,11 +1,12 @@
 """A model is a list of terms. To add a term, give it a file in `image/terms/`, and name it here."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from ..image.grids.arrays import shrink
+from ..image.colour.palette import ColourModel
 from ..image.grids.grid import Grid
 from ..image.learned.flatness import is_flat
 from ..image.learned.logits import probability
@@ -15,7 +16,7 @@ from ..image.pictures.prepared import PreparedPicture
 from ..image.terms import colour, prior
 from ..image.terms.change import Change
 from ..image.terms.distance import distance_term
-from ..image.terms.evidence import Evidence, Rule, Term, total_of
+from ..image.terms.evidence import Evidence, Rule, Term
 from ..image.terms.geodesic import geodesic_term, long_stroke_terms
 from ..image.terms.network import network_logits, network_term, weak_network_term
 from ..image.volume import regions
@@ -30,10 +31,10 @@ from .options import Options
 # What an outline costs, in nats a pixel of the working grid.
 _LEARNED_SMOOTHNESS = 3.0  # Set on held-out training photos.
 _FULL_SMOOTHNESS = 9.0  # Set on the GrabCut photos.
-_FRAME_SMOOTHNESS = 3.0  # Set on the DAVIS videos.
 _PLAIN_SMOOTHNESS = 40.0  # Set by hand.
 _VOLUME_SMOOTHNESS = 1.0  # Set on the MRI volumes.
 _REGION_SMOOTHNESS = 2.0  # Set on the scribbled hearts.
+_SMALL_WINDOW = 300  # Pixels a side. In a video's smaller window, an outline costs less in proportion.
 
 Model = Callable[[PreparedPicture, Grid, Prompt, Rule, Options], Evidence]
 
@@ -92,14 +93,14 @@ def region_evidence(
     return Evidence(terms, solid.colours, _REGION_SMOOTHNESS)
 
 
-def frame_model(terms: list[Term]) -> Model:
-    """Of a video's frame. Its network, memory and motion terms are made first, as they find the object."""
+def frame_model(terms: list[Term], colours: ColourModel) -> Model:
+    """Of a video's frame. Its other terms were made first, on a smaller grid, as they find the object."""
 
     def model(picture: PreparedPicture, grid: Grid, prompt: Prompt, rule: Rule, options: Options) -> Evidence:
-        rough = shrink(total_of(terms), picture.preview.shape)
-        colours = colour.colours_from_logits(picture, rough, prompt.marks.reduced(picture.preview.shape))
-        term = colour.colour_term(grid, colours, colour.FRAME_WEIGHT)
-        return Evidence([*terms, term], colours, _FRAME_SMOOTHNESS)
+        drawn = [term.on(grid) for term in terms]
+        colour_term = colour.colour_term(grid, colours, colour.FRAME_WEIGHT)
+        smallness = min(1.0, math.sqrt(math.prod(grid.shape)) / _SMALL_WINDOW)
+        return Evidence([*drawn, colour_term], colours, smallness * _LEARNED_SMOOTHNESS)
 
     return model
 

@@ -1,19 +1,24 @@
 """One object's way through a video: where to look for it in each frame, and whether what is there is it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..image.grids.arrays import enlarge, parts
+from ..image.colour.palette import ColourModel
+from ..image.grids.arrays import Shape, enlarge, parts, resized_mask
 from ..image.grids.window import Window, bounds
+from ..image.marks.marks import Marks
+from ..image.terms.colour import colours_from_logits
 from ..image.terms.evidence import Term, total_of
 from ..image.terms.memory import memory_term
 from ..image.terms.motion import Motion, motion_term
 from ..image.terms.network import guided_network_term
 from ..image.terms.parting import strays_term, widest_gap
+from ..image.terms.twins import intruders, twins_beside, twins_term
 from ..image.video.flow import Flow
 from ..image.video.frame import Frame
-from ..image.video.memory import Glimpse, Match, Memory
+from ..image.video.memory import CORE, Glimpse, Match, Memory
 from ..image.video.search import Search, colours_of
 from ..runtime.arrays import Array
 
@@ -24,8 +29,9 @@ _SHRINKING = 0.9  # A window keeps this share of its sides from one frame to the
 _SHRUNK = 0.8  # It never has less than this share of the usual ones.
 _PRESENT = 0.05  # The mean likeness of what is taken for the object, as it is followed,
 _RETURNED = 0.1  # and as it is found again.
-_CORE = 0.2  # A likeness that the background hardly reaches. A search must find it
-_LEAST_CORE = 0.05  # on this share of the usual area.
+_LEAST_CORE = 0.05  # Of the usual area, a search must find this much that is very like the object.
+_WHOLE = 0.7  # With less of that area, the object is partly hidden.
+_COLOURS_LAST = 5  # Frames. They change slowly, and take long to learn.
 _USUAL = 0.05  # The weight of the latest frame in the usual size.
 _TWIN_PLACES = 3  # How many places are searched for twins, when the object is lost.
 _FIRM = 2.0  # Nats, either way, beyond which a pixel is sure.
@@ -37,7 +43,8 @@ class Sighting(NamedTuple):
 
     glimpse: Glimpse
     match: Match
-    terms: list[Term]  # On the window's working grid.
+    terms: list[Term]  # On the glimpse's grid.
+    twins: Array  # From 0 to 1 on that grid: where those of the last frame have gone.
 
     @property
     def evidence(self) -> Array:
@@ -57,6 +64,9 @@ class Track:
         self._threads = threads
         self._colours = colours_of(frame, mask)
         self._search: Search | None = None
+        self._twins = np.zeros(frame.shape, bool)
+        self._recent_colours = self._colours
+        self._sightings = 0
         self._gap = widest_gap(mask)
         self.restart(frame, mask)
         self._memory = Memory(self._glimpse(frame, self._middle, self._size), mask)
@@ -88,11 +98,14 @@ class Track:
         glimpse = self._glimpse(frame, middle, np.maximum(size, self._least_size))
         match = self._memory.match(glimpse)
         motion = Motion.of(glimpse, flow, self._mask)
-        terms = self._with_network(glimpse, [memory_term(glimpse, match.margin), motion_term(motion)])
-        usual_area = self._usual_area / glimpse.picture.zoom**2
-        sighting = Sighting(
-            glimpse, match, [*terms, strays_term(total_of(terms), motion, usual_area, self._gap)]
-        )
+        twins = flow.moved(self._twins, glimpse.window, glimpse.grid.shape)
+        if np.count_nonzero(self._mask) > _WHOLE * self._usual_area:
+            twins[intruders(glimpse.grid.resample(match.likeness), motion.moved, glimpse.rim)] = 1
+        guides = [memory_term(glimpse, match.margin), motion_term(motion), twins_term(twins, motion.moved)]
+        terms = self._with_network(glimpse, guides)
+        usual_area = self._usual_area * math.prod(glimpse.grid.shape) / glimpse.window.area
+        strays = strays_term(total_of(terms), motion, _WHOLE * usual_area, self._gap)
+        sighting = Sighting(glimpse, match, [*terms, strays], twins)
         return sighting if sighting.likeness > _PRESENT else None
 
     def seek(self, frame: Frame, flow: Flow, taken: Array) -> Sighting | None:
@@ -110,11 +123,20 @@ class Track:
             match = self._memory.match(glimpse)
             memory = memory_term(glimpse, match.likeness)
             twins = search.twins_among(frame, glimpse.window, memory.values > 0)
-            against = Term("strays", -2 * memory.values * twins)
-            sighting = Sighting(glimpse, match, self._with_network(glimpse, [memory, against]))
+            is_found = resized_mask(found[glimpse.window.slices], twins.shape)
+            guides = [memory, twins_term(twins.astype(np.float32), is_found.astype(np.float32))]
+            sighting = Sighting(glimpse, match, self._with_network(glimpse, guides), twins)
             if sighting.likeness > _RETURNED:
                 return sighting
         return None
+
+    def colours_for(self, sighting: Sighting) -> ColourModel:
+        if self._sightings % _COLOURS_LAST == 0:
+            evidence = total_of(sighting.terms)
+            no_marks = Marks(np.zeros(evidence.shape, np.uint8))
+            self._recent_colours = colours_from_logits(sighting.glimpse.picture, evidence, no_marks)
+        self._sightings += 1
+        return self._recent_colours
 
     def settle(self, frame: Frame, sighting: Sighting | None, mask: Array) -> float:
         """Take the frame's cut, and say how sure it is, from 0 to 1."""
@@ -128,10 +150,19 @@ class Track:
         self._usual_size = self._usual_size + _USUAL * (size - self._usual_size)
         self._usual_area += _USUAL * (np.count_nonzero(mask) - self._usual_area)
         part = mask[sighting.glimpse.window.slices]
+        self._twins = self._twins_in(sighting, part, frame.shape)
         confidence = _firmness(total_of(sighting.terms))
         if confidence > _REMEMBERED:
             self._memory.add_followed(sighting.match, part, total_of(sighting.terms))
         return confidence
+
+    def _twins_in(self, sighting: Sighting, part: Array, shape: Shape) -> Array:
+        """A mask of the whole frame, from the object's in the window."""
+        grid = sighting.glimpse.grid
+        likeness = grid.resample(sighting.match.likeness)
+        is_whole = np.count_nonzero(part) > _WHOLE * self._usual_area
+        twins = twins_beside(resized_mask(part, grid.shape), likeness, sighting.twins, bool(is_whole))
+        return placed(resized_mask(twins, part.shape), sighting.glimpse.window, shape)
 
     def _new_search(self) -> Search:
         """Whatever looked like the object in the last frame, outside its mask, is a twin."""
@@ -155,7 +186,7 @@ class Track:
         twins = search.twins_among(frame, glimpse.window, alike)
         search.add_twin(frame, placed(twins, glimpse.window, frame.shape))
         numbers = parts(alike & ~twins)
-        cores = np.bincount(numbers.ravel(), ((likeness > _CORE) & (numbers > 0)).ravel())
+        cores = np.bincount(numbers.ravel(), ((likeness > CORE) & (numbers > 0)).ravel())
         if cores.max() <= _LEAST_CORE * self._usual_area:
             return None
         return placed(numbers == cores.argmax(), glimpse.window, frame.shape)
@@ -167,7 +198,7 @@ class Track:
 
     def _with_network(self, glimpse: Glimpse, guides: list[Term]) -> list[Term]:
         return [
-            guided_network_term(glimpse.picture.working, glimpse.features, total_of(guides), self._threads),
+            guided_network_term(glimpse.grid, glimpse.features, total_of(guides), self._threads),
             *guides,
         ]
 
@@ -176,7 +207,7 @@ class Track:
         return Glimpse(frame, frame.window_at(middle, np.maximum(seen, _LEAST_SIDE)), self._threads)
 
 
-def placed(part: Array, window: Window, shape: tuple[int, ...]) -> Array:
+def placed(part: Array, window: Window, shape: Shape) -> Array:
     """A window's map in the whole frame, with zeros around it."""
     whole = np.zeros(shape, part.dtype)
     whole[window.slices] = part

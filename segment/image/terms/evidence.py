@@ -19,6 +19,10 @@ class Term(NamedTuple):
     values: Array  # float32, on the grid that it was made for.
     draw: Callable[[Grid | Band], Array] | None = None  # For a term with more detail than that grid holds.
 
+    def on(self, grid: Grid) -> "Term":
+        """For a finer grid."""
+        return self._replace(values=grid.resample(self.values) if self.draw is None else self.draw(grid))
+
 
 def total_of(terms: Iterable[Term]) -> Array:
     return reduce(np.add, [term.values for term in terms])

@@ -10,4 +10,4 @@ _NATS = 12.0  # For a difference of 1 between the cosines. Set on the DAVIS vide
 
 
 def memory_term(glimpse: Glimpse, margin: Array) -> Term:
-    return Term("memory", glimpse.picture.working.resample(np.float32(_NATS) * margin))
+    return Term("memory", glimpse.grid.resample(np.float32(_NATS) * margin))

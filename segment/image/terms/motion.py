@@ -21,7 +21,7 @@ _RARE = 0.01  # Added to the share of each speed.
 
 
 class Motion(NamedTuple):
-    """Maps of a window's working grid."""
+    """Maps of a glimpse's grid."""
 
     moved: Array  # The last mask, from 0 to 1.
     trust: Array
@@ -29,7 +29,7 @@ class Motion(NamedTuple):
 
     @classmethod
     def of(cls, glimpse: Glimpse, flow: Flow, last_mask: Array) -> "Motion":
-        window, shape = glimpse.window, glimpse.picture.working.shape
+        window, shape = glimpse.window, glimpse.grid.shape
         moved = flow.moved(last_mask, window, shape)
         is_ground = distance_to(moved > 0.5) > _CLEAR * max(shape)
         return cls(moved, flow.trust(window, shape), flow.speed(window, shape, is_ground))

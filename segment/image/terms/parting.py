@@ -15,11 +15,13 @@ from .motion import Motion
 _STRAY = -3.0  # Nats, the most evidence that such a part is left with.
 _LAGGING = 0.4  # A part stays behind if it has less than this share of the body's speed.
 _GAP = 0.3  # It has gone its own way if it is this much farther off than any part was in a marked frame.
-_WHOLE = 0.7  # A body with less of the usual area is partly hidden, and any part may be the rest of it.
 
 
-def strays_term(evidence: Array, motion: Motion, usual_area: float, marked_gap: float) -> Term:
-    """The body is the part that holds most of the moved mask."""
+def strays_term(evidence: Array, motion: Motion, whole_area: float, marked_gap: float) -> Term:
+    """The body is the part that holds most of the moved mask.
+
+    With less than `whole_area` it is partly hidden, and any other part may be the rest of it.
+    """
     numbers = parts(evidence > 0)
     inside = numbers > 0
     nothing = Term("strays", np.zeros_like(evidence))
@@ -28,7 +30,7 @@ def strays_term(evidence: Array, motion: Motion, usual_area: float, marked_gap: 
     owners = numbers[inside]
     areas = np.maximum(np.bincount(owners), 1)
     body = np.bincount(owners, motion.moved[inside] + 1e-3).argmax()
-    if areas[body] < _WHOLE * usual_area:
+    if areas[body] < whole_area:
         return nothing
     speeds = np.bincount(owners, motion.speed[inside]) / areas
     is_stray = speeds + PRECISION < _LAGGING * speeds[body]

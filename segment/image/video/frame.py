@@ -1,17 +1,18 @@
 """One frame of a video, with the small copies in which motion is measured and objects are sought."""
 
+import math
 from functools import cached_property
 
 import cv2
 import numpy as np
 
 from ...runtime.arrays import Array
-from ..grids.arrays import Shape, fitted, shrink
+from ..grids.arrays import Shape, shrink
 from ..grids.window import Window
 from ..pictures.prepared import PreparedPicture
 from ..pictures.space import ColourSpace
 
-_SMALL_SIZE = 100_000  # Points.
+_SMALL_SIZE = 100_000  # Points, roughly.
 _LEAST_SIDE = 32  # OpenCV's flow refuses a narrower picture.
 
 
@@ -21,7 +22,8 @@ class Frame:
     def __init__(self, pixels: Array) -> None:
         self.pixels = pixels
         self.shape: Shape = pixels.shape[:2]
-        small = shrink(pixels, fitted(self.shape, _SMALL_SIZE))
+        factor = max(1, round(math.sqrt(math.prod(self.shape) / _SMALL_SIZE)))  # A whole one is quickest.
+        small = shrink(pixels, tuple(math.ceil(side / factor) for side in self.shape))
         self.space = ColourSpace.of_picture(small.astype(pixels.dtype) if pixels.dtype.kind == "u" else small)
         if min(small.shape[:2]) < _LEAST_SIDE:
             size = np.maximum(small.shape[1::-1], _LEAST_SIDE)

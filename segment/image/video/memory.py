@@ -4,6 +4,7 @@ A cell of a new view is compared with its nearest remembered cell of each kind, 
 (Hu et al. 2018). Nothing is learnt, and the number of cells is bounded.
 """
 
+import math
 from collections import deque
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -21,12 +22,14 @@ CELLS = network.SIDE // 8
 
 # Set by hand, with the ten DAVIS videos of the benchmarks in view.
 _WEIGHTS = (0.3, 0.5, 1.0, 1.0, 1.0)  # Of colour, and of the backbone's strides from 4 to 32.
-_DEEPEST = 96  # The channels that are kept of stride 32.
-_MARKED_CELLS = 400  # Of each kind, from a frame that the user marked,
-_FOLLOWED_CELLS = 150  # and from one that was followed.
+_RIM = 3  # Cells.
+_DEEPEST = 64  # The channels that are kept of stride 32.
+_MARKED_CELLS = 320  # Of each kind, from a frame that the user marked,
+_FOLLOWED_CELLS = 110  # and from one that was followed.
 _MOST_MARKED = 3
 _OLDER = 2  # Besides the last frame, this many are remembered,
 _SPACING = 8  # which lie this many frames apart.
+CORE = 0.2  # A likeness that the background hardly reaches.
 _UNKNOWN = 0.3  # Every cell is at least this like the background, so that what is new is not the object.
 _LOOK_ALIKE = 0.7  # A background cell this like the object may be of its twin,
 _APART = 3  # if it is this many cells away.
@@ -40,10 +43,24 @@ class Glimpse:
 
     def __init__(self, frame: Frame, window: Window, threads: int) -> None:
         self.window = window
+        self._frame_shape = frame.shape
         self.picture = frame.part(window)
+        self.grid = self.picture.preview  # Its terms are made on this, as the network sees no finer.
         height, width = self.picture.working.shape
         self._view = self.picture.view(Window(0, 0, width, height), network.SIDE)
         self.features = network.encode(self._view, threads)
+
+    @property
+    def rim(self) -> Array:
+        """The outer cells of the grid, on the sides where the frame goes on."""
+        height, width = self._frame_shape
+        depth = math.ceil(_RIM * min(self.grid.shape) / CELLS)
+        rim = np.zeros(self.grid.shape, bool)
+        rim[:depth] |= self.window.top > 0
+        rim[-depth:] |= self.window.bottom < height
+        rim[:, :depth] |= self.window.left > 0
+        rim[:, -depth:] |= self.window.right < width
+        return rim
 
     @cached_property
     def layers(self) -> list[Array]:

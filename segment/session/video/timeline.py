@@ -42,7 +42,7 @@ class Timeline:
         if not self._marked_frames:
             return None
         place = max(0, bisect.bisect_right(self._marked_frames, frame) - 1)
-        return self.marked[self._marked_frames[place]].recipe
+        return self._recipes[place]
 
     def is_up_to_date(self, frame: int) -> bool:
         mask = self.followed.get(frame)
@@ -81,6 +81,10 @@ class Timeline:
     @cached_property
     def _marked_frames(self) -> list[int]:
         return sorted(self.marked)
+
+    @cached_property
+    def _recipes(self) -> list[MaskRecipe]:
+        return [self.marked[frame].recipe for frame in self._marked_frames]
 
 
 Timelines = Mapping[object, Timeline]

@@ -25,6 +25,13 @@ class Ticks(NamedTuple):
     """A bool for each slice."""
     is_stop: bool = True
     """Whether it is drawn tall, and the keys for the next marked slice stop at it."""
+    is_run: bool = False
+    """Whether they stop only at the first of several in a row."""
+
+    @property
+    def stops(self) -> list[int]:
+        is_first = self.is_on & np.diff(self.is_on, prepend=False)
+        return np.flatnonzero(is_first if self.is_run else self.is_on).tolist() if self.is_stop else []
 
 
 class StackBar(QWidget):
@@ -77,9 +84,7 @@ class StackBar(QWidget):
 
     def _go_to_marked(self, direction: int) -> None:
         here = self.slider.value()
-        stops = (
-            int(index) for each in self._strip.kinds if each.is_stop for index in np.flatnonzero(each.is_on)
-        )
+        stops = (index for each in self._strip.kinds for index in each.stops)
         ahead = [index for index in stops if (index - here) * direction > 0]
         self.slider.setValue(min(ahead, key=lambda index: abs(index - here), default=here))
 

@@ -166,7 +166,7 @@ class VideoEditor(QObject):
             [
                 Ticks("out of date", theme.PALE, states == "outdated", is_stop=False),
                 Ticks("followed", theme.SKY, states == "followed", is_stop=False),
-                Ticks("doubtful", _DOUBTFUL, states == "doubtful"),
+                Ticks("doubtful", _DOUBTFUL, states == "doubtful", is_run=True),
                 Ticks("marked", theme.UNSURE, states == "marked"),
             ]
         )
