@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..image.colour.palette import ColourModel
-from ..image.grids.arrays import Shape, enlarge, parts, resized_mask
+from ..image.grids.arrays import Shape, enlarge, parts, parts_touching, resized_mask
 from ..image.grids.window import Window, bounds
 from ..image.marks.marks import Marks
 from ..image.terms.colour import colours_from_logits
@@ -15,7 +15,7 @@ from ..image.terms.memory import memory_term
 from ..image.terms.motion import Motion, motion_term
 from ..image.terms.network import guided_network_term
 from ..image.terms.parting import strays_term, widest_gap
-from ..image.terms.twins import intruders, twins_beside, twins_term
+from ..image.terms.twins import intruders, near_twins, twins_beside, twins_term
 from ..image.video.flow import Flow
 from ..image.video.frame import Frame
 from ..image.video.memory import CORE, Glimpse, Match, Memory
@@ -98,14 +98,18 @@ class Track:
         glimpse = self._glimpse(frame, middle, np.maximum(size, self._least_size))
         match = self._memory.match(glimpse)
         motion = Motion.of(glimpse, flow, self._mask)
-        twins = flow.moved(self._twins, glimpse.window, glimpse.grid.shape)
-        if np.count_nonzero(self._mask) > _WHOLE * self._usual_area:
-            twins[intruders(glimpse.grid.resample(match.likeness), motion.moved, glimpse.rim)] = 1
-        guides = [memory_term(glimpse, match.margin), motion_term(motion), twins_term(twins, motion.moved)]
+        grid = glimpse.grid
+        twins = flow.moved(self._twins, glimpse.window, grid.shape)
+        newcomers = intruders(grid.resample(match.likeness), motion, glimpse.rim) & self._is_whole
+        guides = [
+            memory_term(glimpse, match.margin),
+            motion_term(motion),
+            twins_term(np.maximum(newcomers, near_twins(twins, motion.moved, grid.resample(match.latest)))),
+        ]
         terms = self._with_network(glimpse, guides)
         usual_area = self._usual_area * math.prod(glimpse.grid.shape) / glimpse.window.area
         strays = strays_term(total_of(terms), motion, _WHOLE * usual_area, self._gap)
-        sighting = Sighting(glimpse, match, [*terms, strays], twins)
+        sighting = Sighting(glimpse, match, [*terms, strays], np.maximum(twins, newcomers))
         return sighting if sighting.likeness > _PRESENT else None
 
     def seek(self, frame: Frame, flow: Flow, taken: Array) -> Sighting | None:
@@ -123,8 +127,7 @@ class Track:
             match = self._memory.match(glimpse)
             memory = memory_term(glimpse, match.likeness)
             twins = search.twins_among(frame, glimpse.window, memory.values > 0)
-            is_found = resized_mask(found[glimpse.window.slices], twins.shape)
-            guides = [memory, twins_term(twins.astype(np.float32), is_found.astype(np.float32))]
+            guides = [memory, twins_term(twins)]
             sighting = Sighting(glimpse, match, self._with_network(glimpse, guides), twins)
             if sighting.likeness > _RETURNED:
                 return sighting
@@ -160,12 +163,11 @@ class Track:
         """A mask of the whole frame, from the object's in the window."""
         grid = sighting.glimpse.grid
         likeness = grid.resample(sighting.match.likeness)
-        is_whole = np.count_nonzero(part) > _WHOLE * self._usual_area
-        twins = twins_beside(resized_mask(part, grid.shape), likeness, sighting.twins, bool(is_whole))
+        twins = twins_beside(resized_mask(part, grid.shape), likeness, sighting.twins, self._is_whole)
         return placed(resized_mask(twins, part.shape), sighting.glimpse.window, shape)
 
     def _new_search(self) -> Search:
-        """Whatever looked like the object in the last frame, outside its mask, is a twin."""
+        """Whatever looked like the object in the last frame, apart from its mask, is a twin."""
         frame = self._frame
         search = Search(frame, self._colours)
         for _ in range(_TWIN_PLACES):
@@ -174,7 +176,8 @@ class Track:
             )
             if twin is None:
                 break
-            search.add_twin(frame, twin)
+            if not parts_touching(twin | self._mask, twin)[self._mask].any():
+                search.add_twin(frame, twin)
         return search
 
     def _found(self, frame: Frame, middle: Array, search: Search, taken: Array) -> Array | None:
@@ -190,6 +193,10 @@ class Track:
         if cores.max() <= _LEAST_CORE * self._usual_area:
             return None
         return placed(numbers == cores.argmax(), glimpse.window, frame.shape)
+
+    @property
+    def _is_whole(self) -> bool:
+        return bool(np.count_nonzero(self._mask) > _WHOLE * self._usual_area)
 
     @property
     def _least_size(self) -> Array:

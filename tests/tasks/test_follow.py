@@ -77,6 +77,14 @@ def test_a_hidden_object_is_empty_and_is_found_again_though_its_twin_shows():
     assert iou(result.mask, labels == 1) > 0.9
 
 
+def test_a_twin_that_brushes_past_is_not_taken():
+    clip = [frame((80 + step, 45), (130 - step, 76)) for step in range(0, 50, 6)]
+    assert (
+        min(iou(result.mask, labels == 1) for result, (_, labels) in zip(followed(clip), clip, strict=True))
+        > 0.85
+    )
+
+
 def test_an_object_that_leaves_is_found_on_the_other_side():
     clip = [frame((x, 60)) for x in (170, 185, 200, 230, 230, 10, 22, 34)]
     results = followed(clip)

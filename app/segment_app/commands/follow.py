@@ -1,9 +1,12 @@
 """`segment follow`."""
 
 import itertools
+import math
 import os
 import shutil
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -16,12 +19,13 @@ import segment
 from ..folders import make_folder
 from ..jobs import CutoutStyle, Hints, check_apart
 from ..labelling.writing import ExportOptions, Kind
-from ..reporting import counter, print_fields, print_written
+from ..reporting import Progress, counter, print_fields, print_written, tell
 from ..video import exports
 from . import options
 from .export import Classes, Polygons
 from .groups import Pointers, Tuning
 
+_LOG_LINES = 20
 _MOST_RUNS = 12  # Of frames, in one line of the summary.
 
 
@@ -127,7 +131,7 @@ def follow(
         ways = _ways(direction, frame, len(clip))
         wanted = set(itertools.chain(*ways))
         faults = [clip.damage] if clip.damage and direction != Direction.BACKWARD else []
-        with counter(f"Following: {{:,}} of {len(wanted):,} frames") as progress:
+        with _frame_counter(len(wanted)) as progress:
             for way in ways:
                 try:
                     follow_way(clip, store, way, labels, progress, **settings, threads=threads)
@@ -151,6 +155,20 @@ def follow(
         shutil.rmtree(folder)
     if faults:
         raise ValueError(f"{faults[0]}. The {len(done):,} frames that were done are written")
+
+
+@contextmanager
+def _frame_counter(total: int) -> Iterator[Progress]:
+    """A terminal gets a running count, and a log a line for each twentieth of the frames."""
+    step = math.ceil(total / _LOG_LINES)
+    with counter(f"Following: {{:,}} of {total:,} frames") as show:
+
+        def progress(count: int) -> None:
+            show(count)
+            if count % step == 0 and not sys.stderr.isatty():
+                tell(f"[{count}/{total}] frames done")
+
+        yield progress
 
 
 def _refuse_unused(

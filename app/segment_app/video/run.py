@@ -42,4 +42,4 @@ def follow_way(
     for number, result in zip(range(start, way.stop, way.step), results, strict=False):
         if number not in store.confidences:
             store.add(number, result)
-        progress(len(store.confidences))
+            progress(len(store.confidences))

@@ -77,8 +77,13 @@ class Match(NamedTuple):
 
     cells: Array  # The view's own, to be remembered.
     marked: Array  # By the marked frames alone.
-    margin: Array  # By those and the followed ones.
+    latest: Array  # By those and the followed ones, of which the last is mostly the nearest.
     likeness: Array  # Against the background without its look-alikes. A twin scores as the object does.
+
+    @property
+    def margin(self) -> Array:
+        """The marked frames keep half of the say, or else the last frame would repeat its mistakes."""
+        return (self.marked + self.latest) / 2
 
 
 class _Cells(NamedTuple):
@@ -118,7 +123,6 @@ class Memory:
         self._last = self._chosen(match.cells, is_object, is_sure, _FOLLOWED_CELLS)
 
     def match(self, glimpse: Glimpse) -> Match:
-        """The marked frames have a say of their own, or else the last frame, being nearest, would decide."""
         cells = self._described(glimpse)
         marked = _cosines(self._marked, cells)
         inside, outside, alike = marked
@@ -127,7 +131,7 @@ class Memory:
             inside, outside, alike = np.maximum(marked, _cosines([*self._older, self._last], cells))
         outside = np.maximum(outside, _UNKNOWN)
         from_all = inside - np.maximum(outside, alike)
-        return Match(cells, from_marked, (from_marked + from_all) / 2, inside - outside)
+        return Match(cells, from_marked, from_all, inside - outside)
 
     def _described(self, glimpse: Glimpse) -> Array:
         """A row of length 1 for each cell."""
