@@ -78,16 +78,19 @@ class History:
     def undo(self) -> None:
         if self.done:
             self.undone.append(step := self.done.pop())
-            self._go_to(step.before, step.old_settings)
+            self._go_to(step.before, step.new_settings, step.old_settings)
 
     def redo(self) -> None:
         if self.undone:
             self.done.append(step := self.undone.pop())
-            self._go_to(step.after, step.new_settings)
+            self._go_to(step.after, step.old_settings, step.new_settings)
 
-    def _go_to(self, objects: ObjectList, settings: dict[str, Any]) -> None:
+    def _go_to(self, objects: ObjectList, left: dict[str, Any], wanted: dict[str, Any]) -> None:
+        """Settings go from the values that were `left` to those `wanted`, unless configured since."""
         self.show(objects)
-        self.configure(replace(self.current.settings, **settings))
+        now = self.current.settings
+        changes = {name: value for name, value in wanted.items() if getattr(now, name) == left[name]}
+        self.configure(replace(now, **changes))
         for index, state in enumerate(objects.states):
             now = self._settings_now(state)
             if index != objects.selected and cut_settings(now) != cut_settings(state.settings):

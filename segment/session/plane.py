@@ -84,12 +84,6 @@ class Plane:
         """From a map of this plane."""
         return self._lifted([(np.s_[0 : covered.shape[0], 0 : covered.shape[1]], covered)])
 
-    def pixel_at(self, point: ArrayLike) -> tuple[int, ...] | None:
-        pixel = shapes.pixel_at(point, self._within(self.shape))
-        if pixel is None or self.axis is None:
-            return pixel
-        return *pixel[: self.axis], self.index, *pixel[self.axis :]
-
     def _within(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
         """Of a value for each axis, those for its own two."""
         return tuple(value for axis, value in enumerate(values) if axis != self.axis)

@@ -342,12 +342,6 @@ class Session(Guarded):
         masks = [each.recipe.mask for each in self._history.objects.states]
         return (None if mask is None else mask.unpacked() for mask in masks)
 
-    def object_at(self, point: ArrayLike) -> int | None:
-        """The place in `objects` of the one whose known mask holds an (x, y), if any does."""
-        pixel = self._plane.pixel_at(point)
-        masks = enumerate(self.known_masks() if pixel else ())
-        return next((index for index, mask in masks if mask is not None and mask[pixel]), None)
-
     # History and settings.
 
     @locked

@@ -56,12 +56,12 @@ def holes(mask: Array, at: ArrayLike | None, largest: float | None) -> Array:
     if largest is not None:
         is_hole &= stats[:, cv2.CC_STAT_AREA] <= largest * np.count_nonzero(mask)
     if at is not None:
-        pixel = pixel_at(at, mask.shape)
+        pixel = _pixel_at(at, mask.shape)
         is_hole &= pixel is not None and np.arange(len(stats)) == numbers[pixel]
     return is_hole.take(numbers.astype(np.intp))
 
 
-def pixel_at(point: ArrayLike, shape: Shape) -> tuple[int, int] | None:
+def _pixel_at(point: ArrayLike, shape: Shape) -> tuple[int, int] | None:
     """The row and the column of one (x, y), if it is on the picture."""
     if np.shape(point) != (2,):
         raise ValueError(f"the point has shape {np.shape(point)}; give one (x, y)")

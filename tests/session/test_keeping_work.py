@@ -188,6 +188,16 @@ def test_undo_and_redo_leave_every_objects_configured_settings_alone(history):
     assert np.sum(masks, 0).max() <= 1
 
 
+def test_undoing_an_adjustment_leaves_a_later_configure_of_that_setting_alone():
+    session = segment.Session(PAGES[0])
+    session.adjust(smoothness=2, softness=2)
+    session.configure(smoothness=3)
+    session.undo()
+    assert (session.settings.smoothness, session.settings.softness) == (3, 1)
+    session.redo()
+    assert (session.settings.smoothness, session.settings.softness) == (3, 2)
+
+
 @pytest.mark.parametrize("change", [{"connectivity": 4}, {"smoothness": 30}, {"model": "plain"}])
 @pytest.mark.parametrize("is_reopened", [False, True])
 def test_no_setting_cuts_an_imported_outline_again(disc, project, change, is_reopened):
@@ -234,4 +244,3 @@ def test_fill_holes_takes_the_hole_at_a_point_or_the_small_ones(which, filled):
     session.set_mask(mask)
     session.fill_holes(**which)
     assert (session.mask ^ mask).sum() == filled
-    assert [session.object_at(point) for point in ((6, 6), (1, 1), (-1, 6))] == [0, None, None]

@@ -37,7 +37,6 @@ def test_a_click_on_any_slice_seeds_that_voxel_and_cuts_as_cut_does(session, bal
     assert np.argwhere(session.seeds).tolist() == [[10, 18, 25]]
     assert (session.mask == segment.cut(ball[0].voxels, session.seeds, spacing=SPACING).mask).all()
     assert dice(session.mask, ball[1]) > 0.9
-    assert session.object_at(point) == 0
 
 
 def test_a_brush_is_round_in_space_and_a_thin_line_has_no_gap(session):

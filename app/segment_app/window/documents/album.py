@@ -75,16 +75,21 @@ class Album(QObject):
         if not self._pause.isActive():
             self._pause.start()
 
-    def settle(self) -> bool:
-        """Stop saving in the background, so that the caller may save. Say whether a save was due."""
+    def stop_saving(self) -> bool:
+        """Start no more saves in the background, and say whether one was due."""
         was_saving = self._pause.isActive() or self._saver.is_busy
         self._pause.stop()
         self._saver.cancel()
-        self._saver.join()
         return was_saving
 
+    def keep_now(self, document: Document) -> None:
+        """After `stop_saving`. It waits for a save that is under way, so a worker calls it."""
+        self._saver.join()
+        self.folder.keep(document.entry, document.session)
+
     def close(self) -> None:
-        self.settle()
+        self.stop_saving()
+        self._saver.join()
         self._reader.close()
         self._class_finder.close()
         self.deleteLater()

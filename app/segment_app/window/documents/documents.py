@@ -146,13 +146,9 @@ class Documents(QObject):
         self.announced.emit(f"Saved {path}")
 
     def _save_in_album(self, album: Album, document: Document) -> None:
-        if album.settle():
+        if album.stop_saving():
             self._saved_revision = None  # Which revision is on disk is not known.
         if self.is_modified:
             revision = document.session.revision
-            wait_for(
-                self.window,
-                f"Saving {document.entry}…",
-                lambda _: album.folder.keep(document.entry, document.session),
-            )
+            wait_for(self.window, f"Saving {document.entry}…", lambda _: album.keep_now(document))
             self.note_saved(revision)
