@@ -69,7 +69,7 @@ class Track:
         self._sightings = 0
         self._gap = widest_gap(mask)
         self.restart(frame, mask)
-        self._memory = Memory(self._glimpse(frame, self._middle, self._size), mask)
+        self._memory = Memory(self._glimpse(frame, self._middle, self._size), mask, threads)
 
     def remember(self, frame: Frame, mask: Array) -> None:
         """Another marked frame in which the object shows."""

@@ -56,7 +56,7 @@ def test_the_memory_is_bounded():
     frames, masks = crossing(1)
     first = Frame(frames[0])
     glimpse = Glimpse(first, Window(10, 30, 70, 90), 1)
-    memory = Memory(glimpse, masks[0])
+    memory = Memory(glimpse, masks[0], 1)
     match, part = memory.match(glimpse), masks[0][glimpse.window.slices]
     tracemalloc.start()
     sizes = []

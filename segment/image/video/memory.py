@@ -7,12 +7,14 @@ A cell of a new view is compared with its nearest remembered cell of each kind, 
 import math
 from collections import deque
 from functools import cache, cached_property
+from importlib import resources
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from ...runtime.arrays import Array
+from ...runtime.inference import OnnxModel
 from ..grids.arrays import distance_to
 from ..grids.window import Window
 from ..learned import network
@@ -36,6 +38,9 @@ _APART = 3  # if it is this many cells away.
 _NEAR_OUTLINE = 5  # A cell that is nearer is this many times as likely to be remembered.
 _SURE = 1.0  # Nats that a followed cell needs, to be remembered.
 _CONTRARY = 0.03  # Nor is it remembered as the object, if the marked frames say this much against it.
+
+# NumPy's products heed no `threads`, and their threads spin on afterwards, beside the network's.
+_NEAREST = OnnxModel(resources.files(__package__) / "nearest.onnx")
 
 
 class Glimpse:
@@ -93,8 +98,9 @@ class _Cells(NamedTuple):
 
 
 class Memory:
-    def __init__(self, glimpse: Glimpse, mask: Array) -> None:
+    def __init__(self, glimpse: Glimpse, mask: Array, threads: int) -> None:
         """From a marked frame, whose mask is of the whole frame."""
+        self._threads = threads
         self._means = [layer.mean((0, 1)) for layer in glimpse.layers]
         self._scales = []
         for layer, weight in zip(glimpse.layers, _WEIGHTS, strict=True):
@@ -124,11 +130,11 @@ class Memory:
 
     def match(self, glimpse: Glimpse) -> Match:
         cells = self._described(glimpse)
-        marked = _cosines(self._marked, cells)
+        marked = self._cosines(self._marked, cells)
         inside, outside, alike = marked
         from_marked = inside - np.maximum(outside, alike)
         if self._last is not None:
-            inside, outside, alike = np.maximum(marked, _cosines([*self._older, self._last], cells))
+            inside, outside, alike = np.maximum(marked, self._cosines([*self._older, self._last], cells))
         outside = np.maximum(outside, _UNKNOWN)
         from_all = inside - np.maximum(outside, alike)
         return Match(cells, from_marked, from_all, inside - outside)
@@ -139,7 +145,7 @@ class Memory:
             (layer - mean) * scale
             for layer, mean, scale in zip(glimpse.layers, self._means, self._scales, strict=True)
         ]
-        layers[-1] = layers[-1] @ _projection(layers[-1].shape[-1])
+        layers[-1] = np.einsum("ijk,kl->ijl", layers[-1], _projection(layers[-1].shape[-1]))
         cells = np.concatenate([_on_cells(layer) for layer in layers], 2).reshape(CELLS * CELLS, -1)
         return cells / np.sqrt(np.einsum("ij,ij->i", cells, cells) + 1e-9)[:, None]
 
@@ -151,25 +157,25 @@ class Memory:
         order = order[is_sure.ravel()[order]]
         is_inside = is_object.ravel()[order]
         inside, outside = order[is_inside][:count], order[~is_inside][: count * 3 // 2]
-        is_alike = (_nearest(cells[inside], cells[outside]) > _LOOK_ALIKE) & (depth[outside] > _APART)
+        is_alike = (self._nearest(cells[inside], cells[outside]) > _LOOK_ALIKE) & (depth[outside] > _APART)
         return _Cells(cells[inside], cells[outside[~is_alike]], cells[outside[is_alike]])
+
+    def _cosines(self, frames: list[_Cells], cells: Array) -> Array:
+        """(3, CELLS, CELLS): to the nearest remembered cell of each kind."""
+        kinds = (np.concatenate(kind) for kind in zip(*frames, strict=True))
+        return np.array([self._nearest(kind, cells) for kind in kinds]).reshape(-1, CELLS, CELLS)
+
+    def _nearest(self, remembered: Array, cells: Array) -> Array:
+        """Each cell's greatest cosine to a remembered one."""
+        if len(remembered) == 0 or len(cells) == 0:
+            return np.full(len(cells), -1, np.float32)
+        return _NEAREST.run({"remembered": remembered, "cells": cells}, self._threads)[0]
 
 
 def _covered(mask: Array) -> Array:
     """The cells that a mask covers by half; or of a very thin one, those that it covers most."""
     share = _on_cells(mask.astype(np.float32))
     return share >= min(0.5, share.max() / 2 + 1e-6)
-
-
-def _cosines(frames: list[_Cells], cells: Array) -> Array:
-    """(3, CELLS, CELLS): to the nearest remembered cell of each kind."""
-    kinds = zip(*frames, strict=True)
-    return np.array([_nearest(np.concatenate(kind), cells) for kind in kinds]).reshape(-1, CELLS, CELLS)
-
-
-def _nearest(remembered: Array, cells: Array) -> Array:
-    """Each cell's greatest cosine to a remembered one."""
-    return (remembered @ cells.T).max(0, initial=-1)
 
 
 def _on_cells(values: Array) -> Array:
