@@ -37,7 +37,8 @@ def clip() -> list[tuple[np.ndarray, np.ndarray]]:
     cup = segment.files.cutout(coffee.image, segment.cut(coffee.image, coffee.seeds).mask, crop=True)
     cup = cv2.resize(cup, None, fx=0.25, fy=0.25, interpolation=cv2.INTER_AREA)
     grey = cv2.cvtColor(segment.sample("chelsea").image[:, : SIZE[0]], cv2.COLOR_RGB2GRAY)
-    ground = (90 + cv2.GaussianBlur(grey, (0, 0), 14)[..., None] * np.array([0.6, 0.75, 0.85])).astype(np.uint8)
+    blurred = cv2.GaussianBlur(grey, (0, 0), 14)
+    ground = (90 + blurred[..., None] * np.array([0.6, 0.75, 0.85])).astype(np.uint8)
     board = cv2.resize(coffee.image[:, 510:], (BOARD.stop - BOARD.start, SIZE[1]))
     frames = []
     for number in range(FRAMES):

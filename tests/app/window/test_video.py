@@ -64,6 +64,25 @@ def test_follow_correct_undo_and_export(viewer, tmp_path):
     assert len(segment.files.Video(tmp_path / "out.mp4")) == 5
 
 
+def test_every_export_asks_about_frames_that_are_not_followed(viewer, tmp_path):
+    exports = viewer.window.commands.video_exports
+    viewer.answering(exports["coco"].trigger, "Go Back")
+    for kind, name in (
+        ("coco", "a.json"),
+        ("filled", "a.avi"),
+        ("cut-outs", "c"),
+        ("yolo", "y"),
+        ("training", "t"),
+    ):
+        if "." not in name:
+            (tmp_path / name).mkdir()
+        viewer.answering(exports[kind].trigger, "Export Anyway", tmp_path / name)
+        assert viewer.message == ""
+    assert [len(each.objects) for each in segment.files.read_set(tmp_path / "a.json").pictures] == [1]
+    assert segment.files.Video(tmp_path / "a.avi")[0].pixels[5, 5].min() > 240
+    assert all((tmp_path / name).exists() for name in ("c/00000.png", "y/00000.txt", "t/data.yaml"))
+
+
 def test_following_stops_and_a_project_finds_its_moved_video(viewer, tmp_path):
     viewer.window.commands.follow.trigger()
     viewer.window.commands.stop.trigger()

@@ -61,7 +61,7 @@ class Exports:
         path = self._export("seeds", "seeds.png", _PNG, "seeds", _write_seeds)
         document = self._documents.current
         if path and document:
-            command = cut_command(document.session, document.source or Path("IMAGE"), path)
+            command = cut_command(document.session, document.session.source or Path("IMAGE"), path)
             self._documents.advised.emit(
                 f"In the seeds' folder, this cuts afresh from these strokes:  {command}"
             )

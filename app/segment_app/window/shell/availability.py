@@ -28,7 +28,8 @@ def enable_commands(commands: Commands, scene: Scene | None, is_busy: bool) -> N
         ([commands.recompute, commands.import_seeds, commands.open_mask], is_cutting),
         ([commands.subject], is_photo),
         ([commands.open_annotations], is_photo and not is_video),
-        ([commands.export_seeds, commands.export_objects], is_cutting),
+        ([commands.export_seeds], is_cutting),
+        ([commands.export_objects], is_cutting and not is_video),
         (
             [
                 *commands.for_objects,
