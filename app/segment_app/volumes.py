@@ -24,10 +24,12 @@ _SHOWN_UNITS = {"ml": 1e3, "mm³": 1.0, "µm³": 1e-9, "nm³": 1e-18}
 
 
 def is_volume(image: Path, page: int | None, output: Path | None) -> bool:
-    """A page of a TIFF is a picture, unless the output can only be a volume."""
-    if page is not None and _is_tiff(image):
-        return output is not None and not _is_tiff(output) and segment.files.is_volume(output)
-    return segment.files.is_volume(image)
+    """A TIFF may be either. The output decides; if that is a TIFF too, a page means a picture."""
+    if not _is_tiff(image):
+        return segment.files.is_volume(image)
+    if output is not None and _is_tiff(output):
+        return page is None and segment.files.is_volume(image)
+    return output is not None and segment.files.is_volume(output)
 
 
 def _is_tiff(path: Path) -> bool:
@@ -51,14 +53,15 @@ def read_volume(image: Path, page: int | None, spacing: tuple[float, ...] | None
 
 def size_of(count: int, volume: Volume) -> str:
     """Such as "12.4 ml (9,920 voxels)"."""
+    voxels = "1 voxel" if count == 1 else f"{count:,} voxels"
     if volume.unit is None or count == 0:
-        return f"{count:,} voxels"
+        return voxels
     size = count * math.prod(volume.spacing) * _CUBIC_MILLIMETRES[volume.unit]
     name = next((name for name, unit in _SHOWN_UNITS.items() if size >= unit), "nm³")
     if name == "µm³" and size > 1e6 * _SHOWN_UNITS[name]:
         name = "mm³"
     amount = size / _SHOWN_UNITS[name]
-    return f"{amount:{',.0f' if amount >= 100 else '.3g'}} {name} ({count:,} voxels)"
+    return f"{amount:{',.0f' if amount >= 100 else '.3g'}} {name} ({voxels})"
 
 
 def notes_on_spacing(volume: Volume) -> tuple[str, ...]:

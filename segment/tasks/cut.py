@@ -221,6 +221,8 @@ def notes_on(outcome: Outcome, model: str, marks: Marks) -> tuple[str, ...]:
             f"The last solve covered only a band around the outline ({outcome.band.mean():.1%} of the "
             "pixels), and its proof is for that band. The exact option solves the whole grid."
         )
+    if outcome.mask.ndim == 3 and np.count_nonzero(outcome.mask) == 1:
+        notes.append("No object shows around the click. Add a stroke on it, or give a box.")
     if not outcome.mask.any():
         notes.append("No object was found. Add a stroke on it, or lower the smoothness.")
     return tuple(notes)
