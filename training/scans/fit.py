@@ -85,7 +85,8 @@ def train(press: Press, checkpoint: Path, seed: int) -> UNet:
 
 
 def _learn(network: UNet, optimisers: list[torch.optim.Optimizer], batch: Tensor, rate: float) -> float:
-    with torch.autocast("cpu", torch.bfloat16):
+    # A processor without bfloat16 emulates it, many times more slowly than it works in float32.
+    with torch.autocast("cpu", torch.bfloat16, torch.cpu.get_capabilities().get("avx512_bf16", False)):
         logits = network(batch[:, :MAPS].contiguous(memory_format=torch.channels_last))
     loss = _loss(logits.float(), *batch[:, MAPS:].split(1, dim=1))
     network.zero_grad()

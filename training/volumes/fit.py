@@ -63,8 +63,7 @@ def _learn(network: Network, examples: Examples, shape: tuple[int, ...]) -> floa
     batch = examples.batch(shape)
     maps = torch.from_numpy(np.stack([maps_of(view) for _, view in batch]))
     truth = torch.from_numpy(np.stack([scan.truth for scan, _ in batch])).float()
-    with torch.autocast("cpu", torch.bfloat16):
-        logits = network(maps.to(torch.bfloat16, memory_format=torch.channels_last_3d))[:, 0].float()
+    logits = network(maps.to(memory_format=torch.channels_last_3d))[:, 0]
     loss = _loss(logits, truth)
     network.zero_grad()
     loss.backward()

@@ -17,9 +17,6 @@ class Residual(nn.Module):
         self.mix = nn.Conv3d(width, width, 3, padding=1)
 
     def forward(self, values: Tensor) -> Tensor:
-        if self.training and values.shape[2] == 2:  # On two slices, torch's bfloat16 gradients are NaN.
-            with torch.autocast("cpu", enabled=False):
-                return values + self.mix(functional.relu(values).float()).to(values.dtype)
         return values + self.mix(functional.relu(values))
 
 
