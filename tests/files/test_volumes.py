@@ -4,12 +4,14 @@ import gzip
 import shutil
 from dataclasses import replace
 
+import imagecodecs
 import nibabel
 import numpy as np
 import pydicom
 import pytest
 import SimpleITK as sitk
 import tifffile
+from pydicom.encaps import encapsulate
 from scipy.spatial.transform import Rotation
 
 from segment.files.volumes.formats import is_volume, read_volume, write_volume
@@ -95,6 +97,77 @@ def test_a_nifti_output_repeats_both_transforms_and_no_text(tmp_path):
     assert np.array_equal(written.get_qform(), image.get_qform())
     assert np.array_equal(written.get_sform(), image.get_sform())
     assert b"Secret" not in gzip.decompress((tmp_path / "m.nii.gz").read_bytes())
+
+
+@pytest.mark.parametrize(("code", "unit"), [("scanner", "micron"), ("aligned", "mm"), ("mni", "mm")])
+def test_a_nrrd_lies_where_itk_puts_its_nifti_and_marks_come_back_from_either_library(tmp_path, code, unit):
+    image = nibabel.Nifti1Image(VOXELS.T, None)
+    image.set_qform(nibabel.affines.from_matvec(np.diag([-2.0, 2, 3]), (5, 6, 7)), "scanner")
+    image.set_sform(nibabel.affines.from_matvec(np.diag([-2.0, 2, 3]), (45, 6, 7)), code)
+    image.header.set_xyzt_units(unit)
+    image.to_filename(tmp_path / "a.nii")
+    volume = read_volume(tmp_path / "a.nii")
+    write_volume(tmp_path / "m.nrrd", VOXELS, volume)
+    assert_same_grid(*(sitk.ReadImage(str(tmp_path / name)) for name in ("m.nrrd", "a.nii")))
+    marks = nibabel.Nifti1Image(VOXELS.T, image.affine)
+    marks.header.set_xyzt_units(unit)
+    marks.to_filename(tmp_path / "m.nii")
+    for name in ("m.nrrd", "m.nii"):
+        assert np.array_equal(read_volume(tmp_path / name, like=volume).voxels, VOXELS)
+
+
+def test_a_nifti_that_itk_would_shrink_away_from_its_nrrd_is_refused(tmp_path):
+    write_volume(tmp_path / "a.nrrd", VOXELS, Volume(VOXELS, unit="µm"))
+    with pytest.raises(ValueError, match=r"µm of a NRRD for mm; write a \.nrrd"):
+        write_volume(tmp_path / "m.nii", VOXELS, read_volume(tmp_path / "a.nrrd"))
+
+
+@pytest.mark.parametrize(("name", "size"), [("1.2.3-99", 400), ("end.dcm", 0)])
+def test_a_damaged_slice_at_an_end_is_not_passed_over(tmp_path, name, size):
+    first = series(tmp_path, [0, 2, 4, 6]) / "1.2.3-99"
+    first.rename(tmp_path / name).write_bytes((tmp_path / name).read_bytes()[:size])
+    with pytest.raises(ValueError, match=f"{name}, whose DICOM header is missing or cut short"):
+        read_volume(tmp_path)
+
+
+def test_a_series_that_gives_no_step_between_its_slices_has_no_unit(tmp_path):
+    for path in series(tmp_path, [0, 2, 4]).iterdir():
+        data = pydicom.dcmread(path)
+        del data.ImagePositionPatient
+        data.save_as(path)
+    assert read_volume(tmp_path).unit is None
+
+
+@pytest.mark.parametrize("syntax", [pydicom.uid.ExplicitVRLittleEndian, pydicom.uid.JPEGLSLossless])
+def test_the_frames_of_one_file_are_sorted_in_space(tmp_path, syntax):
+    data = pydicom.dcmread(series(tmp_path, [8]) / "1.2.3-99")
+    data.set_pixel_data(VOXELS, "MONOCHROME2", 16)
+    data.GridFrameOffsetVector = [0, -2, -4, -6, -8]
+    if syntax.is_compressed:
+        data.PixelData = encapsulate([bytes(imagecodecs.jpegls_encode(each)) for each in np.uint16(VOXELS)])
+        data.file_meta.TransferSyntaxUID = syntax
+    data.save_as(tmp_path / "1.2.3-99")
+    assert np.array_equal(read_volume(tmp_path).voxels, VOXELS[::-1] - 1024)
+
+
+def test_each_image_of_an_ome_file_is_a_page_with_its_own_spacing(tmp_path):
+    with tifffile.TiffWriter(tmp_path / "a.ome.tif") as tiff:
+        for size, voxels in ((1, VOXELS), (2, VOXELS[:2])):
+            sizes = {f"PhysicalSize{axis}": size for axis in "XYZ"}
+            tiff.write(voxels, metadata={"axes": "ZYX"} | sizes)
+    with pytest.raises(ValueError, match="2 volumes"):
+        read_volume(tmp_path / "a.ome.tif")
+    second = read_volume(tmp_path / "a.ome.tif", page=2)
+    assert np.array_equal(second.voxels, VOXELS[:2])
+    assert second.spacing == (2, 2, 2)
+
+
+def test_imagej_slices_may_have_their_own_unit_and_be_called_channels(tmp_path):
+    described = {"spacing": 500, "unit": "um", "zunit": "nm"}
+    tifffile.imwrite(tmp_path / "a.tif", np.uint16(VOXELS), imagej=True, metadata=described)
+    volume = read_volume(tmp_path / "a.tif")
+    assert np.array_equal(volume.voxels, VOXELS)
+    assert (volume.spacing, volume.unit) == (pytest.approx((0.5, 1, 1)), "µm")
 
 
 def test_several_series_are_listed_and_a_file_picks_one(tmp_path):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...runtime.arrays import Array
-from .volume import MILLIMETRES, RefusedVolume, Volume
+from .volume import RefusedVolume, Volume, in_unit
 
 _TOLERANCE = 0.1
 """In voxels, at any corner. Headers round their numbers."""
@@ -19,7 +19,7 @@ def aligned(marks: Volume, like: Volume) -> Volume:
         if marks.shape != like.shape:
             raise _another_grid(marks, like)
         return replace(like, voxels=marks.voxels)
-    exact = np.linalg.solve(_in_millimetres(like), _in_millimetres(marks))[:3]
+    exact = np.linalg.solve(in_unit(like, "mm").affine, in_unit(marks, "mm").affine)[:3]
     whole = exact.round().astype(int)
     turn, offset = whole[:, :3], whole[:, 3]
     slack = np.abs(exact - whole) @ [*(np.array(marks.shape[::-1]) - 1), 1]
@@ -33,10 +33,6 @@ def aligned(marks: Volume, like: Volume) -> Volume:
     if np.count_nonzero(placed) < np.count_nonzero(values):
         raise _another_grid(marks, like)
     return replace(like, voxels=placed)
-
-
-def _in_millimetres(volume: Volume) -> Array:
-    return np.diag([*[MILLIMETRES[volume.unit or "mm"]] * 3, 1]) @ volume.affine
 
 
 def _pasted(values: Array, start: Array, shape: tuple[int, ...]) -> Array:

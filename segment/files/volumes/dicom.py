@@ -1,5 +1,6 @@
 """A DICOM series, of one file a slice or of several frames a file, through pydicom."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,9 +11,9 @@ import imagecodecs
 import numpy as np
 import pydicom
 from pydicom import uid
-from pydicom.encaps import get_frame
+from pydicom.encaps import generate_frames
 from pydicom.errors import InvalidDicomError
-from pydicom.pixels import pixel_array
+from pydicom.pixels import iter_pixels
 
 from ...runtime.arrays import Array
 from .volume import RefusedVolume, Volume, affine_of, check_size, page_index
@@ -76,7 +77,10 @@ def read(path: Path, page: int | None) -> Volume:
     check_size((first.header.Columns, first.header.Rows, len(slices)))
     spacing = first.value("PixelMeasuresSequence", "PixelSpacing")
     down, across = map(float, spacing or (1, 1))
-    steps = [first.directions[0] * across, first.directions[1] * down, _step_between(slices)]
+    step = _step_between(slices)
+    if step is None:
+        step, spacing = np.cross(*first.directions) * across, None
+    steps = [first.directions[0] * across, first.directions[1] * down, step]
     origin = first.position
     affine = affine_of(steps, np.zeros(3) if origin is None else origin)
     return Volume(_voxels(slices), affine, "mm" if spacing else None, is_placed=origin is not None)
@@ -88,16 +92,32 @@ def _slices_in(paths: list[Path]) -> Iterator[_Slice]:
     for path in paths:
         if path.name.startswith(".") or not path.is_file():
             continue
-        try:
-            header = pydicom.dcmread(path, stop_before_pixels=True)
-        except InvalidDicomError:
+        if (header := _picture_header(path)) is None:
             continue
         identity = header.get("SOPInstanceUID", path), str(header.get("ImagePositionPatient"))
-        if "Rows" in header and identity not in seen:
+        if identity not in seen:
             seen.add(identity)
             frames = int(header.get("NumberOfFrames") or 1)
             check_size((header.Columns, header.Rows, frames))
             yield from (_Slice(path, header, frame) for frame in range(frames))
+
+
+def _picture_header(path: Path) -> pydicom.Dataset | None:
+    """A damaged slice is refused, since at an end of its series it would leave no gap to notice."""
+    try:
+        header = pydicom.dcmread(path, stop_before_pixels=True)
+    except InvalidDicomError:
+        if path.suffix.lower() != ".dcm":
+            return None
+    else:
+        if "Rows" in header and "Columns" in header:
+            return header
+        if "Image Storage" not in uid.UID(header.file_meta.get("MediaStorageSOPClassUID", "")).name:
+            return None
+    raise RefusedVolume(
+        f"has a slice, {path.name}, whose DICOM header is missing or cut short; "
+        "copy it again, or take it out of the folder"
+    )
 
 
 def _only_stack(folder: Path) -> list[_Slice]:
@@ -108,14 +128,23 @@ def _only_stack(folder: Path) -> list[_Slice]:
         raise RefusedVolume("is a folder with no DICOM slices in it; give a series' folder, or a file")
     if len(stacks) > 1:
         listed = "".join(
-            f"\n  {stack[0].path} ({stack[0].header.get('Modality', 'unknown')}, series "
-            f"{stack[0].header.get('SeriesNumber')}, {len(stack)} slice{'s' * (len(stack) > 1)})"
-            for stack in sorted(stacks.values(), key=len, reverse=True)
+            f"\n  {_described(stack)}" for stack in sorted(stacks.values(), key=len, reverse=True)
         )
         raise RefusedVolume(
             f"holds {len(stacks)} series or orientations; name a file of the one to read:{listed}"
         )
     return next(iter(stacks.values()))
+
+
+def _described(stack: list[_Slice]) -> str:
+    header = stack[0].header
+    number = header.get("SeriesNumber")
+    facts = [
+        header.get("Modality"),
+        number is not None and f"series {number}",
+        f"{len(stack)} slice{'s' * (len(stack) > 1)}",
+    ]
+    return f"{stack[0].path} ({', '.join(filter(None, facts))})"
 
 
 def _stack_of(path: Path) -> list[_Slice]:
@@ -147,12 +176,13 @@ def _in_order(slices: list[_Slice], page: int | None) -> list[_Slice]:
     return [slices[np.sort(place)[index]] for place in places]
 
 
-def _step_between(slices: list[_Slice]) -> Array:
+def _step_between(slices: list[_Slice]) -> Array | None:
+    """None if the files do not say."""
     first = slices[0]
     if len(slices) == 1 or any(each.position is None for each in slices):
-        thickness = first.value("PixelMeasuresSequence", "SliceThickness") or 1
+        thickness = first.value("PixelMeasuresSequence", "SliceThickness")
         gap = first.value("PixelMeasuresSequence", "SpacingBetweenSlices") or thickness
-        return np.cross(*first.directions) * abs(float(gap))
+        return np.cross(*first.directions) * abs(float(gap)) if gap else None
     positions = np.array([each.position for each in slices])
     step = (positions[-1] - positions[0]) / (len(slices) - 1)
     even = positions[0] + np.arange(len(slices))[:, None] * step
@@ -168,30 +198,42 @@ def _step_between(slices: list[_Slice]) -> Array:
 
 
 def _voxels(slices: list[_Slice]) -> Array:
-    """In the scanner's own units, such as Hounsfield's: as int16 where that holds them exactly."""
     planes = []
-    for each in slices:
+    for path, group in itertools.groupby(slices, lambda each: each.path):
+        frames = list(group)
         try:
-            stored = _stored(each)
+            planes += [_rescaled(*pair) for pair in zip(frames, _stored(frames), strict=True)]
+        except MemoryError:
+            raise
         except Exception as error:
             raise RefusedVolume(
-                f"has a slice, {each.path.name}, that cannot be decoded ({error}); export it uncompressed"
+                f"has a slice, {path.name}, that cannot be decoded ({error}); "
+                "copy it again, or export it uncompressed"
             ) from error
-        plane = stored * np.float32(each.value("PixelValueTransformationSequence", "RescaleSlope", 1))
-        plane += np.float32(each.value("PixelValueTransformationSequence", "RescaleIntercept", 0))
-        whole = plane.clip(-(2**15), 2**15 - 1).astype(np.int16)
-        planes.append(whole if np.array_equal(whole, plane) else plane)
     return np.stack(planes)
 
 
-def _stored(each: _Slice) -> Array:
-    header = each.header
+def _rescaled(each: _Slice, stored: Array) -> Array:
+    """In the scanner's own units, such as Hounsfield's: as int16 where that holds them exactly."""
+    plane = stored * np.float32(each.value("PixelValueTransformationSequence", "RescaleSlope", 1))
+    plane += np.float32(each.value("PixelValueTransformationSequence", "RescaleIntercept", 0))
+    whole = plane.clip(-(2**15), 2**15 - 1).astype(np.int16)
+    return whole if np.array_equal(whole, plane) else plane
+
+
+def _stored(frames: list[_Slice]) -> Iterator[Array]:
+    """Of one file, which is parsed once for them all."""
+    path, header = frames[0].path, frames[0].header
+    indices = [each.frame for each in frames]
     decode = _DECODERS.get(header.file_meta.TransferSyntaxUID)
     if decode is None:
-        return pixel_array(each.path, index=each.frame)
-    frames = int(header.get("NumberOfFrames") or 1)
-    values = decode(get_frame(pydicom.dcmread(each.path).PixelData, each.frame, number_of_frames=frames))
-    if header.PixelRepresentation:  # The codecs know no sign, which is the highest stored bit.
-        sign = 1 << (header.BitsStored - 1)
-        return (values.astype(np.int32) & (2 * sign - 1) ^ sign) - sign
-    return values
+        yield from iter_pixels(path, indices=indices)
+        return
+    count = int(header.get("NumberOfFrames") or 1)
+    encoded = list(generate_frames(pydicom.dcmread(path).PixelData, number_of_frames=count))
+    sign = 1 << (header.BitsStored - 1)  # The codecs know no sign, which is the highest stored bit.
+    for index in indices:
+        values = decode(encoded[index])
+        yield (
+            (values.astype(np.int32) & (2 * sign - 1) ^ sign) - sign if header.PixelRepresentation else values
+        )

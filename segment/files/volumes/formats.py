@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
@@ -50,7 +51,7 @@ def read_volume(path: PathLike, *, page: int | None = None, like: Volume | None 
     try:
         with quietly():
             volume = _checked(module.read(path, page))
-        return volume if like is None else aligned(volume, like)
+        return volume if like is None else _marks_on(volume, like)
     except RefusedVolume as refusal:
         raise ValueError(f"{path} {refusal}") from None
     except MemoryError:
@@ -78,12 +79,24 @@ def write_volume(path: PathLike, values: ArrayLike, like: Volume) -> None:
         raise ValueError(
             f"the values are {values.dtype} of shape {values.shape}; give numbers of shape {like.shape}"
         )
-    module = _module(str(_by_ending(Path(path), _WRITTEN)))
+    name = str(_by_ending(Path(path), _WRITTEN))
+    grid = _as_in_itk(like) if name == "nrrd" else like
     try:
         with atomic_write(path) as file:
-            module.write(file, Path(path).name.lower(), _compact(values), like)
+            _module(name).write(file, Path(path).name.lower(), _compact(values), grid)
     except RefusedVolume as refusal:
         raise ValueError(f"{path} {refusal}") from None
+
+
+def _marks_on(marks: Volume, like: Volume) -> Volume:
+    """They may have been drawn in a program that is built on ITK, or in any other."""
+    with suppress(RefusedVolume):
+        return aligned(marks, like)
+    return replace(like, voxels=aligned(_as_in_itk(marks), _as_in_itk(like)).voxels)
+
+
+def _as_in_itk(volume: Volume) -> Volume:
+    return volume if volume.nifti_geometry is None else _module("nifti").as_in_itk(volume)
 
 
 def _module(name: str) -> ModuleType:

@@ -2,6 +2,7 @@
 
 import gzip
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,10 +11,11 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from ...runtime.arrays import Array
-from .volume import MILLIMETRES, RefusedVolume, Volume, affine_of, check_size, page_index, unit_named
+from .volume import RefusedVolume, Volume, affine_of, check_size, in_unit, page_index, unit_named
 
 _QFORM = ("qform_code", "quatern_b", "quatern_c", "quatern_d", "qoffset_x", "qoffset_y", "qoffset_z")
 _SFORM = ("sform_code", "srow_x", "srow_y", "srow_z")
+_SCANNER = 1
 _LONGEST_SIDE = 2**15 - 1
 """In NIfTI 1."""
 
@@ -31,6 +33,20 @@ def read(path: Path, page: int | None) -> Volume:
     affine = image.affine if is_placed else affine_of(np.diag(header["pixdim"][1:4]))
     geometry = {name: header[name].copy() for name in (*_QFORM, *_SFORM, "pixdim", "xyzt_units")}
     return Volume(voxels, affine, unit_named(header.get_xyzt_units()[0]) or "mm", is_placed, geometry)
+
+
+def as_in_itk(volume: Volume) -> Volume:
+    """Where ITK, and so Slicer and ITK-SNAP, put a volume that was read from NIfTI.
+
+    They convert it to millimetres. Of two transforms, they take the qform unless the sform is the scanner's,
+    whereas nibabel takes the sform.
+    """
+    header: Any = nibabel.Nifti2Header()
+    for field, value in (volume.nifti_geometry or {}).items():
+        header[field] = value
+    is_qform_first = header["qform_code"] and header["sform_code"] != _SCANNER
+    affine = header.get_qform() if is_qform_first else volume.affine
+    return in_unit(replace(volume, affine=affine), "mm")
 
 
 def _voxels(stored: Any, page: int | None) -> Array:
@@ -70,9 +86,13 @@ def _place(image: Any, like: Volume) -> None:
         raise RefusedVolume(
             "would lie wrong in most viewers, as the slices are sheared by a tilted gantry; write a .nrrd"
         )
+    if like.is_placed and like.unit not in ("mm", None):
+        raise RefusedVolume(
+            f"would lie wrong in Slicer and ITK-SNAP, which take the {like.unit} of a NRRD for mm; "
+            "write a .nrrd"
+        )
     is_microscopic = like.unit in ("µm", "nm")
-    affine = like.affine.copy()
-    affine[:3] *= MILLIMETRES[like.unit or "mm"] / MILLIMETRES["µm" if is_microscopic else "mm"]
+    affine = in_unit(like, "µm" if is_microscopic else "mm").affine
     image.header.set_qform(affine, "scanner")
     image.header.set_sform(affine, "scanner")
     image.header.set_xyzt_units("micron" if is_microscopic else "mm" if like.unit else "unknown")

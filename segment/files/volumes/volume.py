@@ -1,7 +1,7 @@
 """A volume as it comes from a file, and the checks that every format makes on its header."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -54,6 +54,14 @@ class Volume:
 def unit_named(name: str | None) -> str | None:
     name = (name or "").strip('" ').lower().removesuffix("s").replace("metre", "meter")
     return name if name in MILLIMETRES else _SPELLINGS.get(name)
+
+
+def in_unit(volume: Volume, unit: str) -> Volume:
+    """One that has no unit stays as it is."""
+    if volume.unit is None:
+        return volume
+    scale = MILLIMETRES[volume.unit] / MILLIMETRES[unit]
+    return replace(volume, affine=np.diag([scale, scale, scale, 1]) @ volume.affine, unit=unit)
 
 
 def affine_of(steps: Any, origin: Any = (0, 0, 0)) -> Array:
