@@ -169,6 +169,10 @@ class PackedMask:
         self._span = slice(used[0], used[-1] + 1) if len(used) else slice(0, 0)
         self._content = zlib.compress(np.packbits(mask[self._span]).tobytes(), 1)
 
+    @property
+    def is_empty(self) -> bool:
+        return bool(self._span.start == self._span.stop)
+
     def unpacked(self) -> Array:
         mask = np.zeros(self._shape, bool)
         part = mask[self._span]

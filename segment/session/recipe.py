@@ -63,4 +63,5 @@ class MaskRecipe:
 
     @property
     def may_have_pixels(self) -> bool:
-        return bool(self.mask or self.parent or self.touch_ups or self.marks.points_to_object)
+        has_pixels = self.mask is not None and not self.mask.is_empty
+        return bool(has_pixels or self.parent or self.touch_ups or self.marks.points_to_object)

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import segment
 from clips import crossing, disc
@@ -94,6 +95,28 @@ def test_looking_marks_nothing_but_clearing_does(work):
     work.set_marked(False)
     list(work.follow())
     assert places(work) == [30] * COUNT
+
+
+def test_an_empty_mask_that_has_been_solved_marks_nothing(work):
+    work.session.solve()
+    work.session.adjust(smoothness=2)
+    assert letters(work) == "." * COUNT
+    work.session.add_object()
+    work.session.solve()
+    assert letters(work) == "." * COUNT
+
+
+def test_a_bad_frame_stops_only_the_following_that_meets_it(work, tmp_path):
+    (tmp_path / "frames").mkdir()
+    for number, picture in enumerate(work.video):
+        Image.fromarray(picture.pixels).save(tmp_path / "frames" / f"{number}.png")
+    (tmp_path / "frames/4.png").write_bytes(b"lost")
+    work = segment.VideoSession(segment.files.Video(tmp_path / "frames"))
+    mark(work, 6, 90)
+    mark(work, 2, 30)
+    with pytest.raises(ValueError, match=r"4\.png"):
+        list(work.follow())
+    assert letters(work) == "ffmf..mf"
 
 
 def test_an_object_that_is_added_later_is_followed_through_anothers_marked_frame(work):

@@ -21,7 +21,7 @@ from ..session import Session, history_of, session_with
 from ..settings import SessionSettings
 from .following import follow_leg, legs_of
 from .frames import labels_at, marked_mask, objects_at, with_edits
-from .timeline import FollowedMask, Timeline, Timelines
+from .timeline import FollowedMask, Leg, Timeline, Timelines
 
 
 class _Moment(NamedTuple):
@@ -128,18 +128,24 @@ class VideoSession(Guarded):
         """Give masks to the frames that lack them or are out of date, and yield the number of each.
 
         It goes from each marked frame to the next, and backward from the first. Stop at any time: another
-        call goes on from there.
+        call goes on from there. A frame that cannot be read is a ValueError, once all else is done.
 
         Args:
             only_again: go no farther than was followed before, as after a correction.
         """
-        while legs := legs_of(self._latest(), len(self._video), self._frame, only_again):
-            for frame, masks in follow_leg(self._video, *legs[0], progress):
-                if progress is not None:  # A frame that was under way must not come in after a cancel.
-                    progress(0)
-                if not self._take(frame, masks):
-                    break
-                yield frame
+        faults: dict[tuple[int, int], ValueError] = {}
+        while legs := [
+            (leg, timelines)
+            for leg, timelines in legs_of(self._latest(), len(self._video), self._frame, only_again)
+            if leg.way not in faults
+        ]:
+            leg, timelines = legs[0]
+            try:
+                yield from self._follow_leg(leg, timelines, progress)
+            except ValueError as error:
+                faults[leg.way] = error
+        for fault in faults.values():
+            raise fault
 
     def states(self, index: int | None = None) -> Array:
         """Each frame's "marked", "followed", "doubtful" or "outdated", or "" if it has no mask.
@@ -230,6 +236,14 @@ class VideoSession(Guarded):
             other.append(_Moment(now, frame))
             self._timelines = {key: each.keeping(now.get(key, each)) for key, each in timelines.items()}
             self._show_again(frame)
+
+    def _follow_leg(self, leg: Leg, timelines: Timelines, progress: Progress | None) -> Iterator[int]:
+        for frame, masks in follow_leg(self._video, leg, timelines, progress):
+            if progress is not None:  # A frame that was under way must not come in after a cancel.
+                progress(0)
+            if not self._take(frame, masks):
+                return
+            yield frame
 
     @locked
     def _take(self, frame: int, masks: dict[object, FollowedMask]) -> bool:

@@ -30,6 +30,11 @@ class Leg(NamedTuple):
     marked: int
     frames: range  # The first is that marked frame, or the last whose mask is up to date.
 
+    @property
+    def way(self) -> tuple[int, int]:
+        """Its marked frame and its step, which stay the same as it gets shorter."""
+        return self.marked, self.frames.step
+
 
 @dataclass(frozen=True, eq=False)
 class Timeline:

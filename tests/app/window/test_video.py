@@ -70,6 +70,7 @@ def test_every_export_asks_about_frames_that_are_not_followed(viewer, tmp_path):
     for kind, name in (
         ("coco", "a.json"),
         ("filled", "a.avi"),
+        ("confidence", "a.csv"),
         ("cut-outs", "c"),
         ("yolo", "y"),
         ("training", "t"),
@@ -79,6 +80,7 @@ def test_every_export_asks_about_frames_that_are_not_followed(viewer, tmp_path):
         viewer.answering(exports[kind].trigger, "Export Anyway", tmp_path / name)
         assert viewer.message == ""
     assert [len(each.objects) for each in segment.files.read_set(tmp_path / "a.json").pictures] == [1]
+    assert (tmp_path / "a.csv").read_text().splitlines()[1:] == ["0,00000,1.000"]
     assert segment.files.Video(tmp_path / "a.avi")[0].pixels[5, 5].min() > 240
     assert all((tmp_path / name).exists() for name in ("c/00000.png", "y/00000.txt", "t/data.yaml"))
 
@@ -106,3 +108,19 @@ def test_unsaved_work_on_a_folder_of_frames_is_recovered(new_user, tmp_path):
     user.until(lambda: list((tmp_path / "recovery").glob("*/*.segment")))
     (copy,) = (tmp_path / "recovery").glob("*/*.segment")
     assert segment.VideoSession.load(copy).states().tolist() == ["", "marked", ""]
+
+    user.settle()
+    user.answering(user.window.commands.export_mask.trigger, tmp_path / "frames/1.png", "Yes")
+    assert "would overwrite" in user.message
+
+
+def test_another_object_starts_unmarked_on_any_frame(viewer):
+    for frame, count in ((0, 2), (1, 2)):
+        viewer.editor.stack_bar.slider.setValue(frame)
+        viewer.keys("Ctrl+N")
+        rest(viewer)
+        assert (len(viewer.scene.session.objects), letters(viewer)) == (count, ".....")
+    viewer.keys("Ctrl+Up")  # The first object has no mask here, and yet it is not one to start afresh.
+    viewer.keys("Ctrl+N")
+    rest(viewer)
+    assert (len(viewer.scene.session.objects), letters(viewer)) == (3, ".....")

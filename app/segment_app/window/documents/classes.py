@@ -97,7 +97,10 @@ class Classes:
         """Start an object of the last class that was chosen, or else of the selected object's."""
         self._catch_up()
         category = self._last or category_of(session.objects[session.selected])
-        if not is_blank(session):
+        document = self._documents.current
+        work = document.work if document else None
+        is_marked_elsewhere = isinstance(work, segment.VideoSession) and "marked" in work.states()
+        if is_marked_elsewhere or not is_blank(session):
             session.add_object(
                 None if category is None else free_name(session.objects, category), category=category
             )

@@ -102,7 +102,7 @@ class Exports:
         with documents.attempt(f"export the {what}"):
             suggestion = self._start / f"{document.name}-{ending}"
             path = choose_output(self._window, f"Export {what.capitalize()}", suggestion, kinds)
-            inputs = [document.source, document.project]
+            inputs = [*document.sources, document.project]
             if document.scene.is_volume:
                 segment.files.check_volume_output(path, inputs)
             else:

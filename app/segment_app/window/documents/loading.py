@@ -1,6 +1,7 @@
 """From a file, a sample or a pasted image to a scene. It can be slow, so a worker calls it."""
 
 import zipfile
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -42,8 +43,12 @@ class Document:
 
     @property
     def source(self) -> Path | None:
-        """The picture's file, which no export may overwrite."""
         return self.work.video.path if isinstance(self.work, segment.VideoSession) else self.session.source
+
+    @property
+    def sources(self) -> Sequence[Path | None]:
+        """The picture's file or the video's, which nothing may overwrite."""
+        return self.work.video.files if isinstance(self.work, segment.VideoSession) else [self.source]
 
 
 def from_file(

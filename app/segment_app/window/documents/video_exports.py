@@ -19,7 +19,13 @@ from .classes import Classes
 from .documents import Documents
 
 _FILMS = "MP4 (*.mp4);;WebM (*.webm);;AVI (*.avi);;MOV (*.mov);;Matroska (*.mkv)"
-_Write = Callable[[exports.FollowedVideo, Path, Progress], object]
+_FILES = {  # Each one's ending and filter. The other exports are folders.
+    "outlined": ("outlined.mp4", _FILMS),
+    "filled": ("filled.mp4", _FILMS),
+    "coco": ("coco.json", "COCO (*.json)"),
+    "confidence": ("confidence.csv", "CSV (*.csv)"),
+}
+_Write = Callable[[exports.FollowedVideo, Path, Progress], list[str] | None]  # It may return notes.
 
 
 class VideoExports:
@@ -50,18 +56,19 @@ class VideoExports:
             "coco": _write_coco,
             "yolo": partial(_write_set, Kind.YOLO),
             "training": partial(_write_set, Kind.TRAINING),
+            "confidence": lambda followed, path, _: exports.write_confidences(followed, path),
         }
         with self._documents.attempt("export the frames"):
             followed = self._followed(work)
-            path = self._choose(kind, document.name, [*work.video.files, document.project])
+            path = self._choose(kind, document.name, [*document.sources, document.project])
             count = len(followed.confidences)
-            wait_for(
+            notes = wait_for(
                 self._window,
                 f"Writing {path.name}…",
                 lambda job: writers[kind](followed, path, job.counting(count)),
             )
             self._documents.memory.keep_folder("export", path.parent)
-            self._documents.announced.emit(f"Wrote {count:,} frames to {path}")
+            self._documents.announced.emit("; ".join([f"Wrote {count:,} frames to {path}", *(notes or ())]))
 
     def _followed(self, work: segment.VideoSession) -> exports.FollowedVideo:
         objects = work.session.objects
@@ -82,8 +89,8 @@ class VideoExports:
 
     def _choose(self, kind: str, name: str, inputs: list[Path | None]) -> Path:
         start = self._documents.memory.folder("export") or self._documents.folder
-        if kind in ("outlined", "filled", "coco"):
-            ending, kinds = ("coco.json", "COCO (*.json)") if kind == "coco" else (f"{kind}.mp4", _FILMS)
+        if kind in _FILES:
+            ending, kinds = _FILES[kind]
             path = choose_output(self._window, "Export Frames", start / f"{name}-{ending}", kinds)
             segment.files.check_output(path, inputs)
             return path
@@ -100,5 +107,5 @@ def _write_coco(followed: exports.FollowedVideo, path: Path, progress: Progress)
     exports.write_coco(exports.collect(followed, progress), path)
 
 
-def _write_set(kind: Kind, followed: exports.FollowedVideo, folder: Path, progress: Progress) -> None:
-    exports.write_set(exports.collect(followed, progress), folder, kind, progress)
+def _write_set(kind: Kind, followed: exports.FollowedVideo, folder: Path, progress: Progress) -> list[str]:
+    return exports.write_set(exports.collect(followed, progress), folder, kind, progress)

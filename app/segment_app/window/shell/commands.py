@@ -28,6 +28,7 @@ _VIDEO_EXPORTS = {
     "coco": ("COCO &JSON…", "Write every frame's objects as COCO JSON"),
     "yolo": ("&YOLO…", "Write every frame's objects as YOLO polygons"),
     "training": ("&Training Set…", "Write the frames and their objects as a set that trains"),
+    "confidence": ("Confi&dence…", "Write how sure each frame is, as a CSV table"),
 }
 
 
