@@ -126,10 +126,12 @@ def follow(
         categories = _categories(category, int(labels.max()))
         outputs.check(clip, [*clip.files, *given])
         folder = outputs.output or _beside(outputs.paths[0])
-        store = MaskStore(folder, clip, len(categories), fingerprint(clip, frame, labels, settings))
-        resumed = len(store.confidences)
         ways = _ways(direction, frame, len(clip))
         wanted = set(itertools.chain(*ways))
+        store = MaskStore(folder, clip, len(categories), fingerprint(frame, labels, settings), frame, wanted)
+        if outputs.output:  # What else that folder holds goes into the other outputs too.
+            wanted |= store.confidences.keys()
+        resumed = len(wanted & store.confidences.keys())
         faults = [clip.damage] if clip.damage and direction != Direction.BACKWARD else []
         with _frame_counter(len(wanted)) as progress:
             for way in ways:
@@ -146,7 +148,12 @@ def follow(
     print_fields(
         ("frames", f"{len(done):,}" + (f", of which {resumed:,} were done before" if resumed else ""))
     )
-    for name, numbers in (("doubtful", store.doubtful), ("other scene", store.other_scene)):
+    kinds = {
+        "earlier marks": store.of_other_marks,
+        "doubtful": store.doubtful,
+        "other scene": store.other_scene,
+    }
+    for name, numbers in kinds.items():
         if numbers & wanted:
             print_fields((name, _runs(numbers & wanted)))
     print_fields(*(("note", note) for note in notes))

@@ -13,10 +13,10 @@ import segment
 from .store import MaskStore
 
 
-def fingerprint(video: segment.files.Video, start: int, labels: np.ndarray, settings: dict[str, Any]) -> str:
-    states = [(path.name, (status := path.stat()).st_size, status.st_mtime_ns) for path in video.files]
-    described = ascii((version("apmp-segment"), states, start, sorted(settings.items())))
-    return hashlib.sha256(described.encode() + labels.tobytes()).hexdigest()
+def fingerprint(start: int, labels: np.ndarray, settings: dict[str, Any]) -> str:
+    """Of all that a mask depends on, but for the video."""
+    described = ascii((version("apmp-segment"), start, sorted(settings.items())))
+    return hashlib.sha256(described.encode() + labels.tobytes()).hexdigest()[:16]
 
 
 def follow_way(

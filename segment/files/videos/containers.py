@@ -5,7 +5,7 @@ FFmpeg also reads playlists, which name other files and addresses. Only these ki
 
 import os
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import BinaryIO, NamedTuple
 
 KINDS = "MP4, MOV, MKV, WebM, AVI, MPEG-TS, MPEG, WMV, FLV or Ogg"
@@ -14,27 +14,29 @@ _STILL_BRANDS = (b"heic", b"heix", b"mif1", b"avif")
 _STREAMS = (b"\0\0\1\xba", b"\x30\x26\xb2\x75", b"FLV\1", b"OggS\0")  # MPEG, WMV, FLV and Ogg.
 _TRANSPORT_PACKETS = ((0, 188), (4, 192))  # Where each has its sync byte, and its length.
 _SYNC = b"\x47"
+_TRACK_PLACING = struct.Struct(">ii4xii16xI4x")  # The linear part of a 3x3 matrix, and the width.
 
 
 class Container(NamedTuple):
     has_index: bool  # Whether a seek can be trusted to start from a key frame.
     is_cut_short: bool = False
     intact: int | None = None  # How many frames come before one that the index lists and the file lacks.
+    is_mirrored: bool = False  # Whether the picture is to be flipped, as well as turned.
 
 
 def container_of(file: BinaryIO) -> Container | None:
     file.seek(0)
     header = file.read(1024)
     if header[4:8] in _FIRST_BOXES and header[0] == 0 and header[8:12] not in _STILL_BRANDS:
-        return Container(True, _overruns(file, _box_length))
+        return Container(True, _overruns(file, _box_length), is_mirrored=_is_mirrored(file))
     if header.startswith(b"\x1a\x45\xdf\xa3"):
         return Container(True, _overruns(file, _element_length))
     if header.startswith(b"RIFF") and header[8:12] == b"AVI ":
         return Container(True, _overruns(file, _chunk_length), _intact_frames(file))
-    is_transport = any(header[first::length][:3] == 3 * _SYNC for first, length in _TRANSPORT_PACKETS)
-    return (
-        Container(False) if header.startswith(_STREAMS) or (is_transport and b"\0" in header[:16]) else None
-    )
+    for first, length in _TRANSPORT_PACKETS:
+        if header[first::length][:3] == 3 * _SYNC and b"\0" in header[:16]:
+            return Container(False, file.seek(0, os.SEEK_END) % length != 0)
+    return Container(False) if header.startswith(_STREAMS) else None
 
 
 def _overruns(file: BinaryIO, length_of: Callable[[bytes], int | None]) -> bool:
@@ -54,6 +56,29 @@ def _box_length(header: bytes) -> int | None:
     if kind not in (*_FIRST_BOXES, b"moof", b"sidx", b"uuid", b"meta"):
         return None
     return int(long_length if length == 1 else length)
+
+
+def _is_mirrored(file: BinaryIO) -> bool:
+    """Of an MP4 or MOV, by the matrix that ends the header of its first track with a picture."""
+    for end in _box_ends(file, 0, file.seek(0, os.SEEK_END), [b"moov", b"trak", b"tkhd"]):
+        file.seek(max(0, end - _TRACK_PLACING.size))
+        a, b, c, d, width = _TRACK_PLACING.unpack(file.read(_TRACK_PLACING.size).ljust(_TRACK_PLACING.size))
+        if width:
+            return bool(a * d < b * c)
+    return False
+
+
+def _box_ends(file: BinaryIO, position: int, end: int, kinds: list[bytes]) -> Iterator[int]:
+    """Of the boxes of the last kind, inside those of the kinds before it."""
+    while position + 16 <= end:
+        file.seek(position)
+        length, kind, long_length = struct.unpack(">I4sQ", file.read(16))
+        content, length = (position + 16, long_length) if length == 1 else (position + 8, length)
+        position += length
+        if not content <= position <= end:
+            return
+        if kind == kinds[0]:
+            yield from _box_ends(file, content, position, kinds[1:]) if kinds[1:] else [position]
 
 
 def _element_length(header: bytes) -> int | None:

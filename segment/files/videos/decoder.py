@@ -49,6 +49,7 @@ class Decoder:
                     f"{path} is not a video that can be read; use {KINDS}, or a folder of frames"
                 )
             self._is_cut_short = container.is_cut_short
+            self._is_mirrored = container.is_mirrored
             is_damaged = self._scan(progress)
         except BaseException:
             self.close()
@@ -84,6 +85,9 @@ class Decoder:
         if pixels is None:
             self._release()
             raise ValueError(f"frame {number} of {self._path} can no longer be read; has the file changed?")
+        if self._is_mirrored:  # OpenCV has turned it, as if its top and bottom needed no swapping first.
+            is_on_its_side = capture.get(cv2.CAP_PROP_ORIENTATION_META) % 180 == 90
+            pixels = cv2.flip(pixels, 1 if is_on_its_side else 0)
         return Picture(cv2.cvtColor(pixels, cv2.COLOR_BGR2RGB))
 
     def close(self) -> None:

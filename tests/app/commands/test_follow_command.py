@@ -60,6 +60,22 @@ def test_it_resumes_after_a_kill(run, masks, monkeypatch):
     assert sorted(path.name for path in Path().iterdir()) == ["a.json", "clip.mkv"]
 
 
+def test_a_correction_in_one_direction_keeps_the_other_frames(run, masks):
+    run(f"follow clip.mkv {BOX} -o masks")
+    before = written("masks")
+    Image.fromarray(frame((40, 40), (150, 80))[1]).save("two.png")
+    again = "follow clip.mkv --frame 3 --direction forward -o masks --threads 1"
+    assert "number of objects is 1" in run(f"{again} --mask two.png", status=2).err
+    Image.fromarray(masks[3] & (np.arange(200) < 60)).save("masks/00003.png")
+    assert "frames 0-2" in run(f"{again} --mask masks/00003.png --confidence c.csv").out
+    assert list(map(np.array_equal, before[:4], written("masks"))) == [True, True, True, False]
+    assert len(Path("c.csv").read_text().splitlines()) == 1 + 5
+
+    segment.files.write_video("clip.mkv", crossing(3)[0], 10)
+    run(f"follow clip.mkv {BOX} --direction forward -o masks")
+    assert len(written("masks")) == 1
+
+
 def test_a_bad_frame_keeps_those_before_it_with_each_objects_number(run):
     Path("frames").mkdir()
     clip = [frame((40 + step, 40), (150, 80 - step, YELLOW)) for step in (0, 4)]

@@ -3,6 +3,8 @@
 varying.mp4 is H.264 with B-frames, at 6 frames a second and then 30. turned.mp4 has a phone's rotation tag.
 """
 
+import io
+import struct
 import tracemalloc
 from pathlib import Path
 
@@ -12,6 +14,7 @@ from PIL import Image
 
 from segment.files import Video, is_video, write_video
 from segment.files.videos import video as video_module
+from segment.files.videos.containers import container_of
 
 HERE = Path(__file__).parent
 
@@ -40,6 +43,28 @@ def test_a_phone_video_is_upright():
     with Video(HERE / "turned.mp4") as video:
         assert video.shape == (64, 32)
         assert np.abs(video[0].pixels - np.rot90(frame(0)).astype(int)).mean() < 8
+
+
+@pytest.mark.parametrize(
+    ("matrix", "upright"),
+    [
+        ((-1, 0, 0, 1), np.fliplr),
+        ((1, 0, 0, -1), np.flipud),
+        ((0, 1, 1, 0), lambda pixels: pixels.swapaxes(0, 1)),
+        ((0, -1, -1, 0), lambda pixels: pixels[::-1, ::-1].swapaxes(0, 1)),
+    ],
+)
+def test_a_mirrored_video_is_as_a_player_shows_it(tmp_path, matrix, upright):
+    content = bytearray((HERE / "turned.mp4").read_bytes())
+    struct.pack_into(">ii4xii", content, content.index(b"tkhd") + 44, *(each << 16 for each in matrix))
+    (tmp_path / "a.mp4").write_bytes(content)
+    with Video(tmp_path / "a.mp4") as video:
+        assert np.abs(video[0].pixels - upright(frame(0)).astype(int)).mean() < 8
+
+
+def test_a_transport_stream_that_ends_within_a_packet_is_cut_short():
+    packets = (b"\x47" + bytes(187)) * 5
+    assert [container_of(io.BytesIO(packets[:end])).is_cut_short for end in (940, 900)] == [False, True]
 
 
 @pytest.mark.parametrize("suffix", [".mp4", ".mov", ".mkv", ".avi", ".webm"])
