@@ -12,7 +12,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from segment.files import convert_pages, read_picture
+from segment.files import convert_pages, count_pages, read_picture
 
 GREY = np.kron(np.random.default_rng(0).choice([30, 220], (10, 15)), np.ones((8, 8))).astype(np.uint8)
 SCAN = "q 240 0 0 160 0 0 cm /Scan Do Q "
@@ -20,8 +20,11 @@ OCR = "BT 3 Tr /Font 8 Tf 20 100 Td (Caf\\351 1862) Tj ET "
 REAL = OCR.replace("3 Tr", "0 Tr")
 
 
-def pdf(path, *pages, image=None, trailer=""):
-    """Each page is its drawing, or that and further entries. It is 240 by 160 points."""
+def pdf(path, *pages, image=None, trailer="", catalogue="", more=()):
+    """Each page is its drawing, or that and further entries. It is 240 by 160 points.
+
+    `more` are streams and their entries, numbered after the pages: from 6, with one page. The first is /More.
+    """
     data, coding = image or (zlib.compress(GREY.tobytes()), "FlateDecode")
     pages = [(page, "") if isinstance(page, str) else page for page in pages]
 
@@ -30,7 +33,7 @@ def pdf(path, *pages, image=None, trailer=""):
 
     kids = " ".join(f"{4 + 2 * index} 0 R" for index in range(len(pages)))
     objects = [
-        b"<</Type/Catalog/Pages 2 0 R>>",
+        f"<</Type/Catalog/Pages 2 0 R{catalogue}>>".encode(),
         f"<</Type/Pages/Count {len(pages)}/Kids[{kids}]>>".encode(),
         stream(
             data,
@@ -41,9 +44,10 @@ def pdf(path, *pages, image=None, trailer=""):
     for drawing, entries in pages:
         objects.append(
             f"<</Type/Page/Parent 2 0 R/MediaBox[0 0 240 160]{entries}/Contents {len(objects) + 2} 0 R"
-            f"/Resources<</XObject<</Scan 3 0 R>>/Font<</Font {font}>>>>>>".encode()
+            f"/Resources<</XObject<</Scan 3 0 R/More 6 0 R>>/Font<</Font {font}>>>>>>".encode()
         )
         objects.append(stream(drawing.encode()))
+    objects += [stream(*each) for each in more]
     body, table = b"%PDF-1.4\n", f"xref\n0 {len(objects) + 1}\n0000000000 65535 f \n"
     for number, content in enumerate(objects, start=1):
         table += f"{len(body):010} 00000 n \n"
@@ -153,6 +157,81 @@ def test_a_scan_that_cannot_be_decoded_is_not_a_blank_page_and_the_old_output_st
         convert_pages(source, tmp_path / "b.pdf", threshold)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.pdf", "b.pdf"]
     assert (tmp_path / "b.pdf").read_bytes() == b"old"
+
+
+def test_half_a_jpeg_is_not_filled_in(tmp_path):
+    jpeg = io.BytesIO()
+    Image.fromarray(GREY).save(jpeg, "JPEG")
+    with pytest.raises(ValueError, match="its scan ends early"):
+        read_picture(pdf(tmp_path / "a.pdf", SCAN, image=(jpeg.getvalue()[:-100], "DCTDecode")))
+
+
+@pytest.mark.parametrize("bigtiff", [False, True])
+@pytest.mark.parametrize("beyond", [-50, 1])
+def test_a_tiff_that_was_cut_short_does_not_pass_for_a_shorter_one(tmp_path, bigtiff, beyond):
+    source = tmp_path / "a.tif"
+    tifffile.imwrite(source, np.stack([GREY] * 5), bigtiff=bigtiff)
+    assert count_pages(source) == 5
+    with tifffile.TiffFile(source) as tiff:
+        end = tiff.pages[1].offset + beyond
+    source.write_bytes(source.read_bytes()[:end])
+    with pytest.raises(ValueError, match="breaks off after page 1"):
+        count_pages(source)
+    with pytest.raises(ValueError, match="breaks off after page 1"):
+        convert_pages(source, tmp_path / "b.pdf", pytest.fail)
+    assert convert_pages(source, tmp_path / "b.pdf", threshold, page=1) == ()
+
+
+def test_a_pdf_that_was_cut_short_in_an_added_page_gets_a_note(tmp_path):
+    source = pdf(tmp_path / "a.pdf", SCAN)
+    source.write_bytes(source.read_bytes() + b"9 0 obj\n<</Length 9000>>\nstream\n" + bytes(2000))
+    (said,) = convert_pages(source, tmp_path / "b.pdf", threshold)
+    assert "pages may be missing" in said
+
+
+@pytest.mark.parametrize(
+    ("entries", "catalogue", "note"),
+    [
+        ("/Annots[<</Subtype/Text/Rect[0 0 9 9]/Contents(Pay this)>>]", "", "comments"),
+        ("", "/Names<</EmbeddedFiles<</Names[(a.xml)<</F(a.xml)>>]>>>>", "attached files"),
+    ],
+)
+def test_what_a_picture_cannot_hold_gets_a_note(tmp_path, entries, catalogue, note):
+    source = pdf(tmp_path / "a.pdf", (SCAN, entries), catalogue=catalogue)
+    (said,) = convert_pages(source, tmp_path / "b.pdf", lambda page: GREY > 128)
+    assert note in said
+
+
+@pytest.mark.parametrize("catalogue", ["/AcroForm<</Fields[]>>", ""], ids=["a form", "merged from one"])
+def test_what_is_filled_into_a_form_is_in_the_picture(tmp_path, catalogue):
+    field = "/Annots[<</Subtype/Widget/FT/Tx/T(name)/F 4/Rect[0 0 80 40]/AP<</N 6 0 R>>>>]"
+    entry = b"0 0 40 40 re f", "/Subtype/Form/BBox[0 0 80 40]"
+    expected = GREY.copy()
+    expected[60:, :20] = 0
+    picture = read_picture(pdf(tmp_path / "a.pdf", (SCAN, field), catalogue=catalogue, more=[entry]))
+    np.testing.assert_array_equal(picture.pixels, expected)
+
+
+def test_writing_in_the_fine_mask_of_a_coarse_layer_is_kept(tmp_path):
+    rules = np.zeros((400, 600), np.uint8)
+    rules[5::10] = 255
+    grey = "/Subtype/Image/ColorSpace/DeviceGray/BitsPerComponent 8"
+    ink = bytes(60 * 40), f"{grey}/Width 60/Height 40/SMask 7 0 R"
+    mask = rules.tobytes(), f"{grey}/Width 600/Height 400"
+    picture = read_picture(pdf(tmp_path / "a.pdf", SCAN + SCAN.replace("Scan", "More"), more=[ink, mask]))
+    is_ink = picture.pixels[:, 500] < 20
+    assert np.count_nonzero(is_ink[1:] & ~is_ink[:-1]) == 40
+
+
+def test_a_logo_does_not_set_the_resolution_of_a_drawn_page(tmp_path):
+    picture = read_picture(pdf(tmp_path / "a.pdf", "9 99 200 1 re f q 3 0 0 2 0 0 cm /Scan Do Q"))
+    assert picture.dpi == pytest.approx((300, 300), abs=0.5)
+
+
+def test_real_text_in_a_group_is_measured_as_it_is_shown(tmp_path):
+    group = REAL.encode(), "/Subtype/Form/BBox[0 0 240 160]"
+    with pytest.raises(ValueError, match="has real text"):
+        read_picture(pdf(tmp_path / "a.pdf", SCAN + "5 0 0 5 -90 -450 cm /More Do", more=[group]))
 
 
 @pytest.mark.parametrize("output", ["b.pdf", "b.tif"])

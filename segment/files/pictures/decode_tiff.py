@@ -42,6 +42,13 @@ class TiffPages(ExitStack):
     def __len__(self) -> int:
         return len(self._positions)
 
+    def check_whole(self) -> None:
+        """Each page says where the next one is. Where that fails, tifffile just ends its list."""
+        self._file.seek(self._tiff.pages.next_page_offset or 0)
+        size = self._tiff.tiff.offsetsize
+        if self._file.read(size) != bytes(size):
+            raise OSError(f"it breaks off after page {len(self)}; --page N reads a page that is left")
+
     def read(self, index: int) -> Picture:
         position = self._positions[index]
         page: Any = self._tiff.pages[position].aspage()

@@ -19,8 +19,6 @@ from .pages import DocumentPage
 from .read import TIFF_SIGNATURES, explained, is_pdf, read_picture
 
 _TEXT_LOST = "The text that could be searched for is lost, as a TIFF holds none. To keep it, write a PDF."
-_TEXT_DRAWN = "Real text over the scan, such as a stamp, is now part of the picture."
-_BOOKMARKS_LOST = "The bookmarks are not carried over."
 
 
 def convert_pages(
@@ -55,8 +53,7 @@ def convert_pages(
             progress(0, count)
         for done, each in enumerate(pages, start=1):
             writer.add(each, checked_mask(to_mask(each.picture), each.picture.pixels.shape[:2]))
-            if each.has_real_text:
-                notes.append(_TEXT_DRAWN)
+            notes += each.notes
             if each.words and not writes_pdf:
                 notes.append(_TEXT_LOST)
             if progress:
@@ -72,6 +69,7 @@ def count_pages(path: PathLike) -> int:
             from .decode_tiff import TiffPages
 
             with TiffPages(file) as tiff:
+                tiff.check_whole()
                 return len(tiff)
         if is_pdf(file):
             from .decode_pdf import PdfPages
@@ -99,14 +97,15 @@ def _open_pages(
             indices = _chosen(page, len(pdf))
             for index in indices:  # Refuse now, and not after an hour's work.
                 pdf.check(index)
-        if pdf.has_bookmarks:
-            notes.append(_BOOKMARKS_LOST)
+        notes += pdf.notes
         return len(indices), _read_each(path, pdf.read, indices)
     if _is_tiff(file):
         from .decode_tiff import TiffPages
 
         with explained(path):
             tiff = stack.enter_context(TiffPages(file))
+            if page is None:
+                tiff.check_whole()
             indices = _chosen(page, len(tiff))
         return len(indices), _read_each(path, lambda index: DocumentPage(tiff.read(index)), indices)
     return 1, iter([DocumentPage(read_picture(path, page=page))])

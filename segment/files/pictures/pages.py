@@ -25,5 +25,5 @@ class DocumentPage(NamedTuple):
     quarter_turns: int = 0
     """How far a PDF has its viewer turn the page clockwise."""
     words: tuple[Word, ...] = ()
-    has_real_text: bool = False
-    """Whether some of the words were drawn over the scan, and are now in the picture."""
+    notes: tuple[str, ...] = ()
+    """Sentences for the user about what the page held that a picture cannot."""
