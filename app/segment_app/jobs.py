@@ -52,7 +52,8 @@ class Hints:
         """Refuse options that leave the cut nothing to go on, or of which one would be ignored."""
         if not self:
             raise ValueError(
-                "say where the object is, with --click X,Y, --seeds FILE, --box L,T,R,B or --subject"
+                "say where the object is, with --click X,Y, --seeds FILE, --box L,T,R,B or --subject; "
+                "in a volume, with --click I,J,K, --seeds, --box or --slices"
             )
         if self.seeds and (self.object_mask or self.background_mask):
             raise ValueError("give either --seeds, or --object-mask and --background-mask, not both")

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-import math
+import heapq
+import itertools
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import segment
 
+from .batch.names import is_picture
 from .jobs import Hints
 
 if TYPE_CHECKING:
@@ -17,6 +20,9 @@ if TYPE_CHECKING:
 
     from .reporting import Progress
 
+ENDINGS = (".nii.gz", ".nii", ".nrrd", ".nhdr", ".mha", ".mhd", ".ome.tif", ".ome.tiff", ".tif", ".tiff")
+"""Of every format but DICOM. None ends with an earlier one."""
+_FILES_TO_TRY = 20
 _OBJECT, _BACKGROUND = 1, 2
 _CUBIC_MILLIMETRES = {"m": 1e9, "cm": 1e3, "mm": 1.0, "µm": 1e-9, "nm": 1e-18}
 _SHOWN_UNITS = {"ml": 1e3, "mm³": 1.0, "µm³": 1e-9, "nm³": 1e-18}
@@ -24,12 +30,23 @@ _SHOWN_UNITS = {"ml": 1e3, "mm³": 1.0, "µm³": 1e-9, "nm³": 1e-18}
 
 
 def is_volume(image: Path, page: int | None, output: Path | None) -> bool:
-    """A TIFF may be either. The output decides; if that is a TIFF too, a page means a picture."""
+    """The output decides for a TIFF or an unknown name. If both are TIFFs, a page means a picture."""
+    is_volume_wanted = output is not None and segment.files.is_volume(output)
     if not _is_tiff(image):
-        return segment.files.is_volume(image)
+        return segment.files.is_volume(image) or (is_volume_wanted and not is_picture(image.name))
     if output is not None and _is_tiff(output):
         return page is None and segment.files.is_volume(image)
-    return output is not None and segment.files.is_volume(output)
+    return is_volume_wanted
+
+
+def is_dicom(path: Path) -> bool:
+    """A file, by its name or its content."""
+    return path.is_file() and not path.name.lower().endswith(ENDINGS) and segment.files.is_volume(path)
+
+
+def is_series(folder: Path) -> bool:
+    """Whether DICOM files lie right in it."""
+    return any(map(is_dicom, itertools.islice(folder.glob("[!.]*"), _FILES_TO_TRY)))
 
 
 def _is_tiff(path: Path) -> bool:
@@ -53,10 +70,13 @@ def read_volume(image: Path, page: int | None, spacing: tuple[float, ...] | None
 
 def size_of(count: int, volume: Volume) -> str:
     """Such as "12.4 ml (9,920 voxels)"."""
+    import numpy as np
+
     voxels = "1 voxel" if count == 1 else f"{count:,} voxels"
     if volume.unit is None or count == 0:
         return voxels
-    size = count * math.prod(volume.spacing) * _CUBIC_MILLIMETRES[volume.unit]
+    # Not the product of the spacing, since a tilted gantry shears the voxels.
+    size = count * abs(np.linalg.det(volume.affine[:3, :3])) * _CUBIC_MILLIMETRES[volume.unit]
     name = next((name for name, unit in _SHOWN_UNITS.items() if size >= unit), "nm³")
     if name == "µm³" and size > 1e6 * _SHOWN_UNITS[name]:
         name = "mm³"
@@ -106,8 +126,8 @@ class VolumeCutJob:
     def run(self, threads: int | None, progress: Progress | None) -> tuple[VolumeCut, float]:
         """Write the mask; return the result and the seconds that it took, files apart."""
         segment.files.check_volume_output(self.mask, self.inputs)
-        self._check_hints()
         volume = read_volume(self.image, self.page, self.spacing)
+        self._check_hints()
         marks = {"seeds": self._seeds(volume), "box": self.hints.box, "prior": self._prior(volume)}
         start = time.perf_counter()
         cut = segment.cut(
@@ -185,13 +205,36 @@ def _mask(path: Path, volume: Volume, label: int | None) -> Any:
 
 
 def _finished(path: Path, volume: Volume, label: int | None) -> Any:
-    """Seeds from a mask that is drawn on some slices. They lie across the axis on which it has the fewest."""
+    """Seeds from a mask that is drawn on some slices, of any axes."""
     import numpy as np
 
     mask = _mask(path, volume, label)
-    drawn = [np.moveaxis(mask, axis, 0).any((1, 2)) for axis in range(3)]
-    axis = int(np.argmin([each.sum() for each in drawn]))
     seeds = np.zeros(volume.shape, np.uint8)
-    np.moveaxis(seeds, axis, 0)[drawn[axis]] = _BACKGROUND
+    for axis, index in _drawn_slices(mask):
+        np.moveaxis(seeds, axis, 0)[index] = _BACKGROUND
     seeds[mask] = _OBJECT
     return seeds
+
+
+def _drawn_slices(mask: Any) -> Iterator[tuple[int, int]]:
+    """The axis and the index of slices that together hold all of a mask.
+
+    A drawing is an area in its own slice, and only lines in those that cross it. So the next slice is always
+    the one with the largest piece of what is left.
+    """
+    import numpy as np
+    from scipy import ndimage
+
+    (box,) = ndimage.find_objects(mask.view(np.uint8))
+    left = mask[box].copy()
+    # Pieces only shrink, so a slice is measured again only when it comes to the front.
+    queue = [(-left.size, axis, index) for axis in range(3) for index in range(left.shape[axis])]
+    while queue:
+        stated, axis, index = heapq.heappop(queue)
+        plane = np.moveaxis(left, axis, 0)[index]
+        largest = int(np.bincount(ndimage.label(plane)[0].ravel())[1:].max(initial=0))
+        if largest == -stated:
+            plane[:] = False
+            yield axis, box[axis].start + index
+        elif largest:
+            heapq.heappush(queue, (-largest, axis, index))

@@ -149,7 +149,9 @@ def cut(
         solution=outcome.last,
         band=band,
         colours=outcome.evidence.colours,
-        notes=notes + notes_on(outcome, model, prompt.marks) + notes_on_axes(pixels.shape),
+        notes=notes
+        + notes_on(outcome, model, prompt.marks)
+        + (notes_on_axes(pixels.shape) if spacing is None else ()),
         model=model,
         _evidence=outcome.evidence.total,
         _terms=outcome.evidence.by_name(),

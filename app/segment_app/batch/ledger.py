@@ -48,6 +48,8 @@ def _fingerprint(job: Job, release: str) -> str:
 
 def _state(path: Path) -> str | None:
     try:
+        if path.is_dir():  # A DICOM series.
+            return ascii([_state(each) for each in sorted(path.rglob("*")) if each.is_file()])
         status = path.stat()
     except OSError:
         return None

@@ -13,6 +13,7 @@ from ..labelling.annotations import Annotations
 from ..labelling.summary import some
 from ..labelling.writing import ExportOptions
 from ..reporting import Failure, explain
+from ..volumes import is_series
 from .boxes import Boxes
 from .detections import DetectionsJob
 from .names import Index, folded, is_picture, list_files, output_names, stem, without_companions
@@ -28,6 +29,7 @@ class Request:
     recursive: bool
     page: int | None
     all_pages: bool
+    spacing: tuple[float, ...] | None
     denoise: bool
     settings: dict[str, Any]
     seeds: Path | None
@@ -173,8 +175,12 @@ def make_plan(request: Request) -> Plan:
     volumes = Volumes(request, found)
     names = without_companions([name for name in volumes.others if request.takes(name)])
     if not names and not volumes.names:
+        if is_series(request.folder):
+            raise ValueError(f"{request.folder} is one DICOM series; give the folder that holds it")
         hint = "" if request.recursive else ", or add --recursive to look in the folders inside"
         raise ValueError(f"{request.folder} holds no pictures; check the name{hint}")
+    if request.spacing and not volumes.names:
+        raise ValueError("--spacing has no effect on pictures")
     pairing = _Pairing(request, names)
     plan = Plan(boxes=pairing.boxes)
     for name, output in output_names(names).items():

@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING
 import segment
 
 from ..jobs import Hints
-from ..volumes import VolumeCutJob
+from ..volumes import ENDINGS, VolumeCutJob, is_series
 from .names import Index, is_picture, list_files
 
 if TYPE_CHECKING:
     from .plan import Request
 
-_ENDINGS = (".nii.gz", ".nii", ".nrrd", ".nhdr", ".mha", ".mhd", ".ome.tif", ".ome.tiff", ".tif", ".tiff")
 _OUTPUT_ENDINGS = {".nhdr": ".nrrd", ".mha": ".nrrd", ".mhd": ".nrrd", "": ".nrrd"}
 """For the formats that are only read. Every other output is named as its volume is."""
 
@@ -27,16 +26,21 @@ class Volumes:
         self._request = request
         self._seeds = self._index(request.seeds)
         self._priors = self._index(request.priors)
-        beside = [path.name for path in request.folder.iterdir() if path.is_dir()]
+        beside = [path.name for path in request.folder.iterdir() if path.is_dir() and path.name[0] != "."]
         folders = sorted({*beside, *(name.rpartition("/")[0] for name in found)} - {""})
         files = [name for name in found if _ending(name)]
         paired, marks = [], set()
-        for name in filter(self._is_volume, files + folders):
+        for name in (each for each in files + folders if segment.files.is_volume(self._path(each))):
             with suppress(ValueError):  # Two files match it, which its job will report.
                 if hints := self._hints(name):
                     paired.append(name)
                     marks.update(hints.paths)
         unpaired = [name for name in files if not is_picture(name) and self._path(name) not in marks]
+        unpaired += [
+            name
+            for name in folders
+            if is_series(self._path(name)) and not any(name.startswith(f"{each}/") for each in paired)
+        ]
         is_wanted = bool(paired) or not any(map(is_picture, found))
         self.names = sorted({*paired, *unpaired}) if is_wanted and not request.denoise else []
         """The volumes to cut. Among pictures, and with no marks for any, they are passed over."""
@@ -56,14 +60,10 @@ class Volumes:
             raise ValueError("it is a volume; leave out --cutouts, --overlays, --boxes, --coco and --yolo")
         ending = _ending(name)
         output = request.output.resolve() / (_stem(name) + _OUTPUT_ENDINGS.get(ending, ending))
-        return VolumeCutJob(self._path(name), request.page, hints, request.settings, output)
+        return VolumeCutJob(self._path(name), request.page, hints, request.settings, output, request.spacing)
 
     def _path(self, name: str) -> Path:
         return self._request.folder.resolve() / name
-
-    def _is_volume(self, name: str) -> bool:
-        is_page = is_picture(name) and self._request.page is not None
-        return not is_page and segment.files.is_volume(self._path(name))
 
     def _index(self, folder: Path | None) -> Index:
         names = list_files(folder, self._request.recursive, self._request.output_folders) if folder else []
@@ -87,7 +87,7 @@ class Volumes:
 
 
 def _ending(name: str) -> str:
-    return next((ending for ending in _ENDINGS if name.lower().endswith(ending)), "")
+    return next((ending for ending in ENDINGS if name.lower().endswith(ending)), "")
 
 
 def _stem(name: str) -> str:

@@ -65,6 +65,7 @@ def batch(
     flip_rate: options.FlipRate = None,
     faint_ink: FaintInk = None,
     page: Pages = None,
+    spacing: options.Spacing = None,
 ) -> None:
     """Cut or denoise every picture in a folder.
 
@@ -77,7 +78,7 @@ def batch(
     number, all_pages = parse_pages(page)
     if denoise:
         options.refuse_unused("with --denoise", seeds=seeds, boxes=boxes, priors=priors, subject=subject)
-        options.refuse_unused("with --denoise", cutouts=cutouts, overlays=overlays)
+        options.refuse_unused("with --denoise", cutouts=cutouts, overlays=overlays, spacing=spacing)
         settings = denoise_settings(tuning, flip_rate, faint_ink)
     elif seeds or boxes or priors or subject:
         options.refuse_unused("without --denoise", flip_rate=flip_rate, faint_ink=faint_ink)
@@ -112,6 +113,7 @@ def batch(
         recursive=recursive,
         page=number,
         all_pages=all_pages,
+        spacing=options.parse_spacing(spacing),
         denoise=denoise,
         settings=settings,
         seeds=seeds,

@@ -40,7 +40,7 @@ def cut(
     hints = pointers.hints()
     if is_volume(image, page, output):
         options.refuse_unused("on a volume", cutout=cutout, overlay=overlay, one_bit=one_bit)
-        finish.style(needs="a picture")
+        options.refuse_unused("on a volume", **finish.given)
         if not output:
             raise ValueError("say what to write, with -o MASK.nii.gz, MASK.nrrd or MASK.tif")
         steps = options.parse_spacing(spacing)

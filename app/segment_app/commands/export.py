@@ -9,7 +9,8 @@ import segment
 
 from ..labelling.collect import collect_path
 from ..labelling.writing import DEFAULT_VALIDATION, ExportOptions, Kind, write_export
-from ..reporting import counter, print_fields, tell
+from ..reporting import counter, print_fields, print_written, tell
+from ..volumes import size_of
 from . import options
 
 Classes = Annotated[
@@ -42,6 +43,13 @@ def export(
     done: Annotated[bool, Option("--done", help="Leave out the photos that are not marked done.")] = False,
 ) -> None:
     """Export labelled objects as cut-outs, label images, COCO and YOLO, or as a set that trains."""
+    if work.is_file() and (session := segment.Session.load(work)).volume is not None:
+        if set(only or ()) - {Kind.LABELS}:
+            raise ValueError("a volume is exported only as labels; leave out --only")
+        options.refuse_unused("on a volume", training=training, validation=validation, done=done)
+        options.refuse_unused("on a volume", classes=classes, polygons=polygons)
+        _export_volume(session, output / "labels" / f"{work.stem}.nrrd")
+        return
     kinds = {*(only or ()), *([Kind.TRAINING] if training else ())} or set(Kind) - {Kind.TRAINING}
     if Kind.TRAINING not in kinds:
         options.refuse_unused("without --training", validation=validation)
@@ -65,3 +73,15 @@ def export(
     exported = sum(each.picture.name not in failures for each in collection.entries)
     print(f"{exported} exported, {len(failures)} failed; results are in {output}")
     raise Exit(min((failure.status for failure in failures.values()), default=0))
+
+
+def _export_volume(session: "segment.Session", path: Path) -> None:
+    """As NRRD, which holds any grid."""
+    assert session.volume is not None
+    labels = session.labels()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    segment.files.check_volume_output(path, [session.source])
+    segment.files.write_volume(path, labels, session.volume)
+    for number in range(1, len(session.objects) + 1):
+        print_fields((f"object {number}", size_of(int((labels == number).sum()), session.volume)))
+    print_written([path])

@@ -70,10 +70,15 @@ class Finish:
     crop: options.Crop = False
     matte: options.Matte = False
 
+    @property
+    def given(self) -> dict[str, Any]:
+        """For `options.refuse_unused`."""
+        return vars(self) | {"softness": self.softness != 1}
+
     def style(self, *, needs: str | None) -> jobs.CutoutStyle:
         """Checked. `needs` names the option that asks for a cut-out, if it was not given."""
         if needs:
-            options.refuse_unused(f"without {needs}", **vars(self) | {"softness": self.softness != 1})
+            options.refuse_unused(f"without {needs}", **self.given)
         style = jobs.CutoutStyle(**vars(self))
         style.check()
         return style

@@ -134,6 +134,8 @@ def _photo_entry(folder: PhotoFolder, annotations: Annotations | None, name: str
 def _entry(
     name: str, session: segment.Session, load: Callable[[], segment.Session], is_verified: bool
 ) -> Entry:
+    if session.volume is not None:
+        raise ValueError("it is the project of a volume; export it on its own")
     picture = segment.files.LabelledPicture(name, session.picture.pixels.shape[:2], objects_of(session))
     photo = session.source if is_verified or shows_its_source(session) else None
     return Entry(picture, photo, lambda: load().picture, load)

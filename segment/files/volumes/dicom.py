@@ -141,7 +141,7 @@ def _described(stack: list[_Slice]) -> str:
     number = header.get("SeriesNumber")
     facts = [
         header.get("Modality"),
-        number is not None and f"series {number}",
+        None if number is None else f"series {number}",
         f"{len(stack)} slice{'s' * (len(stack) > 1)}",
     ]
     return f"{stack[0].path} ({', '.join(filter(None, facts))})"

@@ -119,9 +119,8 @@ def _check_shape(subject: str, array: Array, shape: Shape | None) -> None:
     if shape is None and (array.ndim != 2 or array.size == 0):
         raise ValueError(f"{subject} shape {array.shape}; give (H, W)")
     if shape is not None and array.shape != shape:
-        raise ValueError(
-            f"{subject} shape {array.shape}; give the picture's {shape}, which is (rows, columns)"
-        )
+        whole, axes = ("picture", "rows, columns") if len(shape) == 2 else ("volume", "slices, rows, columns")
+        raise ValueError(f"{subject} shape {array.shape}; give the {whole}'s {shape}, which is ({axes})")
 
 
 def checked_mask(mask: Any, shape: Shape | None = None, name: str = "the mask") -> Array:

@@ -20,7 +20,7 @@ def as_pixels(image: Any, axes: int) -> Array:
     if pixels.dtype.kind not in "biuf":
         raise ValueError(
             f"the image must be an array of numbers, not a {type(image).__name__} of {pixels.dtype}; "
-            "segment.files.read_picture(path).pixels reads one from a file"
+            "segment.files.read_picture(path).pixels reads one from a file, as does read_volume(path).voxels"
         )
     if pixels.ndim not in (axes, axes + 1) or pixels.size == 0:
         raise ValueError(

@@ -6,7 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 import SimpleITK as sitk
+import tifffile
 from scipy.spatial.transform import Rotation
+
+import segment
+from segment_app.batch.ledger import claim_unfinished
+from segment_app.jobs import Hints
+from segment_app.volumes import VolumeCutJob, size_of
 
 SPACING = (0.8, 1.0, 2.0)  # Along I, J and K.
 PLACES = np.moveaxis(np.indices((16, 36, 60)), 0, -1) * SPACING[::-1]
@@ -63,6 +69,73 @@ def test_a_box_finished_slices_or_a_prior_point_to_the_object(run, marks):
     assert dice(load("mask.nrrd") == 1, BALL) > 0.93
 
 
+def test_slices_that_are_finished_on_three_axes_leave_the_rest_to_be_filled(run):
+    k, j, i = np.indices(BALL.shape)
+    save("scan.nrrd", VOXELS)
+    save("drawn.nrrd", BALL & ((k == 8) | (j == 18) | (i == 15)))
+    run("cut scan.nrrd --slices drawn.nrrd -o mask.nrrd")
+    assert dice(load("mask.nrrd") == 1, BALL) > 0.93
+
+
+def test_a_thin_tube_that_is_finished_on_many_slices_is_filled_between_them(run):
+    k, j, i = np.indices(BALL.shape)
+    tube = (abs(k - 8) < 2) & (abs(j - 18) < 3)
+    save("scan.nrrd", VOXELS * ~(BALL | OTHER) + np.int16(200) * tube)
+    save("drawn.nrrd", tube & (i % 4 == 1))
+    run("cut scan.nrrd --slices drawn.nrrd -o mask.nrrd")
+    assert dice(load("mask.nrrd") == 1, tube) > 0.93
+
+
+def test_a_tilted_gantry_adds_nothing_to_a_size():
+    affine = np.diag([1.0, 1, 2, 1])
+    affine[1, 2] = 1
+    assert size_of(1000, segment.files.Volume(VOXELS, affine, "mm")) == "2 ml (1,000 voxels)"
+
+
+def test_a_volumes_project_is_exported_as_labels_on_its_grid(run):
+    scan = save("scan.nii", VOXELS)
+    session = segment.Session(segment.files.read_volume("scan.nii"))
+    session.set_mask(BALL)
+    session.add_object()
+    session.set_mask(OTHER)
+    session.save("work.segment")
+    assert f"({OTHER.sum():,} voxels)" in run("export work.segment -o out").out
+    assert np.array_equal(load("out/labels/work.nrrd"), BALL + 2 * OTHER)
+    assert sitk.ReadImage("out/labels/work.nrrd").GetOrigin() == pytest.approx(scan.GetOrigin())
+    assert "export it on its own" in run("export . -o all", status=2).err
+
+
+def test_a_mistyped_volume_is_blamed_and_not_its_output(run):
+    assert "series does not exist" in run("cut series --click 1,1,1 -o m.nii", status=2).err
+
+
+def test_a_batch_takes_a_page_and_a_spacing_for_its_stacks(run):
+    Path("scans").mkdir()
+    times = np.float32([0 * VOXELS, VOXELS])
+    tifffile.imwrite("scans/a.tif", times, imagej=True, metadata={"axes": "TZYX"})
+    tifffile.imwrite("scans/a-seeds.tif", clicked())
+    assert " ml (" in run("batch scans --seeds scans --page 2 --spacing 0.8,1,2 -o masks --workers 1").out
+    assert dice(load("masks/a.tif") == 1, BALL) > 0.93
+
+
+def test_a_batch_lists_a_series_with_no_seeds(run):
+    Path("scans/a").mkdir(parents=True)
+    sitk.WriteImage(sitk.GetImageFromArray(np.uint16(VOXELS + 200)), "scans/a/1.dcm")
+    assert "a-seeds.nii.gz" in run("batch scans --seeds scans -o masks", status=2).err
+    assert "is one DICOM series" in run("batch scans/a --seeds scans -o masks", status=2).err
+
+
+def test_a_series_is_cut_again_when_one_of_its_slices_changes(tmp_path):
+    (tmp_path / "a").mkdir()
+    (tmp_path / "a/1.dcm").write_text("slice")
+    jobs = {"a": VolumeCutJob(tmp_path / "a", None, Hints(), {}, tmp_path / "a.nrrd")}
+    claim_unfinished(jobs, tmp_path, redo=False)
+    (tmp_path / "a.nrrd").write_text("mask")
+    assert not claim_unfinished(jobs, tmp_path, redo=False)
+    (tmp_path / "a/1.dcm").write_text("another slice")
+    assert claim_unfinished(jobs, tmp_path, redo=False)
+
+
 def test_partition_prints_each_regions_size(run):
     seeds = clicked() * 3
     seeds[8, 18, 43:48] = 5
@@ -97,6 +170,8 @@ def test_a_batch_cuts_the_volumes_that_have_seeds_and_resumes(run):
         ("--click 15,18,8 --spacing 1,1,1 -o m.nii", "says where its voxels lie"),
         ("--box 9,9,9,2,20,12 -o m.nii", "reversed"),
         ("--seeds coarse.nii -o m.nii", "another grid"),
+        ("-o m.nii", "--click I,J,K"),
+        ("--click 15,18,8 --crop -o m.nii", "--crop has no effect on a volume"),
         ("--subject -o m.nii", "no subject"),
     ],
 )

@@ -1,6 +1,5 @@
 """Which files the window takes for volumes, and their masks and seeds on the way in and out."""
 
-import itertools
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +8,18 @@ import segment
 from segment import Session
 
 from ...labelling.photo_folder import first_page
+from ...volumes import is_dicom, is_series
 from ..worker import Job
 
 _WRITTEN = "*.nii *.nii.gz *.nrrd *.tif *.tiff"
 READ = f"{_WRITTEN} *.nhdr *.mha *.mhd *.dcm"
 WRITTEN_KINDS = "NIfTI (*.nii.gz *.nii);;NRRD (*.nrrd);;TIFF (*.tif *.tiff)"
-_FILES_TO_TRY = 20
 
 
 def is_volume(path: Path) -> bool:
     """The pages of a TIFF are slices, unless they are in colour or look like scanned writing."""
     if path.is_dir():
-        return any(map(_is_dicom, itertools.islice(path.iterdir(), _FILES_TO_TRY)))
+        return is_series(path)
     if not segment.files.is_volume(path):
         return False
     if path.suffix.lower() not in (".tif", ".tiff"):
@@ -36,7 +35,7 @@ def name_of(path: Path) -> str:
     """Without its ending. A series goes by its folder."""
     if path.is_dir():
         return path.name
-    return path.parent.name if _is_dicom(path) else Path(path.name.removesuffix(".gz")).stem
+    return path.parent.name if is_dicom(path) else Path(path.name.removesuffix(".gz")).stem
 
 
 def take_labels(session: Session, labels: np.ndarray) -> None:
@@ -71,8 +70,3 @@ def _write(path: Path, values: np.ndarray, session: Session) -> None:
     if not values.any():
         raise ValueError("nothing marks the object; click on it, or drag a box around it")
     segment.files.write_volume(path, values, session.volume)
-
-
-def _is_dicom(path: Path) -> bool:
-    is_other = any(path.name.lower().endswith(each[1:]) for each in READ.split() if each != "*.dcm")
-    return path.is_file() and not is_other and segment.files.is_volume(path)
