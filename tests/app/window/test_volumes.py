@@ -110,6 +110,21 @@ def test_another_axis_passes_through_the_object_and_takes_corrections(clicked):
     assert (clicked.session.mask == before).all()
 
 
+def test_an_axis_comes_back_to_the_slice_that_it_was_left_on(user):
+    user.keys("Up")
+    user.canvas.pointer = None
+    for axis in (1, 0):
+        user.window.volume_editor.axes.buttons[axis].click()
+    assert user.session.slice == (0, 11)
+
+
+def test_a_long_note_leaves_the_stacks_controls_in_sight(user):
+    user.window.status.announce("A long note. " * 30)
+    overflow = user.window.status.overflow
+    assert overflow.isVisible()
+    assert overflow.geometry().bottom() < user.editor.stack_bar.mapTo(user.window, QPoint()).y()
+
+
 def test_a_box_is_as_deep_as_it_is_wide_until_it_is_moved_on_another_axis(user):
     user.keys("R")
     user.drag((16, 2), (40, 26))

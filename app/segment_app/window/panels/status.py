@@ -2,9 +2,9 @@
 
 import logging
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QProgressBar, QStatusBar
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
 from .controls import Line, button, label
 
@@ -32,6 +32,8 @@ class Status(QStatusBar):
         self._told: set[str] = set()
         self.overflow = label(kind="overflow")
         """Shows for a while, above the bar, all of what is too long for it."""
+        self.controls_above: QWidget | None = None
+        """What the overflow must not cover."""
         self.overflow.setWordWrap(True)
         self.overflow.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.addWidget(self.note, 1)
@@ -58,7 +60,8 @@ class Status(QStatusBar):
         self.overflow.setText(text)
         width = self.width() * 3 // 5
         height = self.overflow.heightForWidth(width)
-        self.overflow.setGeometry(8, self.y() - height - 4, width, height)
+        below = self.controls_above if self.controls_above and self.controls_above.isVisible() else self
+        self.overflow.setGeometry(8, below.mapTo(self.window(), QPoint()).y() - height - 4, width, height)
         self.overflow.setVisible(self.fontMetrics().horizontalAdvance(text) > min(width, self.note.width()))
 
     def show_reading(self, text: str) -> None:

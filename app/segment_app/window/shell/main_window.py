@@ -44,6 +44,7 @@ class MainWindow(QMainWindow):
         self.banner = Banner()
         self.welcome = Welcome(self.commands)
         self.editor = Editor(self.commands, self.status)
+        self.status.controls_above = self.editor.stack_bar
         self.documents = Documents(self, recovery_folder)
         self.classes = Classes(self.documents)
         self.navigator = Navigator(self.documents, self.classes)

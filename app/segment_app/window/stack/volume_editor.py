@@ -32,6 +32,7 @@ class VolumeEditor(QObject):
         self._documents = documents
         self._bar = editor.stack_bar
         self._shown: tuple[object, ...] = ()
+        self._left_at: dict[int, int] = {}
         self._revision_at_press: Hashable = None
         self.axes = Choice(dict.fromkeys(range(3), ("", "Step along this axis  (V)")))
         self.brightness = Slider("Brightness")
@@ -66,6 +67,7 @@ class VolumeEditor(QObject):
 
     def _start(self) -> None:
         self._shown = ()
+        self._left_at = {}
         scene = self._scene
         self._controls.setVisible(scene is not None)
         if scene is None:
@@ -82,7 +84,7 @@ class VolumeEditor(QObject):
             self._go_to(scene, scene.dims.axis, index)
 
     def _turn(self, axis: int | None) -> None:
-        """To an axis, or the next; through the pointer, or else the object, or else the middle."""
+        """To an axis, or the next: through the pointer, or else where it was left if the object is there."""
         if (scene := self._scene) is None:
             return
         canvas = self._editor.canvas
@@ -92,10 +94,16 @@ class VolumeEditor(QObject):
             index = scene.dims.index
         elif spot is not None and scene.dims.cell_at(spot.x(), spot.y(), scene.strokes.shape):
             index = scene.dims.voxel_at(spot.x(), spot.y())[axis]
-        elif scene.whole_mask is not None:
-            index = int(np.median(np.flatnonzero(_slices_of(scene.whole_mask, axis))))
         else:
-            index = scene.volume.shape[axis] // 2
+            index = self._left_at.get(axis, scene.volume.shape[axis] // 2)
+            held = (
+                []
+                if scene.whole_mask is None
+                else np.flatnonzero(_slices_of(scene.whole_mask, axis)).tolist()
+            )
+            if held and not (axis in self._left_at and index in held):
+                index = held[(len(held) - 1) // 2]
+        self._left_at[scene.dims.axis] = scene.dims.index
         self._go_to(scene, axis, index)
 
     def _go_to(self, scene: VolumeScene, axis: int, index: int) -> None:
