@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import segment
-from clips import crossing, disc
+from clips import crossing, disc, frame
 from segment.session.video import following
 
 COUNT = 8
@@ -95,6 +95,15 @@ def test_looking_marks_nothing_but_clearing_does(work):
     work.set_marked(False)
     list(work.follow())
     assert places(work) == [30] * COUNT
+
+
+def test_the_frames_after_a_change_of_scene_are_doubtful(tmp_path):
+    frames = [crossing(1)[0][0], frame(ground=(200, 60, 160), seed=5)[0]]
+    segment.files.write_video(tmp_path / "clip.avi", frames, 10)
+    work = segment.VideoSession(segment.files.Video(tmp_path / "clip.avi"))
+    mark(work, 0, 40)
+    list(work.follow())
+    assert letters(work) == "md"
 
 
 def test_an_empty_mask_that_has_been_solved_marks_nothing(work):

@@ -62,11 +62,13 @@ class Outputs:
     def has_classes(self) -> bool:
         return bool(self.coco or self.yolo or self.training)
 
-    def check(self, clip: "segment.files.Video", inputs: list[Path]) -> None:
+    def check_files(self, inputs: list[Path]) -> None:
         if self.video:
             segment.files.check_video_output(self.video, inputs)
         for file in filter(None, (self.coco, self.confidence)):
             segment.files.check_output(file, inputs)
+
+    def make_folders(self, clip: "segment.files.Video") -> None:
         for folder in filter(None, (self.output, self.cutouts, self.training)):
             exports.check_folder(clip, folder)
         if self.yolo:
@@ -113,6 +115,7 @@ def follow(
     hints = pointers.hints() if mask is None else None
     listed = segment.files.ClassList() if classes is None else segment.files.read_classes(classes)
     settings = {name: value for name, value in tuning.for_cut().items() if name not in ("model", "exact")}
+    outputs.check_files([source, *(hints.paths if hints else ()), *filter(None, (mask, classes))])
 
     with counter("Opening: {:,} frames") as progress:
         clip = segment.files.Video(source, progress=progress)
@@ -121,10 +124,10 @@ def follow(
             raise ValueError(
                 clip.damage or f"--frame is {frame}, but {source} has frames 0 to {len(clip) - 1}"
             )
-        given = [*(hints.paths if hints else ()), *filter(None, (mask, classes))]
         labels = _first_labels(clip[frame], mask, hints, tuning, threads)
         categories = _categories(category, int(labels.max()))
-        outputs.check(clip, [*clip.files, *given])
+        outputs.check_files(clip.files)
+        outputs.make_folders(clip)
         folder = outputs.output or _beside(outputs.paths[0])
         ways = _ways(direction, frame, len(clip))
         wanted = set(itertools.chain(*ways))

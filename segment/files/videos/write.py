@@ -56,8 +56,9 @@ def _encode(path: Path, frames: Iterable[ArrayLike | Picture], rate: float) -> i
                 shape = height, width
                 codec = cv2.VideoWriter.fourcc(*_CODECS[path.suffix])
                 size = width + width % 2, height + height % 2
+                decimals = 3 if rate < 65 else 2  # MPEG-4 holds the rate's digits in 16 bits.
                 with opening_quietly():
-                    writer.open(str(path), cv2.CAP_FFMPEG, codec, round(rate, 2), size)
+                    writer.open(str(path), cv2.CAP_FFMPEG, codec, round(rate, decimals), size)
                 if not writer.isOpened():
                     raise ValueError(
                         f"a {path.suffix} video cannot hold {width}x{height} at {rate:g} a second"

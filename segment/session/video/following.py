@@ -55,10 +55,9 @@ def follow_leg(
             result = next(results)
             for number, (identity, origin) in enumerate(origins.items(), 1):
                 if (found := result.objects.get(number)) is not None:
-                    is_doubtful = found.is_doubtful and not result.is_other_scene
                     runs = RunLengths.of_mask(found.mask)
                     masks[identity] = FollowedMask(
-                        runs, found.confidence, is_doubtful, result.is_other_scene, origin
+                        runs, found.confidence, found.is_doubtful, result.is_other_scene, origin
                     )
         yield frame, masks
 

@@ -78,6 +78,12 @@ def test_a_written_video_reads_back_under_any_name(tmp_path, suffix):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.parametrize("rate", [24000 / 1001, 120000 / 1001])
+def test_a_written_rate_keeps_step_with_the_sound(tmp_path, rate):
+    write_video(tmp_path / "a.mp4", map(frame, range(5)), rate)
+    assert Video(tmp_path / "a.mp4").rate == pytest.approx(rate, rel=1e-5)
+
+
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     path = tmp_path / "a.mp4"
     path.write_bytes(b"old")
