@@ -73,6 +73,27 @@ def test_a_version_2_file_still_opens():
     assert (session.objects[1].name, (session.labels() == 2).sum()) == ("sheep", 9)
 
 
+def test_a_version_3_file_still_opens():
+    session = segment.Session.load(VERSION_1.with_name("version-3.segment"))
+    (sheep,) = session.objects
+    assert (sheep.name, sheep.category, sheep.fields) == ("Dolly", "sheep", {"iscrowd": 0, "note": "lame"})
+    assert session.mask.sum() == session.mask[3:9, 4:12].sum() == 48
+    assert session.settings == segment.SessionSettings(faint_ink=0.75)
+
+
+def test_a_version_3_file_of_a_volume_still_opens():
+    session = segment.Session.load(VERSION_1.with_name("version-3-volume.segment"))
+    assert (session.volume.spacing, session.volume.unit, session.slice) == ((2, 1, 1), "mm", (1, 5))
+    assert session.mask.sum() == 119
+    np.testing.assert_array_equal(session.mask, session.volume.voxels == 200)
+
+
+def test_a_version_3_file_of_a_video_still_opens():
+    work = segment.VideoSession.load(VERSION_1.with_name("version-3-video.segment"))
+    assert (work.frame, work.states().tolist()) == (2, ["marked", "followed", "followed"])
+    assert [work.labels(frame).sum() for frame in range(3)] == [797, 811, 808]
+
+
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float32, np.float64])
 @pytest.mark.parametrize("channels", [(), (3,)])
 def test_a_project_keeps_the_picture_the_seeds_and_every_setting(tmp_path, dtype, channels):
