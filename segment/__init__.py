@@ -4,6 +4,6 @@ The public interface is the names in `segment.__all__`, which `__init__.pyi` lis
 defined is private and may change. Each loads on first use, so importing the package is instant.
 """
 
-import lazy_loader as _lazy_loader
+from .runtime import lazy as _lazy
 
-__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
+__getattr__, __dir__, __all__ = _lazy.names_in_stub(__name__, __file__)

@@ -4,6 +4,6 @@ These serve the library, the commands and the window alike. A bad file or path r
 and a write either finishes or changes nothing.
 """
 
-import lazy_loader as _lazy_loader
+from ..runtime import lazy as _lazy
 
-__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
+__getattr__, __dir__, __all__ = _lazy.names_in_stub(__name__, __file__)

@@ -1,0 +1,28 @@
+"""Try the manual's install of the solver alone. Run it from an empty folder, with that copy's Python."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import segment
+
+assert Path(sys.prefix) in Path(segment.__file__).parents, "this is not the installed copy"
+
+costs = np.random.default_rng(0).integers(0, 100, (30, 40, 3), np.int32)
+weights = dict.fromkeys([(0, 1), (1, 0)], np.int32(20))
+grid = segment.GridEnergy(costs[..., :2], weights)
+assert segment.verify(grid, segment.solve(grid))
+assert set(np.unique(segment.expand(costs, weights).labels)) == {0, 1, 2}
+
+try:
+    segment.cut(costs, box=(5, 5, 20, 20))
+except ModuleNotFoundError as error:
+    assert "needs opencv-python-headless" in str(error), error
+else:
+    raise AssertionError("OpenCV is installed, so this is not the solver alone")
+command = subprocess.run([Path(sys.executable).with_name("segment")], capture_output=True, text=True)
+assert command.returncode == 1
+assert command.stderr.startswith("Error: the segment command needs typer"), command.stderr
+print(f"The solver alone works on Python {sys.version.split()[0]}, and what is missing names itself.")
