@@ -131,7 +131,9 @@ def follow(
         folder = outputs.output or _beside(outputs.paths[0])
         ways = _ways(direction, frame, len(clip))
         wanted = set(itertools.chain(*ways))
-        store = MaskStore(folder, clip, len(categories), fingerprint(frame, labels, settings), frame, wanted)
+        marks = fingerprint(frame, labels, settings)
+        replaced = wanted if outputs.output else set(range(len(clip)))
+        store = MaskStore(folder, clip, len(categories), marks, frame, replaced)
         if outputs.output:  # What else that folder holds goes into the other outputs too.
             wanted |= store.confidences.keys()
         resumed = len(wanted & store.confidences.keys())

@@ -23,9 +23,15 @@ RECORD_NAME = ".segment-follow.jsonl"
 
 class MaskStore:
     def __init__(
-        self, folder: Path, video: segment.files.Video, objects: int, marks: str, start: int, wanted: Set[int]
+        self,
+        folder: Path,
+        video: segment.files.Video,
+        objects: int,
+        marks: str,
+        start: int,
+        replaced: Set[int],
     ) -> None:
-        """Another video's masks are removed, and those of other `marks` on the frames that are `wanted`.
+        """Another video's masks are removed, and those of other `marks` on the frames to be `replaced`.
 
         That of `start` stays until it is replaced, since it may be the given one. Pictures that no run wrote
         are never touched.
@@ -49,7 +55,8 @@ class MaskStore:
         lines = [
             line
             for line in (lines if header.get("files") == files else [])
-            if (line["marks"] == marks or line["frame"] not in wanted) and self._png(line["frame"]).is_file()
+            if (line["marks"] == marks or line["frame"] not in replaced)
+            and self._png(line["frame"]).is_file()
         ]
         if lines and header["objects"] != objects:
             raise ValueError(
