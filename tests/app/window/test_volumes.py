@@ -125,6 +125,16 @@ def test_a_long_note_leaves_the_stacks_controls_in_sight(user):
     assert overflow.geometry().bottom() < user.editor.stack_bar.mapTo(user.window, QPoint()).y()
 
 
+def test_a_click_in_a_wide_scan_stays_within_a_small_lesion(new_user, tmp_path):
+    voxels = np.zeros((3, 512, 512), np.uint8)
+    voxels[:, 252:261, 252:261] = 200
+    segment.files.write_volume(tmp_path / "wide.nii", voxels, Volume(voxels, unit="mm"))
+    user = new_user()
+    user.open(tmp_path / "wide.nii")
+    user.drag((256, 256))
+    assert 0 < user.session.seeds.sum() <= 3 * 3
+
+
 def test_a_box_is_as_deep_as_it_is_wide_until_it_is_moved_on_another_axis(user):
     user.keys("R")
     user.drag((16, 2), (40, 26))

@@ -11,6 +11,8 @@ from .commands import Commands
 _SIZES = (1, 2, 3, 4, 6, 8, 10, 12, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256, 320, 400)
 _BRUSHES_ACROSS = 45
 """Until the user chooses its size, a brush fits this many times along the picture's longer side."""
+_WIDEST_IN_A_VOLUME = 3
+"""At first. What is sought in a scan is often tiny beside it, and every voxel under a click is obeyed."""
 
 
 class Toolbox(QObject):
@@ -46,6 +48,8 @@ class Toolbox(QObject):
         """Make ready for a new picture or task."""
         longer_side = max(scene.dims.size)
         self._usual_size = min(_SIZES, key=lambda size: abs(size * _BRUSHES_ACROSS - longer_side))
+        if scene.is_volume:
+            self._usual_size = min(self._usual_size, _WIDEST_IN_A_VOLUME)
         self._commands.name_brushes(for_ink=scene.is_denoising)
         if scene.is_denoising and self.tool not in INK_BRUSHES:
             self.take("object")
