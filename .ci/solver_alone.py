@@ -16,12 +16,8 @@ grid = segment.GridEnergy(costs[..., :2], weights)
 assert segment.verify(grid, segment.solve(grid))
 assert set(np.unique(segment.expand(costs, weights).labels)) == {0, 1, 2}
 
-try:
-    segment.cut(costs, box=(5, 5, 20, 20))
-except ModuleNotFoundError as error:
-    assert "needs opencv-python-headless" in str(error), error
-else:
-    raise AssertionError("OpenCV is installed, so this is not the solver alone")
+cut = subprocess.run([sys.executable, "-c", "import segment; segment.cut"], capture_output=True, text=True)
+assert "segment.cut needs opencv-python-headless" in cut.stderr, cut.stderr
 command = subprocess.run([Path(sys.executable).with_name("segment")], capture_output=True, text=True)
 assert command.returncode == 1
 assert command.stderr.startswith("Error: the segment command needs typer"), command.stderr
