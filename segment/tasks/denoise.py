@@ -120,7 +120,8 @@ class Denoiser:
         if page.is_mottled and (page.is_blank or page.grain <= 2 * _GRAINY):
             return True
         may_be_paper = page.is_mottled or not (page.is_blank or page.grain > _GRAINY)
-        return may_be_paper and not self._fit(None).is_close()
+        fit = self._fit(None)
+        return (may_be_paper and not fit.is_close()) or fit.has_faint_writing(page.is_negative)
 
     def _found_page(self) -> Page:
         if self._page is None:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..image.bitmap.dropped import dropped_share
+from ..image.bitmap.dropped import MUCH_DROPPED, dropped_share
 from ..image.marks.marks import checked_seeds
 from ..runtime.workers import Progress
 from ..solver.energies.grid import GridEnergy
@@ -17,8 +17,6 @@ from ..solver.solve import solve
 Method = Literal["scan", "levels"]
 
 _MOST_SMOOTHNESS = 10_000
-_MUCH_DROPPED = 0.02
-"""As a share of all the writing, which is about one line of a full page."""
 _DROPPED = (
     "Faint marks that look like writing were dropped ({:.0%} of all the marks). They may be stains or show "
     "through from the back. To keep them, raise faint ink (--faint-ink, or faint_ink= in Python)."
@@ -98,7 +96,7 @@ class Problem:
         notes = self.notes
         if self.marks is not None:
             dropped = dropped_share(solution.labels == self.ink_label, self.marks)
-            if dropped > _MUCH_DROPPED:
+            if dropped > MUCH_DROPPED:
                 notes = (*notes, _DROPPED.format(dropped))
         return Denoised(
             solution.labels, self.flip_rate, self.smoothness, self.energy, solution, self.method, notes

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..image.bitmap.energy import denoising_energy
+from ..image.bitmap.faint import has_faint_writing
 from ..image.bitmap.favour import favoured_evidence
 from ..image.bitmap.grey import even_out_lighting
 from ..image.bitmap.levels import estimate_levels, two_levels
@@ -36,6 +37,10 @@ class Fit:
         grain = 1.05 * float(np.median(np.abs(np.diff(self._tiles.pixels))))
         left = cv2.blur(self._signed - np.sign(self._signed), (3, 3))
         return bool(np.mean(np.abs(left) > 0.15 + 1.5 * grain) < 0.0005)
+
+    def has_faint_writing(self, is_negative: bool) -> bool:
+        """Whether it would lose writing that is nearer to the paper than to the ink."""
+        return has_faint_writing((1 + self._signed if is_negative else 1 - self._signed) / 2)
 
     def solved(
         self, smoothness: float | None, connectivity: int, threads: int, progress: Progress | None

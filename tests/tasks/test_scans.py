@@ -162,6 +162,32 @@ def test_scans_and_bitmaps_are_told_from_photos():
     assert not segment.is_scan(logo)
 
 
+@pytest.mark.parametrize(("ink", "ground"), [("red", "white"), ("yellow", "navy"), ("red", "green")])
+def test_a_logo_with_smooth_edges_is_no_scan_but_a_spotless_page_is(ink, ground):
+    logo = Image.new("RGB", (300, 200), ground)
+    ImageDraw.Draw(logo).text((40, 60), "ACME", ink, ImageFont.load_default(70))
+    assert not segment.is_scan(np.asarray(logo))
+    assert segment.is_scan(printed(255, 0).astype(np.uint8))
+
+
+@pytest.mark.parametrize("is_negative", [False, True])
+@pytest.mark.parametrize(("grain", "dust"), [(18, 0), (3, 0.005)])
+def test_a_faint_line_is_kept_under_grain_or_dust(grain, dust, is_negative):
+    rng, is_faint = np.random.default_rng(0), (ROWS > 120) & (ROWS < 150)
+    page = rng.normal(printed(200, np.where(is_faint, 135, 30)), grain)
+    page = np.where(rng.random(page.shape) < dust, 0, page).clip(0, 255).astype(np.uint8)
+    ink = segment.denoise(255 - page if is_negative else page).mask == is_negative
+    assert ink[INK & is_faint].mean() > 0.7
+    assert ink[BLANK].mean() < 0.005
+
+
+def test_hairlines_under_grain_are_not_faint_writing():
+    sheet = Image.new("1", (300, 200), 1)
+    ImageDraw.Draw(sheet).text((9, 9), "Mossy stones by the quay, 1862.\n" * 9, 0, ImageFont.load_default(13))
+    noisy = np.random.default_rng(0).normal(np.asarray(sheet), 0.15)
+    assert segment.denoise(noisy, smoothness=1).method == "levels"
+
+
 def test_a_large_dark_area_on_a_page_stays_black():
     block = (abs(ROWS - 150) < 60) & (abs(COLUMNS - 250) < 80)
     mask = segment.denoise(scanned(np.where(block, 60, printed()))).mask

@@ -5,6 +5,10 @@ import numpy as np
 
 from ...runtime.arrays import Array
 
+MUCH_DROPPED = 0.02
+"""As a share of all the writing, which is about one line of a full page."""
+LEGIBLE = 0.12
+"""The least depth that a reader would miss, as a share of the typical ink's."""
 _SHORTEST = 8
 """Pixels. A mark whose box has no side this long is a speck."""
 _NARROWEST = 4

@@ -13,6 +13,8 @@ _FAINTEST = 0.06
 """Strokes are at least this much darker than their paper."""
 _SCANNER_EDGE = 0.5
 """A blank dark area that runs along this share of a side is the scanner's lid, and not on the page."""
+_MANY_SPECKS = 0.002
+"""As a share of the pixels."""
 _SAMPLE = 30_000
 """The pixels that suffice for a median."""
 
@@ -61,7 +63,10 @@ def find_page(grey: Array) -> Page:
     depth /= max(_ink(cv2.GaussianBlur(depth, (0, 0), 0.6)[few], 75)[0], _FAINTEST)
     rows = depth[few[0]]
     near, far = (middle_and_spread(rows[:, step:] - rows[:, :-step])[1] for step in (1, 4))
-    is_speckled = _is_speckled(grey, 0.5 * max(contrast, _FAINTEST) * usual)
+    specks = _specks(grey, 0.5 * max(contrast, _FAINTEST) * usual)
+    is_speckled = specks.mean() > _MANY_SPECKS
+    if is_speckled:  # The network would take them for the darkest ink.
+        depth, grey = (np.where(specks, cv2.medianBlur(each, 3), each) for each in (depth, grey))
     return Page(
         depth=depth,
         shade=1 - grey / max(usual, floor),
@@ -105,13 +110,11 @@ def _is_negative(grey: Array) -> bool:
     return bool(skew > np.clip(middle_and_spread(sample)[0] - 0.5, -0.25, 0.5))
 
 
-def _is_speckled(grey: Array, jump: float) -> bool:
-    """Whether many pixels stand out from all their neighbours, which no lens allows."""
+def _specks(grey: Array, jump: float) -> Array:
+    """The pixels that stand out from all their neighbours, which no lens allows."""
     ring = np.ones((3, 3), np.uint8)
     ring[1, 1] = 0
-    return bool(
-        np.mean((grey > cv2.dilate(grey, ring) + jump) | (grey < cv2.erode(grey, ring) - jump)) > 0.002
-    )
+    return (grey > cv2.dilate(grey, ring) + jump) | (grey < cv2.erode(grey, ring) - jump)
 
 
 def _is_photo(smooth: Array, closed: Array) -> bool:

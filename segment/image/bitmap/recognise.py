@@ -21,6 +21,8 @@ _BROAD, _MOST_BROAD = 11, 0.25
 """At most this share of the ink is in strokes that are so many pixels wide."""
 _MOST_UNEVEN = 0.05
 """The share of a negative's ground that is clearly lighter or darker than the rest."""
+_FEWEST_MARKS = 20
+"""With fewer, on a ground of one exact colour, a picture is a logo and not a page."""
 
 
 def is_scan(picture: ArrayLike | Picture) -> bool:
@@ -31,15 +33,24 @@ def is_scan(picture: ArrayLike | Picture) -> bool:
     whole = as_picture(picture)
     step = -(-max(whole.pixels.shape[:2]) // _SIDE)
     alpha = None if whole.alpha is None else whole.alpha[::step, ::step]
-    grey = as_grey(np.nan_to_num(on_paper(Picture(whole.pixels[::step, ::step], alpha))))
+    pixels = np.nan_to_num(on_paper(Picture(whole.pixels[::step, ::step], alpha)))
+    grey = as_grey(pixels)
     if two_levels(grey):
         return bool(grey.min() < grey.max()) and _is_colourless(whole.pixels[::step, ::step])
-    return min(grey.shape) >= WINDOW and _has_writing(find_page(grey))
+    return min(grey.shape) >= WINDOW and not _is_logo(pixels) and _has_writing(find_page(grey))
 
 
 def _is_colourless(pixels: Array) -> bool:
     """Two flat colours are more likely a logo than a bitmap."""
     return pixels.ndim == 2 or bool((pixels == pixels[..., :1]).all())
+
+
+def _is_logo(pixels: Array) -> bool:
+    colours = np.atleast_3d(pixels).astype(np.float32)
+    away = np.abs(colours - np.median(colours, axis=(0, 1))).max(axis=2)
+    if np.count_nonzero(away) > away.size / 2:
+        return False
+    return cv2.connectedComponents((away > away.max() / 2).view(np.uint8))[0] <= _FEWEST_MARKS
 
 
 def _has_writing(page: Page) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from ...runtime.arrays import Array
 from ...solver.energies.grid import GridEnergy
 from ..grids.energy import CERTAIN, split_gain
+from .dropped import LEGIBLE
 from .energy import BRING_BACK, REMOVE, UNITS
 from .page import Page
 from .strokes import stroke_depth, stroke_odds
@@ -26,8 +27,8 @@ _SUREST = 8.0
 _SWAY = 12.0
 """Nats, by which each end of `faint_ink` overrules the network."""
 
-_FAINTEST_INK, _LEGIBLE = 0.03, 0.12
-"""Depths, as shares of the typical ink's: the least that is kept, and the least that is missed."""
+_FAINTEST_INK = 0.03
+"""The least depth that is kept, as a share of the typical ink's."""
 _STEPS = 1000
 """Canny takes slopes as whole numbers."""
 _FAINTEST_EDGE = 0.02
@@ -56,7 +57,7 @@ def _lean(written: Array) -> Array:
 
 def likely_marks(page: Page) -> Array:
     """Where there is something that a reader might take for writing, whatever the network says."""
-    return (stroke_odds(page.depth) > 0) & (page.depth > _LEGIBLE)
+    return (stroke_odds(page.depth) > 0) & (page.depth > LEGIBLE)
 
 
 def scan_energy(page: Page, odds: Array, seeds: Array | None, smoothness: float) -> GridEnergy:
