@@ -33,7 +33,7 @@ _LEARNED_SMOOTHNESS = 3.0  # Set on held-out training photos.
 _FULL_SMOOTHNESS = 9.0  # Set on the GrabCut photos.
 _PLAIN_SMOOTHNESS = 40.0  # Set by hand.
 _VOLUME_SMOOTHNESS = 1.0  # Set on the MRI volumes.
-_REGION_SMOOTHNESS = 2.0  # Set on the scribbled hearts.
+_REGION_SMOOTHNESS = 3.0  # Set on the scribbled hearts.
 _SMALL_WINDOW = 300  # Pixels a side. In a video's smaller window, an outline costs less in proportion.
 
 Model = Callable[[PreparedPicture, Grid, Prompt, Rule, Options], Evidence]

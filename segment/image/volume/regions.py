@@ -19,8 +19,9 @@ from .scan import Scan
 
 # Set on the scribbled hearts.
 _THOROUGH = (0.4, 0.7)  # As the share of a region's slices that have strokes grows between these,
-_STROKES = 9.0  # the cost of lying far from them rises to this many nats for each thickness of the region,
-_FREE = 0.2  # beyond this many thicknesses.
+_STROKES = 6.0  # the cost of lying far from them rises to this many nats for each thickness of the region,
+_FREE = 0.15  # beyond this many thicknesses.
+_BROAD = (0.25, 0.35)  # That cost ends as the region's breadth grows between these.
 # Set by hand, on even layers.
 _LEAD = 0.15  # A region's lead runs from 0, in a tie, to 1, if it alone has no edge to cross. Past this,
 _GEODESIC = 12.0  # it gains this many nats for each unit.
@@ -32,19 +33,31 @@ _WHITE = 100  # In Lab.
 
 
 def stroke_terms(grid: Grid, seeds: Array, network: Term) -> list[Term]:
-    """Strokes on nearly every slice follow a region's form, so a thin one stays close to them."""
+    """Strokes on nearly every slice of a thin wall run along its middle, so it stays close to them."""
     found = (network.values > 0) | seeds
     if not seeds.any() or found.all():
         return []
     planes = (1, 2), (0, 2), (0, 1)
     share = min(seeds.any(plane).sum() / found.any(plane).sum() for plane in planes)
-    if not (weight := float(np.interp(share, _THOROUGH, (0, _STROKES)))):
+    drawn_axis = int(np.argmin([seeds.any(plane).sum() for plane in planes]))
+    thoroughness = np.interp(share, _THOROUGH, (0, 1))
+    thinness = np.interp(_breadth(np.moveaxis(found, drawn_axis, 0)), _BROAD, (1, 0))
+    if not (weight := float(_STROKES * thoroughness * thinness)):
         return []
     distance = distance_to(seeds, tuple(grid.spacing))
-    drawn = np.argmin([seeds.any(plane).sum() for plane in planes])
-    rim = np.stack([outline(each.copy()) for each in np.moveaxis(found, drawn, 0)], drawn)
-    thickness = 4 * found.sum() / max(rim.sum(), 1)  # Twice the area over the outline, which has two sides.
-    return [Term("strokes", -weight * (distance / np.float32(thickness) - _FREE).clip(0, 1))]
+    surer_half = found & (network.values >= np.median(network.values[found]))
+    thickness = max(
+        4 * distance[surer_half].mean(), np.float32(1)
+    )  # A band's mean is a quarter of its width.
+    return [Term("strokes", -weight * (distance / thickness - _FREE).clip(0, 1))]
+
+
+def _breadth(slices: Array) -> float:
+    """A mask's thickness over the root of its area, in a slice: about 0.45 for a disc, and 0.2 for a ring."""
+    area = slices.sum()
+    rim = sum(outline(each.copy()).sum() for each in slices)
+    thickness = 4 * area / max(rim, 1)  # Twice the area over the outline, which has two sides.
+    return float(thickness / np.sqrt(area / slices.any((1, 2)).sum()))
 
 
 def geodesic_term(grid: Grid, seeds: Array, rivals: Array) -> Term:

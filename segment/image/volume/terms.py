@@ -22,7 +22,7 @@ _SHAPE = 4.0  # the shape's say rises to this many nats, deep inside it or far o
 _SHAPE_WIDTH = 0.3  # The share of its greatest depth over which that builds up.
 _SPANNED = 0.8  # The share of a box's rows, and of its columns, that should hold some object.
 _BOXED = 0.5  # Nats more, for all in a box.
-_LOOSE = 2.5  # Nats. A box that would need more is merely loose.
+_LOOSE = 2.5  # Nats. A box that would need more, and holds some object, is merely loose.
 _PULL = 4.0  # Nats, at a seed that the network denies.
 _REACH = 1.5  # Finest steps, over which that fades.
 _SAMPLE = 60_000  # Voxels, from which grey levels are learnt.
@@ -56,7 +56,7 @@ def box_terms(marks: Marks, network: Term) -> list[Term]:
         peaks = possible.max(plane)
         if np.isfinite(peaks).any():
             favour = max(favour, -float(np.quantile(peaks[np.isfinite(peaks)], 1 - _SPANNED)))
-    if favour > _LOOSE:
+    if favour > _LOOSE and possible.max() > 0:
         return []
     return [Term("box", np.float32(favour + _BOXED) * ~marks.background)]
 
