@@ -16,18 +16,33 @@ from .topology import Topology, link, slots
 
 
 @inlined
+def _width(state: State, arc: int) -> int:
+    return state.residual[arc] + state.residual[arc ^ 1]
+
+
+@inlined
 def _span(state: State, topology: Topology, order: Array, start: int, root: int) -> int:
-    """List the tree of `root` breadth first, from `order[start]` on. Return the list's end."""
+    """List the tree of `root` breadth first, from `order[start]` on. Return the list's end.
+
+    Of its edges to the level above, a variable takes the widest.
+    """
     order[start], state.depth[root], state.parent[root], end = root, 1, ROOT, start + 1
     while start < end:
         node = order[start]
         start += 1
+        level = state.depth[node] + 1
         for slot in slots(topology, node):
             neighbour, arc = link(topology, node, slot)
-            if state.residual[arc] | state.residual[arc ^ 1] and state.depth[neighbour] == 0:
-                state.depth[neighbour], state.parent[neighbour], state.parent_arc[neighbour] = 1, node, arc
-                order[end] = neighbour
+            if _width(state, arc) == 0:
+                continue
+            if state.depth[neighbour] == 0:
+                state.depth[neighbour], order[end] = level, neighbour
                 end += 1
+            elif state.depth[neighbour] != level or _width(state, arc) <= _width(
+                state, state.parent_arc[neighbour]
+            ):
+                continue
+            state.parent[neighbour], state.parent_arc[neighbour] = node, arc
     return end
 
 

@@ -26,13 +26,14 @@ BUDGET = 2_000_000
 """Search steps between two chances to cancel: some hundredths of a second."""
 _ALLOWANCE = 400
 """The search's first allowance, in steps for each variable and arc. Pictures take up to about 50."""
+_BRIEF = 8
+"""A general graph may be long and thin, so after this many it gets a bundle early."""
 _HUB, _HUB_ALLOWANCE = 1000, 4
 """The search scans all of a variable's neighbours for each chain, so with this many it gets less."""
 _THINNEST = 8
 """A tile is at least this many times as wide and as high as the longest offset."""
 _CACHED = 50_000
 """A tile of about this many points stays in the processor's cache."""
-_NARROWEST_COLUMN = 64
 
 
 class _Seam(NamedTuple):
@@ -50,7 +51,7 @@ def run(network: Network, workers: Workers) -> None:
     # Tiles are numbered as in a binary heap: 1 is the whole grid, and 2k and 2k + 1 are the halves of k.
     tiles, seams = {1: network.whole}, {}
     for number in range(1, _count_tiles(network, workers)):
-        if number in tiles and (seam := _split(network, tiles[number], prefer_columns=number < 4)):
+        if number in tiles and (seam := _split(network, tiles[number])):
             seams[number] = seam
             tiles[2 * number], tiles[2 * number + 1] = seam.halves
 
@@ -59,7 +60,7 @@ def run(network: Network, workers: Workers) -> None:
         if seam := seams.get(number):
             for arcs, weights in seam.closed:
                 arcs[...] = weights
-            search.wake(network.state, seam.touching, worker.cursor)
+            search.wake(network.state, network.layout.topology, seam.touching, worker.cursor)
         else:
             if network.layout.may_be_forest:
                 _send_bundle(network, tile)
@@ -102,10 +103,14 @@ def _finish(network: Network, tile: Tile, worker: Worker, workers: Workers) -> N
     layout = network.layout
     size = 1 + _area(tile) * (1 + layout.arcs // max(1, len(layout.unary)))
     allowance = size * (_HUB_ALLOWANCE if layout.degree > _HUB else _ALLOWANCE)
+    if not isinstance(layout, GridLayout):
+        if search_on(network, tile, worker, workers, size * _BRIEF):
+            return
+        _send_bundle(network, tile)
+        search.plant(network.state, layout.topology, tile, worker.cursor)
     while not search_on(network, tile, worker, workers, allowance):
         _send_bundle(network, tile)
         _send_shortest(network, tile, worker, workers, allowance // 2, size)
-        worker.cursor[search.NARROW] = 0
         search.plant(network.state, layout.topology, tile, worker.cursor)
         allowance *= 2
 
@@ -140,19 +145,16 @@ def _count_tiles(network: Network, workers: Workers) -> int:
     """
     if not isinstance(network.layout, GridLayout):
         return 1
+    fewest = 2 * workers.count if workers.count > 1 else 1
     sample = network.evidence[:: 1 + len(network.evidence) // 1000]
     if np.count_nonzero(sample) < len(sample) // 4:
         # With little evidence most chains cross the grid, and work done within a tile is soon undone.
-        return 1 << workers.count.bit_length() - 1
-    fewest = 2 * workers.count if workers.count > 1 else 1
+        return 1 << fewest.bit_length() - 1
     return 1 << max(fewest, len(network.evidence) // _CACHED).bit_length() - 1
 
 
-def _split(network: Network, tile: Tile, prefer_columns: bool) -> _Seam | None:
-    """Halve a tile, and close the arcs between the halves; unless it is too small.
-
-    A photo's first splits are into columns, as its sky has little work and its subject much.
-    """
+def _split(network: Network, tile: Tile) -> _Seam | None:
+    """Halve a tile, and close the arcs between the halves; unless it is too small."""
     layout = network.layout
     assert isinstance(layout, GridLayout)
     down = [(pairs.step - pairs.offset[2]) // tile.width for pairs in layout.pairs]
@@ -162,7 +164,7 @@ def _split(network: Network, tile: Tile, prefer_columns: bool) -> _Seam | None:
     if max(high, wide) < 2 * _THINNEST:
         return None
     arcs = network.state.residual.reshape(layout.rows, layout.width, len(layout.pairs), 2)
-    if wide > high or (prefer_columns and wide >= 2 * _NARROWEST_COLUMN):
+    if wide > high:
         middle = (tile.left + tile.right) // 2
         halves = tile._replace(right=middle), tile._replace(left=middle)
         touching = tile._replace(left=middle - columns, right=middle + columns)

@@ -17,11 +17,14 @@ Depths. A parent is always shallower than its child, so an orphan knows at a gla
 neighbour is not its own descendant, as in incremental breadth-first search (Goldberg et al. 2011). But
 depths are handed out `SPACING` apart, and an orphan can slip in between a deeper neighbour and its own
 children without renumbering them. That makes far fewer orphans than exact breadth-first depths do, for
-somewhat longer chains. It has no polynomial bound of its own, so `phase1` limits its steps.
+somewhat longer chains. Where there is no room, it *sinks* below that neighbour, and orphans the children
+that are now too shallow. A pocket that is cut off would sink for ever, so after a few sinkings orphans are
+released instead. The search has no polynomial bound of its own, so `phase1` limits its steps.
 
 Scaling. Where evidence is sparse, chains get long and carry next to nothing. Once long chains have cost
-many steps a variable, the search treats residuals up to a few times their usual bottleneck as
-saturated, which is capacity scaling. When that leaves no chain, every residual counts again.
+as much as a few sweeps, the trees keep to residuals well above those chains' usual bottleneck, which is
+capacity scaling. A bridge may still be narrow: saturating it makes no orphan. When no chain is left, the
+threshold falls, until every residual counts again.
 
 Tie-break. When no variable is active, the negative tree is exactly the set that reaches a negative
 excess. That is the optimal labelling with the fewest 1s, whatever the order of the chains.
@@ -48,15 +51,17 @@ IDLE = -2
 
 # The entries of a worker's `cursor`, which holds all that it needs to pause and carry on.
 HEAD, TAIL, ORPHANS, LAST_ORPHAN, SENT, NEAR, FAR, BRIDGE, POSITION = range(9)
-# Residuals up to NARROW count as saturated. The others tally the long chains since it last changed.
+# Trees take no arc with a residual up to NARROW. The others tally the long chains since it was last set.
 NARROW, LONG_CHAINS, LONG_STEPS, LONG_BITS = range(9, 13)
 CURSOR_SIZE = 13
 
 _LONG = 100
-_PATIENCE = 24
-"""The steps on long chains, for each variable, that set off scaling."""
-_WIDER = 3
-"""Scaling asks for residuals of this many bits more than those chains carried."""
+_FEWEST, _PATIENCE = 10, 0.25
+"""So many long chains set off scaling, once they have taken so many steps for each arc."""
+_WIDER = 4
+"""Scaling asks for residuals of this many bits more than those chains carried, and falls by as many."""
+_SINKINGS = 30
+"""The most that one chain may cause."""
 
 
 class State(NamedTuple):
@@ -154,7 +159,8 @@ def _grow(state: State, topology: Topology, cursor: Any, scratch: Any, node: int
         arc ^= side < 0
         depth = side * state.depth[neighbour]
         scratch[count], scratch[count + 1] = neighbour, arc
-        count += 2 * (((depth <= 0) | (depth > child_depth)) & (state.residual[arc] > narrow))
+        is_open = state.residual[arc] > narrow * (depth >= 0)
+        count += 2 * (((depth <= 0) | (depth > child_depth)) & is_open)
     for index in range(0, count, 2):
         neighbour, arc = scratch[index], scratch[index + 1]
         depth = side * state.depth[neighbour]
@@ -199,7 +205,8 @@ def _send(state: State, cursor: Any, node: int, amount: int) -> int:
     while state.parent[node] != ROOT:
         parent, arc = state.parent[node], state.parent_arc[node]
         pass_along(state, arc, amount)
-        if state.residual[arc] <= cursor[NARROW]:
+        # An arc stays until it is half as wide as it had to be, which spares many orphans.
+        if state.residual[arc] <= cursor[NARROW] >> 1:
             _orphan_first(state, cursor, node)
         node = parent
         length += 1
@@ -240,20 +247,27 @@ def _list_children(state: State, topology: Topology, scratch: Any, node: int, en
 
 
 @inlined
+def _orphan_children(state: State, cursor: Any, scratch: Any, node: int, listed: range, deepest: int) -> None:
+    """Orphan the listed children of `node`, down to a depth. Parallel edges list a child twice."""
+    for index in listed:
+        child = scratch[index]
+        if (state.parent[child] == node) & (abs(state.depth[child]) <= deepest):
+            _orphan_last(state, cursor, child)
+
+
+@inlined
 def _release(state: State, cursor: Any, scratch: Any, node: int, parents: int, children: int) -> None:
     """Take `node` out of its tree, given the ends of its two lists. Others may then grow it back."""
     state.depth[node] = 0
     for index in range(0, parents, 2):
         activate(state, cursor, scratch[index])
-    for index in range(parents, children):
-        if state.parent[scratch[index]] == node:  # Parallel edges list a child twice.
-            _orphan_last(state, cursor, scratch[index])
+    _orphan_children(state, cursor, scratch, node, range(parents, children), DEEPEST)
 
 
 @inlined
 def _adopt(state: State, topology: Topology, cursor: Any, scratch: Any) -> int:
     """Give each orphan a new parent, or release it. Return the steps that it took."""
-    steps = 0
+    steps, sinkings = 0, 0
     while cursor[ORPHANS] != NONE:
         node = cursor[ORPHANS]
         cursor[ORPHANS] = state.parent_arc[node]
@@ -263,24 +277,30 @@ def _adopt(state: State, topology: Topology, cursor: Any, scratch: Any) -> int:
         above, chosen = best >> 31, best & (1 << 31) - 1
         if above >= depth:
             children = _list_children(state, topology, scratch, node, parents)
-            below = 1 << 40 if above < depth + SPACING else 0
-            for index in range(parents, children if below else 0):
+            is_near = above < depth + 2 * SPACING
+            below = 1 << 40
+            for index in range(parents, children if is_near else 0):
                 below = min(below, side * state.depth[scratch[index]])
-            if above + 1 >= below:
+            if is_near and above + 1 < below:
+                depth = (above + below) >> 1
+            elif is_near and sinkings < _SINKINGS:
+                sinkings += 1
+                depth = above + SPACING // 4
+                _orphan_children(state, cursor, scratch, node, range(parents, children), depth)
+            else:
                 _release(state, cursor, scratch, node, parents, children)
                 continue
-            depth = (above + below) >> 1
         _attach(state, node, scratch[chosen], scratch[chosen + 1], side * min(depth, above + SPACING))
     return steps
 
 
 @inlined
-def _tally_long_chain(cursor: Any, tile: Tile, length: int, amount: int) -> None:
+def _tally_long_chain(cursor: Any, arcs: int, length: int, amount: int) -> None:
     """Begin scaling if such chains have cost enough."""
     cursor[LONG_CHAINS] += 1
     cursor[LONG_STEPS] += length
     cursor[LONG_BITS] += math.frexp(float(amount))[1]
-    if cursor[LONG_STEPS] > _PATIENCE * (tile.bottom - tile.top) * (tile.right - tile.left):
+    if cursor[LONG_CHAINS] >= _FEWEST and cursor[LONG_STEPS] > _PATIENCE * arcs:
         cursor[NARROW] = 2.0 ** min(cursor[LONG_BITS] / cursor[LONG_CHAINS] + _WIDER, 62)
         cursor[LONG_CHAINS] = cursor[LONG_STEPS] = cursor[LONG_BITS] = 0
 
@@ -317,19 +337,29 @@ def send_pairs(arrays: State, topology: Topology, tile: Tile, cursor: Array, lim
 
 @kernel
 def plant(arrays: State, topology: Topology, tile: Tile, cursor: Array) -> None:
-    """Make a root of every variable with an excess, active if any neighbour is unlike it."""
+    """Make a root of every variable with an excess, in place of any trees."""
+    state = pointers(arrays)
+    for row in range(tile.top, tile.bottom):
+        for node in range(row * tile.width + tile.left, row * tile.width + tile.right):
+            state.depth[node], state.parent[node] = _sign(state.excess[node]), ROOT
+    cursor[NARROW] = 0
+    wake(arrays, topology, tile, cursor)
+
+
+@kernel
+def wake(arrays: State, topology: Topology, tile: Tile, cursor: Array) -> None:
+    """Begin the queue afresh, with each variable of the tile that has a neighbour outside its tree."""
     state = pointers(arrays)
     following = NONE
     # The queue is linked from its tail, with no branch: those of a noisy picture are unpredictable.
     for row in range(tile.bottom - 1, tile.top - 1, -1):
         start = row * tile.width
         for node in range(start + tile.right - 1, start + tile.left - 1, -1):
-            side = _sign(state.excess[node])
-            likeness = 1
+            least = most = depth = state.depth[node]
             for slot in slots(topology, node):
-                likeness = min(likeness, side * state.excess[link(topology, node, slot)[0]])
-            active = (likeness <= 0) & (side != 0)
-            state.depth[node], state.parent[node] = side, ROOT
+                other = state.depth[link(topology, node, slot)[0]]
+                least, most = min(least, other), max(most, other)
+            active = (least <= 0) & (most >= 0) & (depth != 0)
             state.following[node] = IDLE + active * (following - IDLE)
             if following == NONE:
                 cursor[TAIL] = node
@@ -337,13 +367,9 @@ def plant(arrays: State, topology: Topology, tile: Tile, cursor: Array) -> None:
     cursor[HEAD] = following
 
 
-@kernel
-def wake(arrays: State, tile: Tile, cursor: Array) -> None:
-    """Activate a tile, because arcs have been opened there."""
-    state = pointers(arrays)
-    for row in range(tile.top, tile.bottom):
-        for node in range(row * tile.width + tile.left, row * tile.width + tile.right):
-            activate(state, pointer(cursor), node)
+@inlined
+def _is_over(cursor: Any) -> bool:
+    return cursor[HEAD] == NONE and cursor[NARROW] == 0
 
 
 @kernel
@@ -363,7 +389,13 @@ def send_chains(
     """
     state, cursor, scratch = pointers(arrays), pointer(cursor_array), pointer(scratch_array)
     cursor[BRIDGE] = NONE
-    while cursor[HEAD] != NONE and budget > 0:
+    arcs = (tile.bottom - tile.top) * (tile.right - tile.left) * len(arrays.residual) // len(arrays.excess)
+    while not _is_over(cursor) and budget > 0:
+        if cursor[HEAD] == NONE:
+            cursor[NARROW] >>= _WIDER
+            wake(arrays, topology, tile, cursor_array)
+            budget -= arcs
+            continue
         near, far, bridge = cursor[HEAD], NONE, NONE
         budget -= len(slots(topology, near)) + 1
         if state.depth[near] != 0:
@@ -381,11 +413,8 @@ def send_chains(
             budget -= length + _adopt(state, topology, cursor, scratch)
             cursor[SENT] += 1
             if length > _LONG and cursor[NARROW] == 0:
-                _tally_long_chain(cursor, tile, length, amount)
-    if cursor[HEAD] == NONE and cursor[NARROW] > 0:
-        cursor[NARROW] = 0
-        wake(arrays, tile, cursor_array)
-    return cursor[HEAD] == NONE
+                _tally_long_chain(cursor, arcs, length, amount)
+    return _is_over(cursor)
 
 
 @kernel

@@ -99,6 +99,41 @@ def test_changing_schedule_again_and_again_gives_the_same_answer(rng, threads, a
     np.testing.assert_array_equal(again.labels, expected.resolve(other).labels)
 
 
+def far_apart(rng):
+    """A strip with evidence only at its ends, and weights of many sizes."""
+    shape = rng.integers(8, 25), rng.integers(120, 200)
+    unary = np.zeros((*shape, 2), np.int64)
+    unary[:, 0, 0] = unary[:, -1, 1] = 10**7
+    weights = {step: (10 ** rng.uniform(0, 4, shape)).astype(np.int64) for step in EIGHT}
+    return segment.GridEnergy(unary, weights)
+
+
+@given(rngs, st.booleans())
+@settings(max_examples=20)
+def test_long_chains_set_off_scaling_and_still_reach_the_fewest_ones(rng, as_graph):
+    energy = far_apart(rng).to_graph() if as_graph else far_apart(rng)
+    real, thresholds = search.send_chains, set()
+
+    def watching(state, topology, tile, cursor, *rest):
+        thresholds.add(cursor[search.NARROW])
+        return real(state, topology, tile, cursor, *rest)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(phase1, "BUDGET", 2000)
+        patch.setattr(search, "send_chains", watching)
+        solution = segment.solve(energy)
+    assert max(thresholds) > 0
+    assert_proved(energy, solution, pymaxflow_minimum(energy))
+    np.testing.assert_array_equal(solution.labels, solution.beliefs > 0)
+
+
+def test_an_early_bundle_runs_along_a_ladders_rails(monkeypatch):
+    monkeypatch.delattr(phase1, "_send_shortest")
+    monkeypatch.setattr(phase1, "_ALLOWANCE", 4)
+    energy = HARD["ladder, the same"](6000)
+    assert_proved(energy, segment.solve(energy), pymaxflow_minimum(energy))
+
+
 @pytest.mark.parametrize("family", HARD)
 def test_hard_families_match_pymaxflow(family):
     energy = HARD[family](6000)
