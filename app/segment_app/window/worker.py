@@ -1,14 +1,21 @@
-"""Work off the interface thread. The newest request wins, and a cancelled one's answers are dropped."""
+"""Work off the interface thread. The newest request wins, and a cancelled one's answers are dropped.
 
+No worker's thread may free a Qt object. PySide would then hold one of Qt's locks and wait for the GIL,
+while the interface thread may hold the GIL and wait for that lock. So a job is kept until its thread has
+ended, and while any runs, only the interface thread collects garbage.
+"""
+
+import gc
 import threading
 import time
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
-from PySide6.QtCore import QCoreApplication, QObject, Qt, Signal
+from PySide6.QtCore import QCoreApplication, QObject, Qt, QTimer, Signal
 
 _THREAD_NAME = "segment window"
+_COLLECTING_MILLISECONDS = 500
 
 
 class CancelledError(Exception):
@@ -28,7 +35,30 @@ class _Courier(QObject):
         call()
 
 
+class _Collector(QTimer):
+    """Stands in for Python's own garbage collection, which runs in whichever thread sets it off."""
+
+    def __init__(self) -> None:
+        super().__init__(QCoreApplication.instance(), interval=_COLLECTING_MILLISECONDS)
+        self.timeout.connect(self._collect)
+
+    def take_over(self) -> None:
+        if gc.isenabled():
+            gc.disable()
+            self.start()
+
+    def hand_back(self) -> None:
+        if self.isActive() and not _threads():
+            self.stop()
+            gc.enable()
+
+    def _collect(self) -> None:
+        is_due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+        gc.collect(max((generation for generation in range(3) if is_due[generation]), default=0))
+
+
 _courier = cache(_Courier)
+_collector = cache(_Collector)
 
 
 class Job:
@@ -105,9 +135,13 @@ class Worker:
             self._thread.join()
 
     def _go_on(self, has_finished: bool = False) -> None:
+        if has_finished:
+            self.join()
+            _collector().hand_back()
         if has_finished or self._running is None:
             self._running, self._waiting = self._waiting, None
             if self._running:
+                _collector().take_over()
                 self._thread = threading.Thread(None, self._run, _THREAD_NAME, [self._running], daemon=True)
                 self._thread.start()
         if self._on_change:
@@ -122,10 +156,14 @@ class Worker:
             _courier().posted.emit(partial(self._go_on, has_finished=True))
 
 
+def _threads() -> list[threading.Thread]:
+    return [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+
+
 def join_all(seconds: float) -> bool:
     """Wait a while for every worker's thread to end, and say whether they did."""
     deadline = time.monotonic() + seconds
-    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    threads = _threads()
     for thread in threads:
         thread.join(max(0, deadline - time.monotonic()))
     return not any(thread.is_alive() for thread in threads)
