@@ -15,6 +15,9 @@ weights = dict.fromkeys([(0, 1), (1, 0)], np.int32(20))
 grid = segment.GridEnergy(costs[..., :2], weights)
 assert segment.verify(grid, segment.solve(grid))
 assert set(np.unique(segment.expand(costs, weights).labels)) == {0, 1, 2}
+for name in ("trace", "APMP", "max_product"):
+    assert callable(getattr(segment, name))
+assert callable(segment.files.read_model)
 
 cut = subprocess.run([sys.executable, "-c", "import segment; segment.cut"], capture_output=True, text=True)
 assert "segment.cut needs opencv-python-headless" in cut.stderr, cut.stderr

@@ -137,13 +137,14 @@ class Worker:
     def _go_on(self, has_finished: bool = False) -> None:
         if has_finished:
             self.join()
-            _collector().hand_back()
         if has_finished or self._running is None:
             self._running, self._waiting = self._waiting, None
             if self._running:
                 _collector().take_over()
                 self._thread = threading.Thread(None, self._run, _THREAD_NAME, [self._running], daemon=True)
                 self._thread.start()
+            else:
+                _collector().hand_back()
         if self._on_change:
             self._on_change()
 

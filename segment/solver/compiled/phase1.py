@@ -7,7 +7,8 @@ a tile is a chain of the whole energy, so this only reorders the schedule.
 The guarantee. In each tile the two-tree search has an allowance of steps, in proportion to the tile's
 size. If that runs out, a bundle of chains goes through a spanning forest, shortest chains get half as
 many steps, and the search starts again with twice the allowance. Shortest chains finish from any state
-in O(n**2 m) steps, so the allowance stops doubling by then, and the whole takes O(n**2 m) too.
+in O(n**2 m) steps, so the allowance stops doubling by then, and the whole takes O(n**2 m) too. A general
+graph first gets a brief search and one bundle, which are linear.
 """
 
 from typing import NamedTuple
@@ -139,7 +140,7 @@ def _area(tile: Tile) -> int:
 
 
 def _count_tiles(network: Network, workers: Workers) -> int:
-    """A power of two: at least two tiles a thread, so that one slow tile does not idle the rest.
+    """A power of two: about two tiles a thread or more, so that one slow tile does not idle the rest.
 
     One thread gains from tiles too, as each stays in the cache.
     """

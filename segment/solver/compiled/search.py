@@ -22,7 +22,7 @@ that are now too shallow. A pocket that is cut off would sink for ever, so after
 released instead. The search has no polynomial bound of its own, so `phase1` limits its steps.
 
 Scaling. Where evidence is sparse, chains get long and carry next to nothing. Once long chains have cost
-as much as a few sweeps, the trees keep to residuals well above those chains' usual bottleneck, which is
+enough steps, the trees keep to residuals well above those chains' usual bottleneck, which is
 capacity scaling. A bridge may still be narrow: saturating it makes no orphan. When no chain is left, the
 threshold falls, until every residual counts again.
 
