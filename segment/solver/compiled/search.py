@@ -23,7 +23,7 @@ released instead. The search has no polynomial bound of its own, so `phase1` lim
 
 Scaling. Where evidence is sparse, chains get long and carry next to nothing. Once long chains have cost
 enough steps, the trees keep to residuals well above those chains' usual bottleneck, which is
-capacity scaling. A bridge may still be narrow: saturating it makes no orphan. When no chain is left, the
+capacity scaling. A bridge may be narrower, as saturating it makes no orphan. When no chain is left, the
 threshold falls, until every residual counts again.
 
 Tie-break. When no variable is active, the negative tree is exactly the set that reaches a negative
@@ -159,7 +159,7 @@ def _grow(state: State, topology: Topology, cursor: Any, scratch: Any, node: int
         arc ^= side < 0
         depth = side * state.depth[neighbour]
         scratch[count], scratch[count + 1] = neighbour, arc
-        is_open = state.residual[arc] > narrow * (depth >= 0)
+        is_open = state.residual[arc] > (narrow >> _WIDER if depth < 0 else narrow)
         count += 2 * (((depth <= 0) | (depth > child_depth)) & is_open)
     for index in range(0, count, 2):
         neighbour, arc = scratch[index], scratch[index + 1]
