@@ -13,6 +13,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, median
 
@@ -227,9 +228,11 @@ def others() -> Iterator[list[str]]:
 
 
 def warm_up() -> None:
-    """Compile or load the kernels for every width of number, so that no timing includes that."""
-    for weight in (np.int32(1), np.int32(10**5), 1.0):
-        energy = segment.GridEnergy(np.zeros((2, 2, 2), np.asarray(weight).dtype), {(0, 1): weight})
+    """Compile or load the kernels for every neighbourhood and width of number, so that no timing includes that."""
+    for make, weight in product(FAMILIES.values(), (np.int32(1), np.int32(10**5), 1.0)):
+        like = make(0.1)[0]
+        unary = np.zeros(like.unary.shape, np.asarray(weight).dtype)
+        energy = segment.GridEnergy(unary, dict.fromkeys(like.weights, weight))
         segment.solve(energy)
         segment.solve(energy.to_graph())
 
