@@ -228,7 +228,7 @@ def others() -> Iterator[list[str]]:
 
 
 def warm_up() -> None:
-    """Compile or load the kernels for every neighbourhood and width of number, so that no timing includes that."""
+    """Compile or load the kernels for every neighbourhood and width of number, before any timing."""
     for make, weight in product(FAMILIES.values(), (np.int32(1), np.int32(10**5), 1.0)):
         like = make(0.1)[0]
         unary = np.zeros(like.unary.shape, np.asarray(weight).dtype)
