@@ -25,6 +25,7 @@ def measured(folder: Path, name: str) -> tuple[float, float, float]:
     """J, the seconds for a frame, and those for a first cut from the first frame's box."""
     frames = [np.array(Image.open(path)) for path in sorted((folder / "images" / name).iterdir())]
     truths = [Image.open(path).convert("1") for path in sorted((folder / "truth" / name).iterdir())]
+    segment.cut(frames[-1], box=truths[0].getbbox())  # This loads the network and the kernels.
     first_cut, _ = timed(lambda: segment.cut(frames[0], box=truths[0].getbbox()), 1)
     start = time.perf_counter()
     masks = [result.mask for result in segment.follow(frames, np.array(truths[0]))]
