@@ -24,19 +24,19 @@ def run(folder, *arguments):
     done = subprocess.run(
         [sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True
     )
-    assert done.returncode == 0, f"{arguments}\n{done.stderr}"
+    assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "(?:sh|python)")], ids=lambda page: page.name
 )
 def test_the_examples_run(page, tmp_path):
-    run(tmp_path, "-m", "segment_app", "samples", ".")
-    for line in "".join(blocks(page, "sh")).splitlines():
+    script = ["from segment_app.cli import main"]
+    for line in ["segment samples .", *"".join(blocks(page, "sh")).splitlines()]:
         command, *arguments = shlex.split(line, comments=True)
         assert command == "segment", "only `segment` commands can run here; mark others as text"
-        run(tmp_path, "-m", "segment_app", *arguments)
-    run(tmp_path, "-c", "\n".join(blocks(page, "python")))
+        script.append(f"assert main({arguments}) == 0, {line!r}")
+    run(tmp_path, "-c", "\n".join([*script, "del main", *blocks(page, "python")]))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
