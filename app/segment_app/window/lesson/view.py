@@ -140,6 +140,7 @@ class SlideView(QWidget):
         image = to_image(pixels)
         image.setDevicePixelRatio(self.devicePixelRatioF())
         self._images[step, resolution] = image
+        self._catch_up()
 
     def _fail(self, error: Exception) -> None:
         self._wanted = []
