@@ -1,5 +1,6 @@
 """Try the manual's install of the solver alone. Run it from an empty folder, with that copy's Python."""
 
+import pydoc
 import subprocess
 import sys
 from pathlib import Path
@@ -18,6 +19,7 @@ assert set(np.unique(segment.expand(costs, weights).labels)) == {0, 1, 2}
 for name in ("trace", "APMP", "max_product"):
     assert callable(getattr(segment, name))
 assert callable(segment.files.read_model)
+assert "GridEnergy" in pydoc.render_doc(segment)
 
 cut = subprocess.run([sys.executable, "-c", "import segment; segment.cut"], capture_output=True, text=True)
 assert "segment.cut needs opencv-python-headless" in cut.stderr, cut.stderr

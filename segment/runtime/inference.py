@@ -29,7 +29,7 @@ class OnnxModel:
             return
         with _loading:
             if (self, threads) not in _sessions:
-                _sessions[self, threads] = _new_session(self._file.read_bytes(), self._weights(), threads)
+                _sessions[self, threads] = _new_session(self._file.read_bytes(), self._weights, threads)
 
     def run(self, inputs: dict[str, Array], threads: int, outputs: list[str] | None = None) -> list[Array]:
         """The outputs that are named, or else all of them."""
@@ -49,8 +49,9 @@ def _import_onnxruntime() -> ModuleType:
     return onnxruntime
 
 
-def _new_session(graph: bytes, weights: dict[str, Array], threads: int) -> Any:
+def _new_session(graph: bytes, read_weights: Callable[[], dict[str, Array]], threads: int) -> Any:
     onnxruntime = _import_onnxruntime()
+    weights = read_weights()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = threads
     options.log_severity_level = 3  # Errors only.

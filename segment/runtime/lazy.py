@@ -1,5 +1,6 @@
 """Public names that load on first use, so that the solver runs without the packages for pictures."""
 
+import importlib.util
 from collections.abc import Callable
 from typing import Any
 
@@ -24,4 +25,16 @@ def names_in_stub(package: str, file: str) -> tuple[Callable[[str], Any], Callab
                 name=error.name,
             ) from error
 
-    return load_or_explain, listing, names
+    def loads(name: str) -> bool:
+        try:
+            load(name)
+        except ModuleNotFoundError:
+            return False
+        return True
+
+    def usable() -> list[str]:
+        """`help` loads every name that is listed, so the solver alone must list only those that load."""
+        is_whole = all(map(importlib.util.find_spec, _INSTALLED_AS))
+        return [name for name in listing() if is_whole or loads(name)]
+
+    return load_or_explain, usable, names

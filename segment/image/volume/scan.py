@@ -10,7 +10,7 @@ from ..grids.arrays import Shape, Spacing
 from ..marks.marks import BACKGROUND, OBJECT, Marks
 from ..pictures.space import ColourSpace
 
-# Air or bone beside soft tissue must not flatten it. Both were set on made-up CT.
+# Air or bone beside soft tissue must not flatten it. Both were set on made-up CT and on MRI.
 _NEAREST = 40  # The percentage of a window whose grey is nearest the object's;
 _RANGE = 3.5  # grey is clipped at this many times the distance that they reach.
 _MOST_UNEVEN = 1000  # The longest side of a voxel over its shortest.
