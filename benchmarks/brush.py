@@ -5,6 +5,7 @@
 A move is timed from its mouse event until the canvas has been painted with a mask that obeys it.
 "Settle" runs from the button's release until the exact mask is there, which is compared with the last
 preview. The strokes cross the object's outline, so the mask really has to change.
+"Hover" runs from a move over an unmarked picture until the outline of that click is painted.
 
 With the GrabCut photos, it also compares previews with results over many model-labelled corrections.
 """
@@ -75,6 +76,25 @@ def time_stroke(
     return moves, time.perf_counter() - start, agreement(preview, scene.mask)
 
 
+def time_hovering(window: MainWindow) -> list[float]:
+    """The seconds of each move along a spiral over the whole picture."""
+    canvas, scene = window.editor.canvas, window.editor.canvas.scene
+    assert scene is not None
+    window.commands.hover.setChecked(True)
+    window.commands.clear.trigger()
+    wait_until(window, lambda: window.editor.follower.result)
+    seconds = []
+    for turn in np.linspace(0, 1, 80):
+        shares = 0.5 + 0.48 * turn * np.array([np.cos(15 * turn), np.sin(15 * turn)])
+        place = canvas.viewport.to_canvas(QPointF(*shares * scene.dims.size)).toPoint()
+        outline, start = scene.hovered, time.perf_counter()
+        QTest.mouseMove(window.windowHandle(), canvas.mapTo(window, place))
+        wait_until(window, lambda old=outline: scene.hovered is not old)
+        QApplication.sendPostedEvents()
+        seconds.append(time.perf_counter() - start)
+    return seconds
+
+
 def agreement(preview: np.ndarray, result: np.ndarray) -> float:
     shown = cv2.resize(preview * np.uint8(255), result.shape[::-1], interpolation=cv2.INTER_LINEAR) > 127
     return (np.count_nonzero(shown & result) + 1) / (np.count_nonzero(shown | result) + 1)
@@ -104,13 +124,14 @@ def measure(megapixels: float, moves_per_stroke: int, folder: Path) -> str:
     wait_until(window, lambda: window.editor.follower.result)
     time_stroke(window, Qt.MouseButton.LeftButton, np.linspace((0.45, 0.4), (0.5, 0.4), 3))  # It may compile.
     timings = [time_stroke(window, button, np.linspace(*ends, moves_per_stroke)) for button, *ends in STROKES]
+    hover = 1000 * np.median(time_hovering(window))
     scene = window.editor.canvas.scene
     window.documents.save()
     window.close()
     moves = 1000 * np.concatenate([moves for moves, _, _ in timings])
     settle = 1000 * np.median([seconds for _, seconds, _ in timings])
     height, width = scene.session.seeds.shape
-    figures = " | ".join(f"{each:,.0f} ms" for each in (*np.percentile(moves, (50, 95)), settle))
+    figures = " | ".join(f"{each:,.0f} ms" for each in (*np.percentile(moves, (50, 95)), settle, hover))
     least = min(each for _, _, each in timings)
     return f"| {megapixels} MP ({width}x{height}) | {len(moves)} | {figures} | {least:.3f} |"
 
@@ -124,8 +145,8 @@ def main() -> None:
     os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")
     application = QApplication(["brush"])
     sys.setswitchinterval(0.001)  # As `segment window` does.
-    print("| Picture | Moves | Median | 95th percentile | Settle (median) | Least IoU |")
-    print("|---" + "|--:" * 5 + "|")
+    print("| Picture | Moves | Median | 95th percentile | Settle (median) | Hover (median) | Least IoU |")
+    print("|---" + "|--:" * 6 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for megapixels in MEGAPIXELS:
             print(measure(megapixels, options.moves, Path(folder)), flush=True)

@@ -9,14 +9,14 @@ from . import export, record, sets, wiring
 from .fit import Run
 from .store import Store
 
-STEPS = 6_000
+STEPS = 6_600
 _RECORD = Path(__file__).parents[1] / "tests/image/forward.npz"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m training", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds " + ", ".join(sets.FOLDERS))
-    parser.add_argument("work", type=Path, help="a folder for 12 GB of features, and the checkpoint")
+    parser.add_argument("work", type=Path, help="a folder for 15 GB of features, and the checkpoint")
     parser.add_argument("--steps", type=int, default=STEPS)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(

@@ -12,7 +12,7 @@ from torch import Tensor, nn
 
 from segment.image.learned.maps import CELLS, MAPS
 
-from .head import Head
+from .head import READINGS, Head
 from .sets import Array
 from .store import LEVELS, SHAPES
 from .wiring import OPSET
@@ -26,12 +26,12 @@ class Shipped(nn.Module):
         self.head = head
         self.statistics = [torch.from_numpy(np.array(each))[..., None, None] for each in statistics.values()]
 
-    def forward(self, *inputs: Tensor) -> Tensor:
+    def forward(self, *inputs: Tensor) -> tuple[Tensor, Tensor]:
         scaled = [
             ((values - mean) / deviation).clamp(-127 / LEVELS, 127 / LEVELS)
             for values, (mean, deviation) in zip(inputs, self.statistics, strict=False)
         ]
-        return self.head(*scaled, inputs[-1])
+        return self.head(*scaled, *inputs[len(scaled) :])
 
 
 def write_head(shipped: Shipped, path: Path) -> None:
@@ -42,10 +42,10 @@ def write_head(shipped: Shipped, path: Path) -> None:
     ):  # This exporter is the older one, which needs no onnxscript.
         torch.onnx.export(
             shipped.eval(),
-            (*examples, torch.zeros(1, MAPS, CELLS, CELLS)),
+            (*examples, torch.zeros(1, MAPS, CELLS, CELLS), torch.zeros(1, READINGS)),
             stream,  # type: ignore[arg-type]
-            input_names=[*SHAPES, "maps"],
-            output_names=["logits"],
+            input_names=[*SHAPES, "maps", "favour"],
+            output_names=["logits", "scores"],
             opset_version=OPSET,
             dynamo=False,
         )

@@ -30,8 +30,8 @@ _HALF = 16
 _RATE, _DECAY = 0.004, 0.05
 _WARM_UP, _COOLING = 60, 0.6
 """The rate rises over so many steps, holds, and falls to zero over this last share of the run."""
-_RETURN, _WAITING = 0.45, 150
-"""The chance that a task with an error comes back corrected, and how many such wait their turn."""
+_WAITING = 150
+"""So many corrected tasks wait their turn."""
 _SAVE_EVERY = 100
 
 
@@ -49,11 +49,11 @@ class Tasks:
         while True:
             self._unseen = self._unseen or self.random.permutation(len(store)).tolist()
             view = self._unseen.pop()
-            if task := user.begin(view, *store.truth(view), self.random):
+            if task := user.begin(view, store.truth(view), self.random):
                 return task
 
     def answer(self, task: user.Task, belief: np.ndarray) -> None:
-        if self.random.random() < _RETURN and (again := user.correct(task, belief, self.random)):
+        if again := user.correct(task, belief, self.random):
             self._returning.append(again)
 
 

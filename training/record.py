@@ -13,6 +13,7 @@ from segment.image.learned.maps import CELLS, mark_maps
 from segment.image.learned.network import SIDE
 
 from .export import Shipped
+from .head import READINGS
 from .wiring import TAPS
 
 _KEPT = 500
@@ -34,6 +35,6 @@ def write_record(shipped: Shipped, path: Path) -> None:
     inside, outside = np.zeros((2, CELLS, CELLS), bool)
     inside[40, 30:60], outside[3, 92] = True, True
     maps = torch.from_numpy(mark_maps(inside, outside, None, None))[None]
-    outputs["logits"] = shipped.eval()(*outputs.values(), maps)
+    outputs["logits"], _ = shipped.eval()(*outputs.values(), maps, torch.zeros(1, READINGS))
     kept = {name: each.numpy().ravel()[:: each.numel() // _KEPT] for name, each in outputs.items()}
     np.savez_compressed(path, small=small, inside=inside, outside=outside, **kept)

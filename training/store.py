@@ -1,11 +1,13 @@
 """The backbone is frozen, so each view is encoded once, and its features are kept on disk as bytes."""
 
 import pickle
+import zlib
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -13,28 +15,55 @@ import numpy as np
 from segment.files.disk import atomic_write
 from segment.image.learned.network import FEATURES, SIDE, encode
 
-from . import views
+from . import pasting
 from .pieces import pieces_of
 from .sets import Array, Photo
+from .views import PARTS, View, close, twins, varied, whole
 
 LEVELS = 24
 """A stored byte counts this many to a channel's standard deviation."""
 SHAPES = {name: (*[SIDE // int(name.removeprefix("stride"))] * 2, depth) for name, depth in FEATURES.items()}
 _ENDS = np.cumsum([np.prod(shape) for shape in SHAPES.values()])
 _SHARD = 250
+_PIECED = 0.5
+"""The share of the views without parts that are split into pieces."""
 _RECIPE = [
-    ("DUTS-TR", views.whole, 0.8),
-    ("DUTS-TR", views.close, 1),
-    ("DUTS-TR", views.twins, 0.2),
-    ("COCO_MVal", views.whole, 1),
-    ("COCO_MVal", views.close, 4),
-    ("COCO128", views.whole, 6),
-    ("COCO128", views.close, 10),
-    ("DUTS-TR", views.collage, 0.12),
+    ("DUTS-TR", whole, pasting.plain, 0.45),
+    ("DUTS-TR", whole, pasting.cluttered, 0.12),
+    ("DUTS-TR", whole, pasting.far_crowd, 0.04),
+    ("DUTS-TR", whole, pasting.collage, 0.08),
+    ("DUTS-TR", close, pasting.plain, 0.62),
+    ("DUTS-TR", close, pasting.cluttered, 0.12),
+    ("DUTS-TR", close, pasting.crowded, 0.17),
+    ("DUTS-TR", twins, pasting.plain, 0.12),
+    ("COCO_MVal", whole, pasting.plain, 1.5),
+    ("COCO_MVal", whole, pasting.crowded, 0.5),
+    ("COCO_MVal", close, pasting.plain, 4),
+    ("COCO_MVal", close, pasting.crowded, 1),
+    ("COCO128", whole, pasting.plain, 7),
+    ("COCO128", close, pasting.plain, 18),
+    ("CCP", whole, pasting.plain, 2.5),
+    ("CCP", whole, pasting.crowded, 0.8),
+    ("CCP", whole, pasting.far_crowd, 0.4),
+    ("CCP", close, pasting.plain, 6),
+    ("Penn-Fudan", whole, pasting.plain, 2),
+    ("Penn-Fudan", close, pasting.plain, 4),
+    ("Penn-Fudan", close, pasting.crowded, 2),
 ]
-"""The set, the kind of view, and how many of them for each photo."""
+"""The set, how a view is framed, what is pasted into it, and how many such views there are for each photo."""
 
-Order = tuple[Photo, Callable[..., views.View]]
+Order = tuple[Photo, Callable[..., View], Callable[..., View]]
+
+
+class Truth(NamedTuple):
+    """What may be asked of a view. `View` explains the fields."""
+
+    objects: Array
+    parts: Array
+    pieces: Array | None
+    focus: tuple[int, int] | None
+    stand_alone: bool
+    has_subject: bool
 
 
 class Store:
@@ -44,8 +73,8 @@ class Store:
         kept = {name: [photo for photo in photos if not photo.is_held_out] for name, photos in sets.items()}
         random = np.random.default_rng(seed)
         orders = [
-            (kept[name][index], kind)
-            for name, kind, times in _RECIPE
+            (kept[name][index], frame, paste)
+            for name, frame, paste, times in _RECIPE
             for index in np.resize(random.permutation(len(kept[name])), round(times * len(kept[name])))
         ]
         self.statistics = _statistics(kept["DUTS-TR"][::100])
@@ -53,7 +82,8 @@ class Store:
         folder.mkdir(parents=True, exist_ok=True)
         shards = {folder / f"{at:06}.npy": orders[at : at + _SHARD] for at in range(0, len(orders), _SHARD)}
         if missing := {path: part for path, part in shards.items() if not path.exists()}:
-            make = partial(_make_shard, donors=kept["DUTS-TR"], statistics=self.statistics, seed=seed)
+            donors = pasting.Donors(photo for photos in kept.values() for photo in photos)
+            make = partial(_make_shard, donors=donors, statistics=self.statistics, seed=seed)
             with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
                 for done, _ in enumerate(pool.map(make, missing, missing.values()), 1):
                     print(f"encoded {done} of {len(missing)} shards", flush=True)
@@ -65,19 +95,16 @@ class Store:
     def __len__(self) -> int:
         return len(self._truths)
 
-    def features(self, indices: list[int]) -> list[Array]:
-        """One int8 array of (views, height, width, channels) for each stride."""
-        rows = [np.split(self._features[index // _SHARD][index % _SHARD], _ENDS[:-1]) for index in indices]
+    def features(self, index: int) -> list[Array]:
+        """One int8 array of (height, width, channels) for each stride. They are read as they are used."""
+        row = np.asarray(self._features[index // _SHARD])[index % _SHARD]
         return [
-            np.stack(parts).reshape(-1, *shape)
-            for parts, shape in zip(zip(*rows, strict=True), SHAPES.values(), strict=True)
+            part.reshape(shape)
+            for part, shape in zip(np.split(row, _ENDS[:-1]), SHAPES.values(), strict=True)
         ]
 
-    def truth(self, index: int) -> tuple[Array, Array, bool]:
-        """A view's labels, its pieces, and whether the labels are its subject."""
-        *encoded, has_subject = self._truths[index]
-        labels, pieces = (np.asarray(cv2.imdecode(png, cv2.IMREAD_GRAYSCALE)) for png in encoded)
-        return labels, pieces, has_subject
+    def truth(self, index: int) -> Truth:
+        return pickle.loads(zlib.decompress(self._truths[index]))
 
 
 def _statistics(photos: list[Photo]) -> dict[str, tuple[Array, Array]]:
@@ -92,23 +119,26 @@ def _statistics(photos: list[Photo]) -> dict[str, tuple[Array, Array]]:
 def _make_shard(
     path: Path,
     orders: list[Order],
-    donors: list[Photo],
+    donors: pasting.Donors,
     statistics: dict[str, tuple[Array, Array]],
     seed: int,
 ) -> None:
     cv2.setNumThreads(1)
     random = np.random.default_rng([seed, int(path.stem)])
     rows, truths = [], []
-    for photo, kind in orders:
-        view = kind(photo, donors, random)
+    for photo, frame, paste in orders:
+        view = varied(paste(frame(photo, random), photo, donors, random), random)
         features = encode(view.pixels, 1)
-        parts = [
-            ((features[name][0].transpose(1, 2, 0) - mean) * (LEVELS / deviation)).ravel()
+        scaled = [
+            np.ascontiguousarray(features[name][0].transpose(1, 2, 0) - mean) / deviation
             for name, (mean, deviation) in statistics.items()
         ]
-        rows.append(np.rint(np.concatenate(parts)).clip(-127, 127).astype(np.int8))
-        encoded = [cv2.imencode(".png", each)[1] for each in (view.labels, pieces_of(view, random))]
-        truths.append((*encoded, view.has_subject))
+        row = LEVELS * np.concatenate([each.ravel() for each in scaled])
+        rows.append(np.rint(row).clip(-127, 127).astype(np.int8))
+        is_pieced = not view.labels[..., PARTS].any() and random.random() < _PIECED
+        pieces = pieces_of(view, scaled[1], scaled[2], random) if is_pieced else None
+        truth = Truth(*cv2.split(view.labels), pieces, view.focus, view.stand_alone, view.has_subject)
+        truths.append(zlib.compress(pickle.dumps(truth), 1))
     path.with_suffix(".truth").write_bytes(pickle.dumps(truths))
     with atomic_write(path) as file:
         np.save(file, rows)

@@ -64,7 +64,7 @@ class PictureCutter:
     @cached_property
     def _prepared(self) -> PreparedPicture:
         pixels = as_pixels(as_seen(self._picture), 2)
-        return PreparedPicture(pixels, ColourSpace.of_picture(pixels))
+        return PreparedPicture(pixels, ColourSpace.of_picture(pixels), alpha=self._picture.alpha)
 
     @cached_property
     def _prepared_as_version_1(self) -> PreparedPicture:

@@ -15,8 +15,11 @@ from .shapes import Cover
 
 
 def mark(state: ObjectState, **marks: Any) -> ObjectState:
-    is_new = any(value != getattr(state.marks, name) for name, value in marks.items())
-    return state.afresh(**marks) if is_new else state
+    """A reading goes with the last mark that points to the object."""
+    if all(value == getattr(state.marks, name) for name, value in marks.items()):
+        return state
+    state = state.afresh(**marks)
+    return state.afresh(reading=None) if state.marks.reading and not state.marks.points_to_object else state
 
 
 def paint(state: ObjectState, cover: Cover, label: int) -> ObjectState:

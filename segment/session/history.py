@@ -39,10 +39,14 @@ class History:
         return self.objects.current
 
     @property
+    def before_step(self) -> ObjectList:
+        """The objects before the step that the next change will belong to."""
+        return self.done[-1].before if self._is_step_open else self.objects
+
+    @property
     def start_of_step(self) -> ObjectState:
-        """The selected object before the step that the next change will belong to, under today's settings."""
-        start = self.done[-1].before.current if self._is_step_open else self.current
-        return replace(start, settings=self.current.settings)
+        """The selected object then, under today's settings."""
+        return replace(self.before_step.current, settings=self.current.settings)
 
     def end_step(self) -> None:
         self._is_step_open = False
@@ -58,7 +62,7 @@ class History:
         self.end_step()
 
     def record(self, objects: ObjectList) -> None:
-        """A change to the selected object, or to the ink."""
+        """An edit of the selected object or of the ink."""
         if objects is self.objects:
             return
         step = self.done.pop() if self._is_step_open else _Step(self.objects, self.objects)

@@ -24,11 +24,13 @@ class SessionObject:
     name: str
     colour: RGB
     is_hidden: bool = False
-    """Whether a front end should leave it undrawn. It keeps its pixels, and is still exported."""
+    """Whether a front end should leave it undrawn. It keeps all its pixels, and is still exported."""
     category: str | None = None
     """Its class. With None, exports take its name without any number at the end."""
     fields: dict[str, Any] = field(default_factory=dict, hash=False)
     """Whatever else is known of it, such as another tool's ids: up to 16 KiB as JSON. Projects keep it."""
+    overlaps: bool = False
+    """Whether it may have pixels that other objects have too, as a shirt on a person does."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", _checked_name(self.name))
@@ -37,6 +39,7 @@ class SessionObject:
         object.__setattr__(self, "fields", _checked_fields(self.fields))
         object.__setattr__(self, "colour", parse_colour(self.colour))
         object.__setattr__(self, "is_hidden", bool(self.is_hidden))
+        object.__setattr__(self, "overlaps", bool(self.overlaps))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +84,13 @@ class ObjectState:
 
 @dataclass(frozen=True, eq=False)
 class ObjectList:
-    """Only the selected object is ever worked on, and it takes no pixel from another."""
+    """Only the selected object is ever worked on, and it avoids those that are in its way."""
 
     states: tuple[ObjectState, ...]
     ink: TiledMap  # The seeds for denoising, which belong to no object.
     selected: int = 0
+    # By their places: the objects that it has taken from since it was selected, as they were before that.
+    givers: dict[int, ObjectState] = field(default_factory=dict)
 
     @property
     def current(self) -> ObjectState:
@@ -106,11 +111,19 @@ class ObjectList:
     def selecting(self, index: int) -> "ObjectList":
         """That object keeps its mask, and from now on avoids the others as they are now."""
         state = self.states[index]
-        others = (each.recipe for each in self.states if each is not state)
-        state = state.following(
-            state.recipe, obstacles=tuple(each for each in others if each.may_have_pixels)
-        )
-        return replace(self.replacing(index, state), selected=index)
+        obstacles = tuple(each.recipe for each in self.in_the_way_of(index).values())
+        state = state.following(state.recipe, obstacles=obstacles)
+        return replace(self.replacing(index, state), selected=index, givers={})
+
+    def in_the_way_of(self, index: int) -> dict[int, ObjectState]:
+        """By their places: the objects whose pixels that one may not have too."""
+        if self.states[index].about.overlaps:
+            return {}
+        return {
+            place: each
+            for place, each in enumerate(self.states)
+            if place != index and not each.about.overlaps and each.recipe.may_have_pixels
+        }
 
     def adding(self, **about: Any) -> "ObjectList":
         if len(self.states) == MOST_OBJECTS:

@@ -20,6 +20,7 @@ class PackedMarks:
     box: Box | None = None
     subject: bool = False
     prior: PackedMask | None = None  # A mask that was made elsewhere.
+    reading: str | None = None
 
     @cached_property
     def points_to_object(self) -> bool:
@@ -32,12 +33,13 @@ class PackedMarks:
             return Marks(self.seeds.unpacked(), self.box, prior)
         prior = None if prior is None else shrink(prior.astype(np.float32), shape)
         box = None if self.box is None else reduced_box(self.box, self.seeds.shape, shape)
-        return Marks(self.seeds.reduced(shape), box, prior, self.subject)
+        return Marks(self.seeds.reduced(shape), box, prior, self.subject, self.reading)
 
 
 class Method(Enum):
     CUT = auto()  # Afresh, from all the marks.
     CORRECT = auto()  # The parent's mask, changed where the new marks point.
+    YIELD = auto()  # The same, where the obstacles are the new marks.
     KEEP = auto()  # The parent's mask, with no solve.
     DENOISE = auto()
 

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from ..runtime.arrays import Array
 from ..runtime.kernels import frozen
 from ..runtime.lock import Guarded, locked, turn_of
 from ..runtime.workers import Progress
-from . import edits, shapes
+from . import edits, readings, shapes, sharing
 from .history import History
 from .maps import LiveArray, TiledMap
 from .objects import ObjectList, ObjectState, SessionObject, unused
@@ -42,11 +43,11 @@ class Session(Guarded):
     the mask as it is, and only where they point.
 
     A picture may hold several objects. The marks, the edits and the mask are those of the selected one,
-    which takes no pixel that another has.
+    which takes no pixel that another has, unless an edit is told to `share` or one of the two `overlaps`.
 
     In a volume, points lie on the `slice` that is selected. Seeds, masks and the box have three axes.
 
-    Edits do not solve, so they return at once. `solve` and `preview` work on the session as it was when
+    Few edits solve, so they return at once. `solve` and `preview` work on the session as it was when
     they were called, and so may run in another thread while the editing goes on.
 
     Args:
@@ -128,6 +129,11 @@ class Session(Guarded):
         return self._history.current.marks.box
 
     @property
+    def reading(self) -> str | None:
+        """The one that `next_reading` chose for the marks; or None, for the likeliest."""
+        return self._history.current.marks.reading
+
+    @property
     def settings(self) -> SessionSettings:
         """Change them with `configure` or `adjust`."""
         return self._history.current.settings
@@ -173,9 +179,34 @@ class Session(Guarded):
         """Replace every seed."""
         self._edit(self._with_seeds, seeds)
 
-    def set_box(self, box: Box | None) -> None:
-        """Replace or remove the box. It is trimmed to the picture."""
-        self._edit(self._with_box, box)
+    def set_box(self, box: Box | None, *, share: bool = False) -> None:
+        """Replace or remove the box. It is trimmed to the picture.
+
+        Args:
+            share: as for `correct`, with any object of which the box picks out a piece.
+        """
+        if not share:
+            self._edit(self._with_box, box)
+            return
+        checked = self._checked_box(box)
+        is_hit = self._on_mask(lambda mask: bool(checked and sharing.is_split_by(mask, checked, self._shape)))
+        with self._step() as history:
+            history.record(sharing.shared_afresh(history.objects, partial(edits.mark, box=checked), is_hit))
+
+    def next_reading(self, *, progress: Progress | None = None) -> str | None:
+        """Cut afresh under the next reading of the marks, from part to whole and round again, and name it.
+
+        Readings that look alike count as one. If that leaves no other, nothing changes, and this gives None.
+        It needs their masks, so it makes previews. Pixels that the object has just shared are shared anew.
+        """
+        if self.volume is not None or self.settings.model != "learned":
+            return None
+        objects = self._history.objects
+        name = readings.next_reading(objects, lambda recipe: self._solver.preview(recipe, progress).mask)
+        if name is not None:
+            with self._step() as history:
+                history.record(readings.read_as(history.objects, name))
+        return name
 
     def select_subject(self) -> None:
         """Start again from the picture's main subject, with no other marks."""
@@ -196,12 +227,19 @@ class Session(Guarded):
 
     # Edits of the mask as it is. Each is one step of undo.
 
-    def correct(self, points: ArrayLike, label: int, *, radius: float = 5.0, extend: bool = False) -> None:
+    def correct(
+        self, points: ArrayLike, label: int, *, radius: float = 5.0, extend: bool = False, share: bool = False
+    ) -> None:
         """Paint a stroke, as `paint` does, and change only the parts of the mask that touch it.
 
         An object stroke only adds, and a background stroke only removes, as with `cut(previous=)`.
+
+        Args:
+            share: where an object stroke runs onto another object, the two share out its pixels by the
+                marks of both. Otherwise, or if it is hidden, the other keeps them.
         """
-        self._drag(edits.correct, self._plane.stroke(points, radius), label, extend)
+        with self._step(extend) as history:
+            history.record(self._corrected(history, points, label, radius, share))
 
     def touch_up(self, points: ArrayLike, label: int, *, radius: float = 5.0, extend: bool = False) -> None:
         """Add to the mask (label 1) or remove from it (2) just the pixels that a stroke covers."""
@@ -298,12 +336,12 @@ class Session(Guarded):
         *,
         category: str | None = None,
         fields: dict[str, Any] | None = None,
+        overlaps: bool = False,
     ) -> None:
         """Add an object with no marks, and select it. By default its name and its colour are new ones."""
+        about = _given(name=name, colour=colour, category=category, fields=fields, overlaps=overlaps)
         with self._step() as history:
-            history.rearrange(
-                history.objects.adding(**_given(name=name, colour=colour, category=category, fields=fields))
-            )
+            history.rearrange(history.objects.adding(**about))
 
     def change_object(
         self,
@@ -314,16 +352,19 @@ class Session(Guarded):
         is_hidden: bool | None = None,
         category: str | None = None,
         fields: dict[str, Any] | None = None,
+        overlaps: bool | None = None,
     ) -> None:
-        """Replace those of an object's attributes that are given."""
+        """Replace those of an object's attributes that are given.
+
+        An object that no longer `overlaps` keeps its pixels, and the others lose them.
+        """
+        changes = _given(
+            name=name, colour=colour, is_hidden=is_hidden, category=category, fields=fields, overlaps=overlaps
+        )
         with self._step() as history:
             state = history.objects.states[history.objects.checked(index)]
-            about = replace(
-                state.about,
-                **_given(name=name, colour=colour, is_hidden=is_hidden, category=category, fields=fields),
-            )
-            if about != state.about:
-                history.rearrange(history.objects.replacing(index, replace(state, about=about)))
+            if (about := replace(state.about, **changes)) != state.about:
+                history.rearrange(sharing.described(history.objects, index, about))
 
     def delete_object(self, index: int) -> None:
         """The others stay as they are. The only object gives way to a blank one."""
@@ -331,11 +372,24 @@ class Session(Guarded):
             history.rearrange(history.objects.without(history.objects.checked(index)))
 
     def labels(self, *, progress: Progress | None = None) -> Array:
-        """(H, W) uint8: 0 for the background, and for each object its place in `objects` plus 1."""
+        """(H, W) uint8: 0 for the background, and for each object its place in `objects` plus 1.
+
+        A pixel that objects share goes to the smallest.
+        """
+        states = self._history.objects.states
+        places = list(range(len(states)))
+        if any(each.about.overlaps for each in states):
+            places.sort(
+                key=lambda place: -np.count_nonzero(self._solver.mask(states[place].recipe, progress))
+            )
         labels = np.zeros(self._shape, np.uint8)
-        for number, state in enumerate(self._history.objects.states, 1):
-            labels[self._solver.mask(state.recipe, progress)] = number
+        for place in places:
+            labels[self._solver.mask(states[place].recipe, progress)] = place + 1
         return labels
+
+    def masks(self, *, progress: Progress | None = None) -> Iterator[Array]:
+        """Each object's whole mask, also where they overlap."""
+        return (self._solver.mask(each.recipe, progress) for each in self._history.objects.states)
 
     def known_masks(self) -> Iterator[Array | None]:
         """Each object's mask, with no solve: None for one that has changed since it was last solved."""
@@ -389,6 +443,14 @@ class Session(Guarded):
     def preview(self, *, progress: Progress | None = None) -> SessionResult:
         """A quick mask for a brush in motion: the cut that `solve` will make, on a smaller grid."""
         return self._solver.preview(self._recipe(), progress)
+
+    def preview_click(
+        self, point: ArrayLike, *, radius: float = 5.0, progress: Progress | None = None
+    ) -> SessionResult:
+        """The preview that `correct(point, 1, share=True)` would lead to. Nothing changes."""
+        history = History(self._history.objects)
+        objects = self._corrected(history, point, OBJECT, radius, share=True)
+        return self._solver.preview(objects.current.recipe, progress)
 
     def save(self, path: PathLike, *, with_picture: bool = True) -> None:
         """Write the objects, their masks and the settings to a project file, wholly or not at all.
@@ -471,6 +533,20 @@ class Session(Guarded):
             state = edit(history.current, history.start_of_step, cover, label)
             history.record(history.objects.with_current(state))
 
+    def _corrected(
+        self, history: History, points: ArrayLike, label: int, radius: float, share: bool
+    ) -> ObjectList:
+        cover = self._plane.stroke(points, radius)
+        edit = partial(edits.correct, start=history.start_of_step, cover=cover, label=label)
+        if not share or label != OBJECT:
+            return history.objects.with_current(edit(history.current))
+        line = self._plane.stroke(points, 0.5)  # A brush's rim may graze a neighbour by accident.
+        is_hit = self._on_mask(partial(sharing.lies_under, line=line, shape=self._shape))
+        return sharing.shared(history.objects, history.before_step, edit, is_hit, cover)
+
+    def _on_mask(self, test: Callable[[Array], bool]) -> Callable[[MaskRecipe], bool]:
+        return lambda recipe: test(self._solver.rough_mask(recipe))
+
     def _changed(self, settings: dict[str, Any]) -> SessionSettings:
         new = changed(self.settings, settings)
         if new.task == "denoise" and self.volume is not None:
@@ -482,7 +558,14 @@ class Session(Guarded):
         return edits.mark(state, seeds=state.marks.seeds.replaced(checked))
 
     def _with_box(self, state: ObjectState, box: Box | None) -> ObjectState:
-        return edits.mark(state, box=None if box is None else checked_box(box, self._shape))
+        return edits.mark(state, box=self._checked_box(box))
+
+    def _checked_box(self, box: Box | None) -> Box | None:
+        """In a volume it has six sides; one of four goes through every slice."""
+        if box is None:
+            return None
+        box = checked_box(box, self._shape)
+        return box if len(box) == 2 * len(self._shape) else (*box[:2], 0, *box[2:], self._shape[0])
 
     @locked
     def _recipe(self) -> MaskRecipe:

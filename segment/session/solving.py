@@ -43,6 +43,12 @@ class RecipeSolver:
         """As `solve` gives it; but a mask that is known does not displace the last result."""
         return recipe.mask.unpacked() if recipe.mask else self.solve(recipe, progress).mask
 
+    def rough_mask(self, recipe: MaskRecipe) -> Array:
+        """On the working grid, from the best that is known; or else from a preview."""
+        if recipe.mask is None and recipe.preview is None:
+            return resized_mask(self.preview(recipe, None).mask, self._working)
+        return self._mask_on(self._working, recipe)
+
     def preview(self, recipe: MaskRecipe, progress: Progress | None) -> SessionResult:
         if (latest := self._latest.get(recipe)) is not None:
             return latest
@@ -100,7 +106,7 @@ class RecipeSolver:
             recipe.method is Method.CUT and not recipe.marks.points_to_object
         ):
             return None
-        if recipe.method is Method.CORRECT:
+        if recipe.method in (Method.CORRECT, Method.YIELD):
             prompt = self._prompt_on(self._working, recipe, is_correction=True)
             if (prompt.previous and prompt.previous.mask.any()) or not recipe.marks.points_to_object:
                 return prompt
@@ -111,7 +117,10 @@ class RecipeSolver:
         marks = self._marks(recipe.marks, recipe, shape)
         if recipe.parent is None or not is_correction:
             return Prompt(marks)
-        before = self._marks(recipe.parent.marks, recipe, shape)
+        if recipe.method is Method.YIELD:
+            before = recipe.parent.marks.unpacked(shape)
+        else:
+            before = self._marks(recipe.parent.marks, recipe, shape)
         return Prompt(marks, Previous(self._mask_on(shape, recipe.parent), before))
 
     def _marks(

@@ -54,6 +54,8 @@ class Cut:
     _window: Block | None  # The part of a volume that those two cover.
     _marks: Marks
     _colours_were_given: bool
+    reading: str | None = None
+    """What the photo network took the marks for: "part", "object" or "group". None where it had no say."""
 
     def __repr__(self) -> str:
         return f"<Cut of shape {self.mask.shape} with {np.count_nonzero(self.mask):,} object pixels>"
@@ -85,6 +87,7 @@ def cut(
     model: str | None = None,
     prior: ArrayLike | None = None,
     subject: bool = False,
+    reading: str | None = None,
     previous: Cut | None = None,
     colours: ColourModel | None = None,
     exact: bool = False,
@@ -96,7 +99,8 @@ def cut(
     Args:
         image: (H, W) grey, (H, W, 3) RGB, or any number of channels, of any depth. With a spacing, a
             box of six sides, or seeds or a prior of three axes, a volume: (D, H, W) or (D, H, W, channels).
-            Of a `files.Picture`, the transparency counts too.
+            Of a `files.Picture`, the transparency counts too, and no wholly transparent pixel is
+            object unless it is seeded.
         seeds: (H, W) integers: 0 unmarked, 1 object, 2 background. They are always obeyed. One
             pixel can be enough. With seeds alone, each separate object needs some of its own.
         box: (left, top, right, bottom) around the object, right and bottom exclusive. All outside
@@ -112,6 +116,8 @@ def cut(
             colours.
         prior: a rough mask, or a map of probabilities from 0 to 1, to refine.
         subject: cut the picture's main subject, which needs no marks. It takes the learned model.
+        reading: what the marks on a photo point to: a "part" such as a shirt, an "object" such as the person,
+            or the "group" that the object touches. By default, the likeliest. It takes the learned model.
         previous: an earlier cut of this picture, to correct. `seeds` holds its seeds and the new ones. New
             object seeds only add pixels and new background seeds only remove them, and only in parts that
             touch those seeds. Its box, prior, model and colours carry over, unless others are given.
@@ -131,14 +137,14 @@ def cut(
         threads=threads,
         progress=progress,
     )
-    pixels, marks = _checked(image, seeds, box, prior, subject, spacing)
+    pixels, marks = _checked(image, seeds, box, prior, subject, reading, spacing)
     prompt, options = _prompted(pixels, marks, previous, options)
     if marks.seeds.ndim == 3:
         volume = cut_volume(Scan.checked(pixels, spacing), prompt, options)
         outcome, window = volume.outcome, volume.window
         mask, band, notes = volume.mask(), volume.decided(), volume.notes
     else:
-        picture = _prepared(pixels, prompt, options)
+        picture = _prepared(image, pixels, prompt, options)
         outcome = make_cut(picture, prompt.reduced(picture.working.shape), options, full_size=prompt)
         window = None
         mask, band, notes = outcome.mask, outcome.band, ()
@@ -153,6 +159,7 @@ def cut(
         + notes_on(outcome, model, prompt.marks)
         + (notes_on_axes(pixels.shape) if spacing is None else ()),
         model=model,
+        reading=outcome.evidence.reading if previous is None and not subject else None,
         _evidence=outcome.evidence.total,
         _terms=outcome.evidence.by_name(),
         _window=window,
@@ -172,6 +179,7 @@ def cut_energy(
     model: str | None = None,
     prior: ArrayLike | None = None,
     subject: bool = False,
+    reading: str | None = None,
     previous: Cut | None = None,
     colours: ColourModel | None = None,
     threads: int | None = None,
@@ -190,14 +198,14 @@ def cut_energy(
         threads=threads,
         progress=progress,
     )
-    pixels, marks = _checked(image, seeds, box, prior, subject, spacing)
+    pixels, marks = _checked(image, seeds, box, prior, subject, reading, spacing)
     prompt, options = _prompted(pixels, marks, previous, options)
     if marks.seeds.ndim == 3:
         volume = cut_volume(Scan.checked(pixels, spacing), prompt, options)
         solved = problem_of(volume.outcome.last)
         assert isinstance(solved, GridEnergy)
         return whole_energy(solved, volume.window, volume.shape, connectivity)
-    picture = _prepared(pixels, prompt, options)
+    picture = _prepared(image, pixels, prompt, options)
     # Only a correction is revised at the full size, so no other cut need be solved there.
     full_size = None if previous is None else prompt
     outcome = make_cut(picture, prompt.reduced(picture.working.shape), options, full_size=full_size)
@@ -206,7 +214,8 @@ def cut_energy(
         return energy
     grid = picture.full_size(connectivity)
     evidence = outcome.evidence
-    return grid.energy(evidence.total_on(grid), prompt.marks, smoothness * evidence.smoothness, connectivity)
+    limits = prompt.excluding(picture.transparent(picture.shape)).marks
+    return grid.energy(evidence.total_on(grid), limits, smoothness * evidence.smoothness, connectivity)
 
 
 def notes_on(outcome: Outcome, model: str, marks: Marks) -> tuple[str, ...]:
@@ -225,7 +234,9 @@ def notes_on(outcome: Outcome, model: str, marks: Marks) -> tuple[str, ...]:
         )
     if outcome.mask.ndim == 3 and np.count_nonzero(outcome.mask) == 1:
         notes.append("No object shows around the click. Add a stroke on it, or give a box.")
-    if not outcome.mask.any():
+    if not outcome.mask.any() and marks.subject:
+        notes.append("No subject was found. Click on what you want, or give a box.")
+    elif not outcome.mask.any():
         notes.append("No object was found. Add a stroke on it, or lower the smoothness.")
     return tuple(notes)
 
@@ -249,13 +260,15 @@ def _copied(seeds: Array) -> Array:
     return seeds.copy()
 
 
-def _checked(image: Any, seeds: Any, box: Any, prior: Any, subject: Any, spacing: Any) -> tuple[Array, Marks]:
+def _checked(
+    image: Any, seeds: Any, box: Any, prior: Any, subject: Any, reading: Any, spacing: Any
+) -> tuple[Array, Marks]:
     """The pixels, with a last axis of channels, and their marks."""
     if not isinstance(subject, bool | np.bool_):
         raise ValueError(f"subject is {subject!r}; give True or False")
     image = as_seen(image) if isinstance(image, Picture) else image
     pixels = arranged(image, seeds, prior, spacing=spacing, box=box)
-    return pixels, Marks.checked(pixels.shape[:-1], seeds, box, prior, bool(subject))
+    return pixels, Marks.checked(pixels.shape[:-1], seeds, box, prior, bool(subject), reading)
 
 
 def _prompted(pixels: Array, marks: Marks, previous: Cut | None, options: Options) -> tuple[Prompt, Options]:
@@ -272,6 +285,8 @@ def _prompted(pixels: Array, marks: Marks, previous: Cut | None, options: Option
         raise ValueError(
             f"the {model!r} model cannot find the subject; use the 'learned' model, on a grey or RGB picture"
         )
+    if marks.reading is not None:
+        _check_can_be_read(pixels, prompt, options)
     if options.colours is not None and (space := space_of(options.colours)).channels != pixels.shape[-1]:
         raise ValueError(
             f"the colours were learnt on {space.channels} channels but the image has "
@@ -280,9 +295,20 @@ def _prompted(pixels: Array, marks: Marks, previous: Cut | None, options: Option
     return prompt, options
 
 
-def _prepared(pixels: Array, prompt: Prompt, options: Options) -> PreparedPicture:
+def _check_can_be_read(pixels: Array, prompt: Prompt, options: Options) -> None:
+    for is_wrong, reason in (
+        (pixels.ndim == 4, "a volume"),
+        (prompt.marks.subject, "the main subject"),
+        (prompt.previous is not None, "a correction"),
+        ((model := options.model_for(pixels.shape)) != "learned", f"the {model!r} model"),
+    ):
+        if is_wrong:
+            raise ValueError(f"{reason} has only one reading; leave the reading out")
+
+
+def _prepared(image: object, pixels: Array, prompt: Prompt, options: Options) -> PreparedPicture:
     space = ColourSpace.of(pixels, prompt.marks) if options.colours is None else space_of(options.colours)
-    return PreparedPicture(pixels, space)
+    return PreparedPicture(pixels, space, alpha=image.alpha if isinstance(image, Picture) else None)
 
 
 def _carried_over(previous: Cut, marks: Marks, options: Options) -> tuple[Prompt, Options]:

@@ -8,16 +8,16 @@ import numpy as np
 
 from ..image.colour.palette import ColourModel
 from ..image.grids.grid import Grid
-from ..image.learned.flatness import is_flat
-from ..image.learned.logits import probability
+from ..image.learned.flatness import THINNEST, is_flat
+from ..image.learned.logits import NetworkLogits, probability
 from ..image.marks.marks import Marks
 from ..image.marks.prompt import Prompt
 from ..image.pictures.prepared import PreparedPicture
 from ..image.terms import colour, prior
-from ..image.terms.change import Change
 from ..image.terms.distance import distance_term
 from ..image.terms.evidence import Evidence, Rule, Term
 from ..image.terms.geodesic import geodesic_term, long_stroke_terms
+from ..image.terms.ground import ground_term
 from ..image.terms.network import network_logits, network_term, weak_network_term
 from ..image.volume import regions
 from ..image.volume import terms as volume
@@ -32,6 +32,7 @@ from .options import Options
 _LEARNED_SMOOTHNESS = 3.0  # Set on held-out training photos.
 _FULL_SMOOTHNESS = 9.0  # Set on the GrabCut photos.
 _PLAIN_SMOOTHNESS = 40.0  # Set by hand.
+_GROUND_SMOOTHNESS = 0.5  # Set by hand, so that thin strokes stay.
 _VOLUME_SMOOTHNESS = 1.0  # Set on the MRI volumes.
 _REGION_SMOOTHNESS = 3.0  # Set on the scribbled hearts.
 _SMALL_WINDOW = 300  # Pixels a side. In a video's smaller window, an outline costs less in proportion.
@@ -45,7 +46,7 @@ def model_evidence(
     """The terms of the chosen model on `grid`, from a prompt on the working grid."""
     model = options.model_for(picture.pixels.shape)
     if model == "learned":
-        return _learned(picture, grid, prompt, isinstance(rule, Change) and rule.is_large, options)
+        return _learned(picture, grid, prompt, options)
     marks = prompt.marks
     if prompt.previous is not None and _needs_network(marks):
         marks = replace(marks, prior=prompt.previous.mask.astype(np.float32))
@@ -105,19 +106,18 @@ def frame_model(terms: list[Term], colours: ColourModel) -> Model:
     return model
 
 
-def _learned(
-    picture: PreparedPicture, grid: Grid, prompt: Prompt, is_large_change: bool, options: Options
-) -> Evidence:
+def _learned(picture: PreparedPicture, grid: Grid, prompt: Prompt, options: Options) -> Evidence:
     marks = prompt.marks
-    logits = network_logits(picture, prompt, is_large_change, check_threads(options.threads))
+    wants_subject = prompt.previous is None and _needs_network(marks)
+    if wants_subject and (ground := ground_term(picture, grid)) is not None:
+        colours = colour.colours_from_logits(
+            picture, picture.preview.resample(ground.values), marks.reduced(picture.preview.shape)
+        )
+        return Evidence([ground, colour.colour_term(grid, colours, 0)], colours, _GROUND_SMOOTHNESS)
+    logits = network_logits(picture, prompt, check_threads(options.threads))
     rough = logits.on(picture.preview.shape)
-    if is_flat(picture.preview.features, rough > 0):
-        if _needs_network(marks):
-            found = (
-                probability(logits.on(marks.seeds.shape)) if prompt.previous is None else prompt.previous.mask
-            )
-            marks = replace(marks, prior=found.astype(np.float32))
-        return _full(picture, grid, marks, options).plus(weak_network_term(grid, logits))
+    if is_flat(picture.preview.features, rough > 0, lambda: ground_term(picture, grid) is not None):
+        return _full(picture, grid, _for_flat(prompt, logits), options).plus(weak_network_term(grid, logits))
     reduced = replace(marks, prior=None).reduced(picture.preview.shape)
     colours = colour.colours_from_logits(picture, rough, reduced)
     terms = [
@@ -126,7 +126,21 @@ def _learned(
         *(long_stroke_terms(picture, grid, marks, reduced) if prompt.previous is None else []),
         colour.colour_term(grid, colours, colour.weight_beside_network(reduced)),
     ]
-    return Evidence(terms, colours, _LEARNED_SMOOTHNESS)
+    return Evidence(terms, colours, _LEARNED_SMOOTHNESS, logits.views[-1].reading)
+
+
+def _for_flat(prompt: Prompt, logits: NetworkLogits) -> Marks:
+    """With what the full model lacks: something that points to the object, or a sample of the ground."""
+    marks = prompt.marks
+    shape = marks.seeds.shape
+    if _needs_network(marks):
+        found = probability(logits.on(shape)) if prompt.previous is None else prompt.previous.mask
+        return replace(marks, prior=found.astype(np.float32))
+    if marks.are_only_seeds and marks.background.any():  # Without any, it takes the border by itself.
+        ground = (logits.on(shape) < 0) & (min(shape) > THINNEST)
+        ground[1:-1, 1:-1] = False
+        return marks.excluding(ground)
+    return marks
 
 
 def _full(picture: PreparedPicture, grid: Grid, marks: Marks, options: Options) -> Evidence:

@@ -54,8 +54,7 @@ class PreviewCache:
         marks = prompt.marks
         seeds = replace(marks, prior=None).reduced(grid.shape).seeds.copy()
         stroke = rule.adding | rule.removing if isinstance(rule, Change) else seeds
-        is_large_change = isinstance(rule, Change) and rule.is_large
-        settings = picture, replace(options, progress=None), marks.box, marks.subject, is_large_change
+        settings = picture, replace(options, progress=None), marks.box, marks.subject, marks.reading
         previous = None if prompt.previous is None else prompt.previous.mask
         now = _Entry(settings, [previous, marks.prior], seeds, int(np.count_nonzero(stroke)))
         if self._last is not None:

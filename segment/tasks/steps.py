@@ -46,7 +46,8 @@ def make_cut(
     threads = options.threads if preview is None else 1
     terms_of = model if preview is None else preview.evidence
 
-    rule = _rule_for(prompt.reduced(grid.shape), grid, options.model_for(picture.pixels.shape))
+    limits = prompt.reduced(grid.shape).excluding(picture.transparent(grid.shape))
+    rule = _rule_for(limits, grid, options.model_for(picture.pixels.shape))
     evidence = terms_of(picture, grid, prompt, rule, options).plus(*rule.terms())
     smoothness = options.smoothness * evidence.smoothness
     energy = grid.energy(evidence.total, rule.limits, smoothness, options.connectivity)
@@ -58,6 +59,7 @@ def make_cut(
         solution = solution.resolve(unary, threads=threads, progress=options.progress)
 
     if full_size is not None and grid.shape != picture.shape:
+        full_size = full_size.excluding(picture.transparent(picture.shape))
         return _refined(picture, full_size, options, evidence, solution, rule)
     return Outcome(evidence, solution, solution, _enlarged(solution.labels, rule, prompt))
 

@@ -15,7 +15,7 @@ from segment.image.learned.maps import mark_maps
 def test_the_forward_pass_gives_the_values_recorded_from_torch():
     recorded = np.load(Path(__file__).with_name("forward.npz"))
     outputs = dict(network.encode(recorded["small"].repeat(4, 0).repeat(4, 1), 1))
-    outputs["logits"] = network.read(
+    outputs["logits"], _ = network.read(
         outputs, mark_maps(recorded["inside"], recorded["outside"], None, None), 1
     )
     for name, values in outputs.items():

@@ -154,3 +154,9 @@ def test_what_only_a_picture_or_a_volume_can_do_is_refused_by_name(session, disc
     ):
         with pytest.raises(ValueError, match=words):
             call()
+
+
+def test_a_box_of_four_sides_goes_through_every_slice_and_is_saved(session, tmp_path):
+    session.set_box((10, 4, 40, 32))
+    session.save(tmp_path / "a.segment")
+    assert segment.Session.load(tmp_path / "a.segment").box == (10, 4, 0, 40, 32, 20)

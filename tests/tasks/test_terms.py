@@ -28,7 +28,8 @@ def test_a_correction_adds_a_term_that_favours_the_last_mask(coffee):
     image, seeds = coffee
     first = segment.cut(image, seeds)
     more = seeds.copy()
-    more[142:145, 177:180] = 2
+    row, column = np.argwhere(first.mask & (seeds == 0))[0]
+    more[row : row + 2, column : column + 2] = 2
     result = segment.cut(image, more, previous=first)
     change = result.terms["change"]
     assert adds_up(result)

@@ -21,6 +21,7 @@ def cut(
     image: options.ImageOrVolume,
     *,
     pointers: Pointers,
+    reading: options.Reading = None,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="FILE", help="Write the mask: 255 object, 0 background."),
@@ -39,7 +40,7 @@ def cut(
     """Cut an object out of a picture or a volume, from a click, strokes or a box; or cut its main subject."""
     hints = pointers.hints()
     if is_volume(image, page, output):
-        options.refuse_unused("on a volume", cutout=cutout, overlay=overlay, one_bit=one_bit)
+        options.refuse_unused("on a volume", cutout=cutout, overlay=overlay, one_bit=one_bit, reading=reading)
         options.refuse_unused("on a volume", **finish.given)
         if not output:
             raise ValueError("say what to write, with -o MASK.nii.gz, MASK.nrrd or MASK.tif")
@@ -54,12 +55,15 @@ def cut(
     if tuning.for_cut().get("model") in (None, "learned"):
         _load_ahead(threads)
     style = finish.style(needs=None if cutout else "--cutout FILE")
-    job = CutJob(image, page, hints, tuning.for_cut(), output, cutout, overlay, style, one_bit)
+    settings = tuning.for_cut() | {"reading": reading and reading.value}
+    job = CutJob(image, page, hints, settings, output, cutout, overlay, style, one_bit)
     with counter() as progress:
         result, seconds = job.run(threads, progress)
     print_fields(
         ("object", f"{int(result.mask.sum()):,} of {result.mask.size:,} pixels"), ("model", result.model)
     )
+    if result.reading:
+        print_fields(("reading", result.reading))
     print_solution(result.solution, seconds)
     print_fields(*(("note", note) for note in result.notes))
     print_written(job.outputs)

@@ -21,6 +21,12 @@ class ModelName(StrEnum):
     PLAIN = "plain"
 
 
+class ReadingName(StrEnum):
+    PART = "part"
+    OBJECT = "object"
+    GROUP = "group"
+
+
 Image = Annotated[Path, Argument(metavar="IMAGE", help="The picture.", show_default=False)]
 ImageOrVolume = Annotated[
     Path,
@@ -53,6 +59,10 @@ Click = Annotated[
     ),
 ]
 Subject = Annotated[bool, Option("--subject", help="Cut the main subject, which needs no marks.")]
+Reading = Annotated[
+    ReadingName | None,
+    Option(help="What marks on a photo mean: a shirt, the person or the crowd. By default the likeliest."),
+]
 ObjectColour = Annotated[
     str | None, Option(metavar="COLOUR", help="The colour of the object's strokes: a name, #rrggbb or R,G,B.")
 ]

@@ -31,19 +31,21 @@ def cutout_style(session: segment.Session) -> dict[str, Any]:
 
 def objects_of(session: segment.Session) -> list[segment.files.LabelledObject]:
     """All of them, empty or not; but none if there is only the blank one that a session cannot be without."""
-    labels = session.labels()
     first, *others = session.objects
     is_named = first.category is None and class_of(first) != "object"
-    if not (others or is_named or first.fields or labels.any() or session.seeds.any() or session.box):
+    is_marked = session.seeds.any() or session.box
+    if not (others or is_named or first.fields or is_marked or next(session.masks()).any()):
         return []
     return [
-        segment.files.LabelledObject(class_of(about), fields=about.fields).with_mask(labels == number)
-        for number, about in enumerate(session.objects, 1)
+        segment.files.LabelledObject(class_of(about), fields=about.fields).with_mask(mask)
+        for about, mask in zip(session.objects, session.masks(), strict=True)
     ]
 
 
 def add_objects(session: segment.Session, objects: list[segment.files.LabelledObject]) -> list[str]:
     """Give a new session these objects, each with its mask or else its box, and return any warnings."""
+    import numpy as np
+
     shape = session.picture.pixels.shape[:2]
     counts: Counter[str] = Counter()
     areas = {}
@@ -61,19 +63,20 @@ def add_objects(session: segment.Session, objects: list[segment.files.LabelledOb
         with suppress(ValueError):
             if (mask := each.mask(shape)) is not None:
                 areas[place] = int(mask.sum())
-    # No pixel goes to two objects, so the small ones choose first, and boxes last.
-    for place in sorted(range(len(objects)), key=lambda place: (place not in areas, areas.get(place, 0))):
+    # Of two that overlap, the smaller is the one that may. Boxes come last, and avoid the masks.
+    taken = np.zeros(shape, bool)
+    for place in sorted(range(len(objects)), key=lambda place: -areas.get(place, -1)):
         session.select_object(place)
         try:
             if (mask := objects[place].mask(shape)) is not None:
+                session.change_object(place, overlaps=bool((mask & taken).any()))
                 session.set_mask(mask)
+                taken |= mask
             elif (box := objects[place].box(shape)) is not None:
                 left, top, right, bottom = map(round, box)
                 session.set_box((left, top, right, bottom))
         except ValueError as error:
             warnings.append(f"{session.objects[place].name} is empty: {error}.")
-    if len(areas) == len(objects) and (shared := sum(areas.values()) - int((session.labels() > 0).sum())):
-        warnings.append(f"Objects overlap in {shared:,} pixels, which go to the smaller if you edit them.")
     session.select_object(0)
     session.clear_history()
     return warnings

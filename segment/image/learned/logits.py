@@ -17,6 +17,7 @@ class View(NamedTuple):
     window: Window  # On the working grid.
     logits: Array  # A square, stretched over the window.
     weight: float  # Against the views before it, from 0 to 1.
+    reading: str
 
 
 class _Axis(NamedTuple):

@@ -1,4 +1,4 @@
-"""Marks as the head reads them: ten maps, at a quarter of the view's resolution. Training uses these too."""
+"""Marks as the head reads them: twelve maps, at a quarter of the view's side. Training uses these too."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from ..grids.arrays import distance_to
 from .network import SIDE
 
 CELLS = SIDE // 4
-MAPS = 10
+MAPS = 12
 _REACHES = np.array([1.5, 6, 24], np.float32)[:, None, None]
 """A seed's three maps fade over this many cells."""
 
@@ -31,4 +31,15 @@ def mark_maps(inside: Array, outside: Array, frame: Frame | None, prior: Array |
         maps[8] = np.minimum.outer(2 * down / (bottom - top), 2 * across / (right - left)).clip(0)
     if prior is not None:
         maps[9] = 2 * prior - 1
+        maps[10] = _disputed(inside, prior < 0.5)
+        maps[11] = _disputed(outside, prior > 0.5)
     return maps
+
+
+def _disputed(seeds: Array, wrong_side: Array) -> Array:
+    """Around the seeds that contradict the prior. The deeper they lie in it, the larger its error must be."""
+    seeds = seeds & wrong_side
+    if not seeds.any():
+        return np.zeros(seeds.shape, np.float32)
+    reach = 1 + min(float(distance_to(~wrong_side)[seeds].max()), CELLS / 4)
+    return wrong_side * np.exp(-0.5 * (distance_to(seeds) / reach) ** 2)

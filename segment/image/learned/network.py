@@ -8,6 +8,7 @@ import numpy as np
 from ...runtime.arrays import Array
 from ...runtime.cpus import check_threads
 from ...runtime.inference import OnnxModel
+from ..marks.marks import READINGS
 from .checkpoint import backbone_weights
 
 SIDE = 384
@@ -17,6 +18,8 @@ FEATURES = {"stride4": 24, "stride8": 40, "stride16": 112, "stride32": 512}
 
 Features = dict[str, Array]
 
+_INSIST = 100.0
+"""Added to the score of a reading that is asked for. Scores are differences in IoU."""
 _REMEMBERED = 12
 """Views, at 2 MB each."""
 
@@ -50,10 +53,11 @@ def encode(view: Array, threads: int) -> Features:
     return _encoded(view.tobytes(), threads)
 
 
-def read(features: Features, maps: Array, threads: int) -> Array:
-    """The head's log odds of the object, at half the view's resolution, given the maps of the marks."""
-    (logits,) = _HEAD.run({**features, "maps": maps[None]}, threads)
-    return logits[0, 0]
+def read(features: Features, maps: Array, threads: int, reading: str | None = None) -> tuple[Array, str]:
+    """The head's log odds at half the view's resolution, and their reading: by default, the likeliest."""
+    favour = np.array([[_INSIST * (each == reading) for each in READINGS]], np.float32)
+    logits, scores = _HEAD.run({**features, "maps": maps[None], "favour": favour}, threads)
+    return logits[0, 0], READINGS[scores.argmax()]
 
 
 @lru_cache(_REMEMBERED)

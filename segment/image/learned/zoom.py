@@ -48,8 +48,10 @@ def predict(
         if (last.weight < 1 or window is not None) and not runs_out:
             break
         closer = viewer.around(viewer.extent(last))
-        is_alike = last.window.area < _ALIKE**2 * closer.area
-        views.append(viewer.look(closer, _CLOSE_WEIGHT if is_alike else 1.0, is_mirrored=len(views) % 2 == 1))
+        view = viewer.look(closer, is_mirrored=len(views) % 2 == 1)
+        is_same_thing = (view.reading == "part") == (last.reading == "part")
+        is_alike = is_same_thing and last.window.area < _ALIKE**2 * closer.area
+        views.append(view._replace(weight=_CLOSE_WEIGHT) if is_alike else view)
     return NetworkLogits(picture.working.shape, views)
 
 
@@ -61,14 +63,15 @@ class _Viewer:
         self._shape = picture.working.shape
         self._marked = union(bounds(marks.object), marks.box)
 
-    def look(self, window: Window, weight: float = 1.0, is_mirrored: bool = False) -> View:
+    def look(self, window: Window, is_mirrored: bool = False) -> View:
         pixels = self._picture.view(window, network.SIDE)
         maps = self._maps(window)
         if is_mirrored:
             pixels = cv2.flip(pixels, 1)
             maps = np.flip(maps, -1).copy()
-        logits = network.read(network.encode(pixels, self._threads), maps, self._threads)
-        return View(window, cv2.flip(logits, 1) if is_mirrored else logits, weight)
+        features = network.encode(pixels, self._threads)
+        logits, reading = network.read(features, maps, self._threads, self._marks.reading)
+        return View(window, cv2.flip(logits, 1) if is_mirrored else logits, 1.0, reading)
 
     def first_look(self) -> View:
         marks = self._marks
@@ -81,10 +84,11 @@ class _Viewer:
             whole = self.look(Window(0, 0, width, height))
         else:
             whole = self.look(self.around(hinted, least=_LONGEST * min(height, width)))
-        # On a large picture, a click that finds nothing clear may be on a thing too small for that view.
+        # On a large picture, a click that finds only the ground, or nothing clear, may be on a tiny thing.
         side = max(height, width) / _TINY
         is_click = marked is not None and marks.prior is None and marked.area <= (side / 4) ** 2
-        if marked is None or not is_click or self._picture.zoom == 1 or _is_clear(whole):
+        is_found = _is_clear(whole) and not _reached_sides(whole).all()
+        if marked is None or not is_click or self._picture.zoom == 1 or is_found:
             return whole
         close = self.look(self.around(marked, least=side))
         return close if _is_clear(close) and not _open_sides(close, self._shape).any() else whole
@@ -150,5 +154,9 @@ def _is_clear(view: View) -> bool:
 def _open_sides(view: View, shape: Shape) -> Array:
     """Left, top, right, bottom: whether the object reaches that side, and the picture goes on beyond it."""
     height, width = shape
+    return np.not_equal(view.window, (0, 0, width, height)) & _reached_sides(view)
+
+
+def _reached_sides(view: View) -> Array:
     edges = view.logits[:, 0], view.logits[0], view.logits[:, -1], view.logits[-1]
-    return np.not_equal(view.window, (0, 0, width, height)) & ((np.array(edges) > 0).sum(1) > _TOUCH)
+    return (np.array(edges) > 0).sum(1) > _TOUCH

@@ -1,6 +1,6 @@
 """What the user has said about a picture: seeds, a box and a prior."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,8 @@ from .masks import object_share, without_idle_channels
 Box = tuple[int, ...]
 """Left, top, right, bottom; or in a volume, left, top, front, right, bottom, back."""
 OBJECT, BACKGROUND = 1, 2
+READINGS = ("part", "object", "group")
+"""What marks may point to. A group is the object with those that touch it."""
 GRABCUT_REMEDY = "for a mask from cv2.grabCut, give (mask == 1) + 2 * (mask == 0)"
 
 
@@ -27,14 +29,19 @@ class Marks:
     prior: Array | None = None
     subject: bool = False
     """Whether the picture's main subject is wanted."""
+    reading: str | None = None
+    """One of `READINGS`, or None for the likeliest."""
 
     @classmethod
-    def checked(cls, shape: Shape, seeds: Any, box: Any, prior: Any = None, subject: bool = False) -> "Marks":
+    def checked(
+        cls, shape: Shape, seeds: Any, box: Any, prior: Any = None, subject: bool = False, reading: Any = None
+    ) -> "Marks":
         return cls(
             np.zeros(shape, np.uint8) if seeds is None else checked_seeds(seeds, shape),
             None if box is None else checked_box(box, shape),
             None if prior is None else _check_prior(_flat(prior, shape), shape),
             subject,
+            checked_reading(reading),
         )
 
     @property
@@ -47,6 +54,10 @@ class Marks:
 
     def obeyed_by(self, mask: Array) -> Array:
         return (mask | self.object) & ~self.background
+
+    def excluding(self, excluded: Array) -> "Marks":
+        """With background seeds on those pixels, unless they have object seeds."""
+        return replace(self, seeds=np.where(excluded & ~self.object, np.uint8(BACKGROUND), self.seeds))
 
     @cached_property
     def object(self) -> Array:
@@ -80,7 +91,7 @@ class Marks:
         gather_seeds(frozen(self.seeds.reshape(len(rows), -1)), rows, cells[-1], seeds.reshape(-1, shape[-1]))
         box = None if self.box is None else reduced_box(self.box, self.seeds.shape, shape)
         prior = None if self.prior is None else shrink(self.prior, shape)
-        return Marks(seeds, box, prior, self.subject)
+        return Marks(seeds, box, prior, self.subject, self.reading)
 
     def cropped(self, window: Box) -> "Marks":
         """The marks inside a window that contains the box."""
@@ -145,6 +156,12 @@ def checked_seeds(seeds: Any, shape: Shape | None = None) -> Array:
             + (f" ({GRABCUT_REMEDY})" if others == [3] else "")
         )
     return plain(seeds, np.uint8)
+
+
+def checked_reading(reading: Any) -> str | None:
+    if reading is not None and (not isinstance(reading, str) or reading not in READINGS):
+        raise ValueError(f"the reading {reading!r} is unknown; use 'part', 'object' or 'group'")
+    return reading
 
 
 def checked_regions(labels: Any, shape: Shape | None = None, name: str = "the seeds") -> Array:

@@ -21,6 +21,15 @@ class Prompt(NamedTuple):
     marks: Marks
     previous: Previous | None = None
 
+    def excluding(self, excluded: Array | None) -> "Prompt":
+        """As if those pixels had always been seeded as background."""
+        if excluded is None:
+            return self
+        if self.previous is None:
+            return Prompt(self.marks.excluding(excluded))
+        previous = self.previous._replace(marks=self.previous.marks.excluding(excluded))
+        return Prompt(self.marks.excluding(excluded), previous)
+
     def reduced(self, shape: Shape) -> "Prompt":
         if self.previous is None or shape == self.marks.seeds.shape:
             return self._replace(marks=self.marks.reduced(shape))

@@ -33,10 +33,17 @@ class PreparedPicture:
     """Pixels with a last axis of channels, the space in which their colours are compared, and three grids."""
 
     def __init__(
-        self, pixels: Array, space: ColourSpace, spacing: ArrayLike = 1, working: Shape | None = None
+        self,
+        pixels: Array,
+        space: ColourSpace,
+        spacing: ArrayLike = 1,
+        working: Shape | None = None,
+        alpha: Array | None = None,
     ) -> None:
         """A volume may have a `spacing`, and a shape of its own for the `working` grid."""
+        self._transparent = {} if alpha is None or alpha.all() else {alpha.shape: alpha == 0}
         self.pixels = pixels
+        self.alpha = alpha
         self.space = space
         self.shape = pixels.shape[:-1]
         self.spacing = np.divide(spacing, np.min(spacing))
@@ -64,6 +71,12 @@ class PreparedPicture:
         return Palette(
             cv2.resize(self.working.features, (width, height), interpolation=cv2.INTER_NEAREST_EXACT)
         )
+
+    def transparent(self, shape: Shape) -> Array | None:
+        """The points of a grid that show nothing at all; or None, if the picture has no such pixel."""
+        if self._transparent and shape not in self._transparent:
+            self._transparent[shape] = shrink((~self._transparent[self.shape]).astype(np.float32), shape) == 0
+        return self._transparent.get(shape)
 
     def view(self, window: Window, side: int) -> Array:
         """A window of the working grid as a square of uint8 RGB, with all the detail that it can hold."""

@@ -91,10 +91,21 @@ class ColourSpace:
         rows = values.reshape(-1, values.shape[-2], 3)
         lab: Array = cv2.cvtColor(rows, cv2.COLOR_RGB2Lab).reshape(values.shape)
         # Lab's a and b fade as a surface turns from the light. Undoing that keeps shadows with their object.
-        relit = 65 / (lab[..., 0] + 15)
+        relit = _relighting(lab)
         lab[..., 1] *= relit
         lab[..., 2] *= relit
         return lab
+
+
+def plain_lab(features: Array) -> Array:
+    """Those of a grey or RGB picture, with a and b as Lab has them."""
+    lab = features.copy()
+    lab[..., 1:] /= _relighting(features)[..., None]
+    return lab
+
+
+def _relighting(lab: Array) -> Array:
+    return 65 / (lab[..., 0] + 15)
 
 
 def _range(pixels: Array) -> tuple[float, float]:

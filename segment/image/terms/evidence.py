@@ -35,6 +35,7 @@ class Evidence:
     terms: list[Term]
     colours: ColourModel
     smoothness: float  # The cost of an outline that suits these terms, in nats a pixel.
+    reading: str | None = None  # Of the marks, if the photo network chose one.
 
     def __getitem__(self, name: str) -> Term:
         return {term.name: term for term in self.terms}[name]

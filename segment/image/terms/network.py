@@ -6,7 +6,6 @@ import cv2
 import numpy as np
 
 from ...runtime.arrays import Array
-from ..grids.arrays import parts_touching
 from ..grids.band import Band
 from ..grids.grid import Grid
 from ..grids.window import Window, bounds, union
@@ -22,24 +21,15 @@ from .evidence import Term
 _SURE = 8.0  # Nats, the most that it may say. Set on held-out training photos.
 _FLAT_WEIGHT = 0.12  # On flat areas, where it is a poor guide. Set on benchmarks/no_photos.py.
 _GUIDE_GAIN = 2.5  # It learnt from rough masks with firm outlines. Set on the DAVIS videos.
-# The head clings to a mask that it is shown. So for a large correction, a mask that the marks would give
-# again is shown only faintly. Set on the GrabCut and Berkeley photos.
-_EXPLAINED = 0.7  # The share of the mask that must touch object seeds, unless there is a box.
-_FAINT_INSIDE = np.float32(0.51)  # The probabilities that are then shown.
-_FAINT_OUTSIDE = np.float32(0.49)
 
 
-def network_logits(
-    picture: PreparedPicture, prompt: Prompt, is_large_change: bool, threads: int
-) -> NetworkLogits:
+def network_logits(picture: PreparedPicture, prompt: Prompt, threads: int) -> NetworkLogits:
     marks = prompt.marks
     if prompt.previous is not None:
         mask = prompt.previous.mask
-        is_faint = is_large_change and _is_explained(mask, marks)
-        shown = np.where(mask, _FAINT_INSIDE, _FAINT_OUTSIDE) if is_faint else mask.astype(np.float32)
         height, width = mask.shape
         window = union(bounds(mask), bounds(marks.object), marks.box) or Window(0, 0, width, height)
-        return predict(picture, replace(marks, prior=shown), threads, window=window)
+        return predict(picture, replace(marks, prior=mask.astype(np.float32), reading=None), threads, window)
     if marks.subject and marks.prior is None and marks.box is None and marks.seeds.any():
         subject = predict(picture, Marks(np.zeros_like(marks.seeds)), threads)
         marks = replace(marks, prior=probability(subject.on(marks.seeds.shape)))
@@ -62,14 +52,11 @@ def guided_network_term(grid: Grid, features: network.Features, guide: Array, th
     """From one view of the whole grid, with other terms' evidence as its rough mask."""
     shown = probability(_GUIDE_GAIN * cv2.resize(guide, (CELLS, CELLS), interpolation=cv2.INTER_AREA))
     no_seeds = np.zeros((CELLS, CELLS), bool)
-    logits = network.read(features, mark_maps(no_seeds, no_seeds, None, shown), threads)
+    logits, reading = network.read(features, mark_maps(no_seeds, no_seeds, None, shown), threads)
     height, width = grid.shape
-    return network_term(grid, NetworkLogits(grid.shape, [View(Window(0, 0, width, height), logits, 1.0)]))
+    view = View(Window(0, 0, width, height), logits, 1.0, reading)
+    return network_term(grid, NetworkLogits(grid.shape, [view]))
 
 
 def weak_network_term(grid: Grid, logits: NetworkLogits) -> Term:
     return Term("network", _FLAT_WEIGHT * network_term(grid, logits).values)
-
-
-def _is_explained(mask: Array, marks: Marks) -> bool:
-    return marks.box is not None or bool(parts_touching(mask, marks.object).sum() > _EXPLAINED * mask.sum())

@@ -12,8 +12,9 @@ from .evidence import Evidence, Rule, Term
 _STRAY = -3.0  # Nats, the most evidence that a stray is left with. Set on the GrabCut photos.
 # A fragment stays, as a foot behind a branch does. Set on held-out training photos.
 _SURE = 3.0  # Nats, apart from colour, that some of it must have.
-_LARGEST = 0.35  # Its area over that of the seeded parts. A larger one may be their twin.
-_FARTHEST = 0.2  # Its distance from them, over the square root of their area.
+# The most for its area over that of the seeded ones, and for its distance over the square root of that.
+_OF_OBJECT = 0.35, 0.2  # A larger one may be their twin.
+_OF_PART = 2.0, 1.0  # An open jacket shows as two halves, and shoes come in pairs.
 
 
 class NoStrays(Rule):
@@ -36,7 +37,8 @@ def _fragments(strays: Array, seeded: Array, evidence: Evidence) -> Array:
     numbers = parts(strays)
     sizes = np.bincount(numbers.ravel())
     area = np.count_nonzero(seeded)
-    is_fragment = sizes < _LARGEST * area
-    for needed in (evidence.without_colour > _SURE, distance_to(seeded) < _FARTHEST * math.sqrt(area)):
+    largest, farthest = _OF_PART if evidence.reading == "part" else _OF_OBJECT
+    is_fragment = sizes < largest * area
+    for needed in (evidence.without_colour > _SURE, distance_to(seeded) < farthest * math.sqrt(area)):
         is_fragment &= np.bincount(numbers[needed], minlength=len(sizes)) > 0
     return is_fragment.take(numbers)

@@ -8,7 +8,7 @@ from ..grids.block import Block
 from ..marks.marks import Marks
 from ..marks.prompt import Previous
 from ..terms.change import Change
-from ..terms.evidence import Evidence, Term
+from ..terms.evidence import Term
 from .distances import distance_to
 
 # Set on the MRI volumes. Lengths are in sides of a cube as large as the previous mask.
@@ -39,6 +39,3 @@ class VolumeChange(Change):
             favour = (_FAVOUR * (1 - distance / _NEUTRAL)).clip(-_COST)
             values += changeable * enlarge(sign * weight * favour, mask.shape)
         return [Term("change", values)]
-
-    def revise(self, evidence: Evidence, labels: Array) -> Evidence | None:
-        return evidence if self.hold_strays(labels) else None

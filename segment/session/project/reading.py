@@ -15,7 +15,7 @@ from ...files.pictures.decoding import MOST_PIXELS, TOO_LARGE
 from ...files.quiet import quietly
 from ...files.volumes.volume import Volume
 from ...image.grids.arrays import Shape
-from ...image.marks.marks import Box
+from ...image.marks.marks import Box, checked_reading
 from ...image.pictures.picture import Picture
 from ...runtime.arrays import Array, plain
 from ...tasks.options import MOST_SMOOTHNESS
@@ -153,10 +153,18 @@ def read_object(
         else:
             tiled[name] = TiledMap(shape).replaced(values).compressed()
     fields = json.loads(read_bytes(archive, FIELDS, folder)) if listed.get("has_fields") else {}
+    box, reading = _box(listed["box"], shape), checked_reading(listed.get("reading"))
     state = ObjectState(
-        SessionObject(listed["name"], listed["colour"], listed["is_hidden"], listed.get("category"), fields),
+        SessionObject(
+            listed["name"],
+            listed["colour"],
+            listed["is_hidden"],
+            listed.get("category"),
+            fields,
+            listed.get("overlaps", False),
+        ),
         dataclasses.replace(settings, **listed["settings"]),
-        PackedMarks(tiled["seeds"], _box(listed["box"], shape), bool(listed["subject"]), packed.get("prior")),
+        PackedMarks(tiled["seeds"], box, bool(listed["subject"]), packed.get("prior"), reading),
         tiled["touched"],
         tiled["unsure"],
         keeps_outline="mask" in packed and bool(listed.get("keeps_outline", "prior" in packed)),

@@ -73,12 +73,14 @@ def described_object(state: ObjectState) -> dict[str, Any]:
         "name": state.about.name,
         "colour": state.about.colour,
         "is_hidden": state.about.is_hidden,
+        "overlaps": state.about.overlaps,
         "category": state.about.category,
         "has_fields": bool(state.about.fields),
         "keeps_outline": state.keeps_outline,
         "settings": cut_settings(state.settings),
         "box": state.marks.box,
         "subject": state.marks.subject,
+        "reading": state.marks.reading,
         "maps": list(_maps(state)),
     }
 

@@ -10,7 +10,7 @@ import segment
 from segment import files
 from segment_app.labelling.collect import collect_folder
 from segment_app.labelling.photo_folder import PhotoFolder
-from segment_app.labelling.projects import add_objects, class_of
+from segment_app.labelling.projects import add_objects, class_of, objects_of
 
 PHOTOS = Path("photos")
 
@@ -122,7 +122,8 @@ def test_earlier_annotations_open_to_be_corrected(work, annotated):
     session, warning = annotated.open("a.png")
     np.testing.assert_array_equal(session.labels(), work.left + 2 * work.right)
     assert [class_of(each) for each in session.objects] == ["crate 12", "bottle"]
-    assert "overlap" in warning
+    assert [mask.sum() for mask in session.masks()] == [(work.left | work.right).sum(), work.right.sum()]
+    assert ([each.overlaps for each in session.objects], warning) == ([False, True], "")
 
 
 def test_an_export_has_the_corrections_and_the_rest_as_it_came(work, annotated, run):
@@ -132,7 +133,7 @@ def test_an_export_has_the_corrections_and_the_rest_as_it_came(work, annotated, 
     run("export photos -o set --only coco")
     made = json.loads(Path("set/coco.json").read_text())
     assert [(each["image_id"], each["category_id"], each["area"]) for each in made["annotations"]] == [
-        (40, 1, work.left.sum()),
+        (40, 1, work.left.sum() + work.right.sum()),
         (41, 1, work.left.sum() + work.right.sum()),
         (41, 2, work.right.sum()),
     ]
@@ -322,3 +323,10 @@ def test_a_photo_that_changed_during_the_work_is_not_shown_or_exported_unsaid(wo
     assert folder.open("b.png")[1] == ""
     (note,) = collect_folder(folder).notes
     assert "being labelled: a.png." in note
+
+
+def test_a_denoised_page_is_no_object():
+    session = segment.Session(np.indices((20, 20))[0] < 10)
+    session.configure(task="denoise")
+    assert session.mask.any()
+    assert objects_of(session) == []

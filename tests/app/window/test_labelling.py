@@ -1,13 +1,16 @@
 """Several objects in a picture, and a folder of pictures."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from PIL import Image
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolBar, QToolButton
 
 import segment
+from segment_app.window.documents.exports import cut_command
 
 from .conftest import LEFT_DISC, RIGHT_DISC
 
@@ -178,3 +181,92 @@ def test_the_notice_of_compiling_comes_once_and_goes_with_the_result(marked):
     marked.settle()
     status.logged.emit("Compiling")
     assert status.note.text() == ""
+
+
+@pytest.fixture
+def both_in_one(new_user, photos):
+    """The first object has both discs, and a second is begun."""
+    user = new_user()
+    user.window.start(photos)
+    user.drag((25, 36))
+    user.editor.edit(lambda scene: scene.session.touch_up((70, 36), 1, radius=13.99))
+    user.keys("Ctrl+N")
+    user.settle()
+    return user
+
+
+def test_a_new_object_on_an_earlier_one_shares_its_pixels_in_one_step(both_in_one):
+    user = both_in_one
+    user.drag((70, 36))
+    user.settle()
+    assert np.array_equal(user.session.labels(), LEFT_DISC + 2 * RIGHT_DISC)
+    assert np.array_equal(user.scene.others.labels, LEFT_DISC)
+    user.keys("Ctrl+Z")
+    user.settle()
+    assert np.array_equal(user.scene.others.labels, LEFT_DISC | RIGHT_DISC)
+
+
+def test_a_click_on_what_was_just_taken_does_not_go_back_to_the_giver(both_in_one):
+    user = both_in_one
+    outdated = user.scene.others
+    user.drag((70, 36))
+    user.settle()
+    user.scene.show_others(outdated)
+    assert [user.scene.picked_at(QPointF(x, 36)) for x in (25, 70)] == [0, None]
+
+
+def test_a_stroke_shares_even_if_the_tool_changes_under_it(both_in_one):
+    user = both_in_one
+    user.press((70, 36))
+    user.keys("B")
+    user.release((70, 36))
+    user.settle()
+    assert np.array_equal(user.scene.others.labels, LEFT_DISC)
+
+
+def test_an_object_that_may_overlap_takes_nothing_from_another(both_in_one):
+    user = both_in_one
+    user.keys("Shift+O")
+    user.drag((70, 36))
+    user.settle()
+    assert np.array_equal(list(user.session.masks()), [LEFT_DISC | RIGHT_DISC, RIGHT_DISC])
+    user.keys("Ctrl+Up")
+    assert not user.window.commands.overlap.isChecked()
+
+
+def test_hovering_outlines_a_first_click_until_it_is_switched_off(user, disc, new_user):
+    plain = user.colour_at(48, 46)
+    user.hover((48, 36))
+    user.until(lambda: user.scene.hovered is not None)
+    assert (user.scene.hovered != disc).mean() < 0.02
+    assert (user.colour_at(48, 46) != plain, user.session.can_undo) == (True, False)
+    user.keys("Shift+S")
+    assert user.scene.hovered is None
+    assert not new_user().window.commands.hover.isChecked()
+
+
+def test_a_key_takes_the_next_reading(new_user):
+    user = new_user()
+    user.window.opener.open_sample("astronaut")
+    user.editor.edit(lambda scene: scene.session.clear())
+    user.drag((225, 130))
+    user.settle()
+    first = user.scene.mask
+    user.keys("M")
+    user.settle()
+    assert (user.scene.mask != first).sum() > 5000
+    assert f"--reading {user.session.reading} " in cut_command(user.session, Path("a.jpg"), Path("seeds.png"))
+    user.keys("Ctrl+Z")
+    user.settle()
+    assert np.array_equal(user.scene.mask, first)
+
+
+def test_a_result_is_never_announced_before_its_mask_is_on_show(user):
+    follower, agrees = user.editor.follower, []
+    user.settle()
+    follower.changed.connect(
+        lambda: follower.result and agrees.append(follower.result.mask.any() == (user.scene.mask is not None))
+    )
+    user.editor.edit(lambda scene: scene.session.paint((48, 36), 1))
+    user.settle()
+    assert set(agrees) == {True}

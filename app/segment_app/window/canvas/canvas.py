@@ -115,6 +115,15 @@ class Canvas(QWidget):
         """Device pixels for each of the picture's."""
         return self.viewport.scale * self.devicePixelRatioF()
 
+    @property
+    def coming_click(self) -> tuple[QPointF, float] | None:
+        """The point of the picture and the radius, if the pointer waits there with the object brush."""
+        if self.scene is None or self.pointer is None or self._drag or self._tool_name != "object":
+            return None
+        if self._is_space_held or not self.viewport.frame.contains(self.pointer):
+            return None
+        return self._spot(), self._brush_size / 2
+
     def end_drag(self) -> None:
         """Finish a drag where it is, as before a command that must not interleave with it."""
         if self._drag is None or self.scene is None:
@@ -256,8 +265,7 @@ class Canvas(QWidget):
             if divider.is_at(self._spot()):
                 return divider
             stroke = INK_BRUSHES.get(name, INK_BRUSHES["object"])
-        elif name == "object" and not is_reversed and (other := scene.other_at(self._spot())) is not None:
-            # A stroke could take none of its pixels.
+        elif name == "object" and not is_reversed and (other := scene.picked_at(self._spot())) is not None:
             return Pointer(scene, self.viewport, lambda _: self.object_picked.emit(other))
         elif name == "lasso":
             return Lasso(scene, self.viewport, 2 if is_reversed else 1)

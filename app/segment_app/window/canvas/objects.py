@@ -44,6 +44,8 @@ class OtherObjects:
         areas = _areas(rows)
         others = [place for place in range(len(objects)) if place != selected]
         empty = frozenset(place for place in others if areas[place + 1] == 0)
+        if empty and any(each.overlaps for each in objects):  # It may only be covered.
+            empty -= {place for place, mask in enumerate(rest.masks()) if mask.any()}
         shown = [place for place in others if place not in empty and not objects[place].is_hidden]
         table = np.zeros(256, np.uint8)
         for place in shown:

@@ -55,6 +55,8 @@ class Scene:
     is_empty: bool = False
     """Whether the selected object is known to have no pixel."""
     others: OtherObjects | None = None
+    hovered: np.ndarray | None = None
+    """What a click at the pointer would select, as a mask of any size."""
     term: str | None = None
     """The one that the Evidence view shows; None for their sum."""
     found_method: str | None = None
@@ -142,12 +144,16 @@ class Scene:
         empty = self.others.empty if self.others and self.others.fits(self.session) else frozenset()
         return empty | {self.session.selected} if self.is_empty else empty
 
-    def other_at(self, point: QPointF) -> int | None:
-        """The place of the unselected object that is drawn at a point of the picture."""
+    def picked_at(self, point: QPointF) -> int | None:
+        """The place of the object that a click there goes back to; or None, if it marks the selected one."""
         is_drawn = self.view is View.OVERLAY and self.frame is None
-        if is_drawn and self.others and self.others.fits(self.session):
-            return self.others.at(point)
-        return None
+        if not (is_drawn and self.others and self.others.fits(self.session)):
+            return None
+        if self.mask is None or self.selected.overlaps or (other := self.others.at(point)) is None:
+            return None
+        cell = self.dims.cell_at(point.x(), point.y(), self.mask.shape)
+        is_just_taken = self.mask[cell] and not self.session.objects[other].overlaps  # And not yet redrawn.
+        return None if is_just_taken else other
 
     @property
     def shown_layer(self) -> Layer | None:
@@ -191,6 +197,8 @@ class ScenePainter:
             self._draw_before_and_after()
         else:
             self._draw_view()
+        if scene.hovered is not None:
+            self._draw_codes(self._blurred(self._sample(scene.hovered)), _hover_colours())
         is_result = scene.view in (View.CUTOUT, View.MASK) and scene.mask is not None
         if scene.is_drawing or (scene.shows_strokes and not is_result):
             self._draw_marks()
@@ -387,11 +395,18 @@ def draw_box(painter: QPainter, box: QRectF) -> None:
 @cache
 def _outline_colours(outside: tuple[int, ...], line: tuple[int, ...]) -> list[int]:
     """Colours for a blurred mask, whose middle values make a smooth outline."""
-    levels, shades = (
-        (0, 15, 85, 170, 240, 255),
-        (outside, outside, (*line, 255), (*line, 255), (*line, 0), (*line, 0)),
-    )
-    channels = [np.interp(range(256), levels, channel) for channel in zip(*shades, strict=True)]
+    return _ramp({0: outside, 15: outside, 85: (*line, 255), 170: (*line, 255), 240: (*line, 0)})
+
+
+@cache
+def _hover_colours() -> list[int]:
+    """A dark line round a light one and a faint veil, which shows on any picture and is unlike a result."""
+    line = *theme.OBJECT, 255
+    return _ramp({20: (0, 0, 0, 0), 70: (0, 0, 0, 170), 130: line, 190: line, 235: (*theme.OBJECT, 50)})
+
+
+def _ramp(shades: dict[int, tuple[int, ...]]) -> list[int]:
+    channels = [np.interp(range(256), list(shades), each) for each in zip(*shades.values(), strict=True)]
     return [qRgba(*map(round, colour)) for colour in zip(*channels, strict=True)]
 
 

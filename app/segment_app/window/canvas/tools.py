@@ -1,6 +1,7 @@
 """What a drag on the canvas does. Points are in the picture's coordinates."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
@@ -29,7 +30,7 @@ class Stroke(NamedTuple):
 
 
 BRUSHES = {
-    "object": Stroke(Session.correct, left=1, right=2),
+    "object": Stroke(partial(Session.correct, share=True), left=1, right=2),
     "background": Stroke(Session.correct, left=2, right=2),
     "eraser": Stroke(Session.correct, left=0, right=2),
     "touch": Stroke(Session.touch_up, left=1, right=2),
@@ -190,7 +191,8 @@ class BoxTool(Tool):
         sides = area.left(), area.top(), area.right(), area.bottom()
         left, top, right, bottom = map(round, sides)
         is_click = self._grabbed is None and min(right - left, bottom - top) * self.viewport.scale < _GRIP
-        self.scene.session.set_box(None if is_click else self.scene.dims.box_from(sides, self._old))
+        box = None if is_click else self.scene.dims.box_from(sides, self._old)
+        self.scene.session.set_box(box, share=True)
         self._sides = []
 
     def cursor(self, point: QPointF) -> Qt.CursorShape:

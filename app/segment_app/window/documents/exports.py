@@ -128,6 +128,8 @@ def cut_command(session: Session, image: Path, seeds: Path) -> str:
         words += ["--box", ",".join(map(str, session.box))]
     if settings.model != usual.model:
         words += ["--model", settings.model]
+    elif session.reading:
+        words += ["--reading", session.reading]
     if settings.smoothness != usual.smoothness:
         words += ["--smoothness", str(settings.smoothness)]
     if settings.connectivity != usual.connectivity:

@@ -30,6 +30,13 @@ class Memory:
         self._settings.setValue(_export_key(photos), str(output))
 
     @property
+    def outlines_on_hover(self) -> bool:
+        return bool(self._settings.value("hover", True, bool))
+
+    def keep_hover(self, is_on: bool) -> None:
+        self._settings.setValue("hover", is_on)
+
+    @property
     def recent(self) -> list[tuple[Path, Path | None]]:
         """Files and folders, the newest first; a folder with the place of its work."""
         found = []

@@ -30,6 +30,7 @@ class ObjectList(QWidget):
         layout = QVBoxLayout(self)
         layout.addWidget(self.rows, 1)
         layout.addLayout(buttons)
+        layout.addWidget(choice_button(commands.overlap))
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
 

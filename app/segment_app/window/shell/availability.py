@@ -27,7 +27,8 @@ def enable_commands(commands: Commands, scene: Scene | None, is_busy: bool) -> N
         ([commands.swap, commands.larger, commands.smaller, commands.clear], is_open),
         ([commands.recompute, commands.import_seeds, commands.open_mask], is_cutting),
         ([commands.subject], is_photo),
-        ([commands.open_annotations], is_photo and not is_video),
+        ([commands.next_reading], is_photo and has_mask),
+        ([commands.open_annotations, commands.overlap], is_photo and not is_video),
         ([commands.export_seeds], is_cutting),
         ([commands.export_objects], is_cutting and not is_video),
         (
@@ -50,6 +51,7 @@ def enable_commands(commands: Commands, scene: Scene | None, is_busy: bool) -> N
     ):
         for action in actions:
             action.setEnabled(is_enabled)
+    commands.overlap.setChecked(scene is not None and scene.selected.overlaps)
     for name, action in commands.tools.items():
         action.setEnabled(is_open if name in INK_BRUSHES else is_cutting)
     for view, action in commands.views.items():

@@ -29,7 +29,7 @@ def fill_menus(window: QMainWindow, commands: Commands) -> None:
         ],
         "&Edit": [
             [commands.undo, commands.redo, commands.clear],
-            [commands.subject, commands.fill_holes, commands.recompute],
+            [commands.subject, commands.next_reading, commands.fill_holes, commands.recompute],
             [commands.copy, commands.paste],
             [commands.stop, commands.solve],
         ],
@@ -44,14 +44,14 @@ def fill_menus(window: QMainWindow, commands: Commands) -> None:
             [commands.follow, commands.mark_frame, frames.menuAction()],
         ],
         "&Objects": [
-            [commands.add_object, commands.next_object, commands.previous_object],
+            [commands.add_object, commands.overlap, commands.next_object, commands.previous_object],
             [commands.type_class, commands.colour_object, commands.hide_object, commands.delete_object],
             [commands.rename_class, commands.edit_classes, commands.load_classes],
         ],
         "&Tools": [list(commands.tools.values()), [commands.swap, commands.larger, commands.smaller]],
         "&View": [
             list(commands.views.values()),
-            [commands.strokes],
+            [commands.strokes, commands.hover],
             [commands.zoom_in, commands.zoom_out, commands.fit, commands.actual_size],
         ],
         "&Replay": [[commands.replay], [commands.play, commands.step_back, commands.step_forward]],

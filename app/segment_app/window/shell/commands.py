@@ -91,11 +91,15 @@ class Commands:
         self.solve = new("Solve &Again", "Bring the mask up to date", "F5")
         self.subject = new("Select &Subject", "Start from the picture's main subject", "A", symbol="subject")
         self.subject.setIconText("Subject")
+        self.next_reading = new("&Next Reading", "Take the marks for a part, an object or a group", "M")
         self.fill_holes = new("Fill Small &Holes", "Add the specks that the object encloses", "O")
         self.recompute = new("Reco&mpute", "Cut afresh from all the marks", "Shift+F5")
 
         self.add_object = new(
             "&Add Object", "Start on another object; so do Enter and Shift+click", "Ctrl+N", "Ins"
+        )
+        self.overlap = new(
+            "May &Overlap", "Let the object lie over others, as a shirt on a person", "Shift+O"
         )
         self.next_object = new("&Next Object", "Work on the next object in the list", "Ctrl+Down")
         self.previous_object = new("&Previous Object", "Work on the one before it", "Ctrl+Up")
@@ -146,6 +150,7 @@ class Commands:
 
         self.views = {view: new(view.value, VIEW_CAPTIONS[view]) for view in View}
         self.strokes = new("Show &Strokes", "Show or hide the strokes, the box and the names", "S")
+        self.hover = new("Outline on &Hover", "Outline what a first click would select", "Shift+S")
         self.zoom_in = new("Zoom &In", "Zoom in", _Key.ZoomIn, "Ctrl+=", "+", "=")
         self.zoom_out = new("Zoom &Out", "Zoom out", _Key.ZoomOut, "-")
         self.fit = new("&Fit", "Show the whole picture", "Ctrl+0", "0", symbol="fit")
@@ -191,9 +196,10 @@ class Commands:
             _describe(self.tools[name], tip, self.tools[name].shortcuts())
 
     def _make_checkable(self) -> None:
-        for actions in (self.tools.values(), self.views.values(), [self.strokes], [self.replay], [self.done]):
+        for action in (self.strokes, self.hover, self.overlap, self.replay, self.done):
+            action.setCheckable(True)
+        for actions in (self.tools.values(), self.views.values()):
             group = QActionGroup(self._window)
-            group.setExclusive(len(actions) > 1)
             for action in actions:
                 action.setCheckable(True)
                 group.addAction(action)

@@ -21,6 +21,7 @@ from . import words
 from .availability import enable_commands
 from .commands import Commands
 from .follower import Follower
+from .hover import Hover
 from .toolbox import Toolbox
 
 _CUTOUT_SETTINGS = ("softness", "background", "crop")
@@ -49,6 +50,7 @@ class Editor(QWidget):
         self.photos = PhotoList(commands)
         self.hint = Hint()
         self.follower = Follower(self)
+        self.hover = Hover(self.canvas, commands.hover)
         self._lay_out()
         self._connect_parts()
         self._connect_commands()
@@ -110,6 +112,7 @@ class Editor(QWidget):
 
     def shut_down(self) -> None:
         self.follower.close()
+        self.hover.close()
         self.replay.shut_down()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -191,6 +194,7 @@ class Editor(QWidget):
     def _end_drag(self) -> None:
         if self.toolbox.tool == "hair":
             self._set_view(View.CUTOUT)  # The only view in which the change can be seen.
+        self.follower.find_others_later()
         self._end_edit()
 
     def _dim(self, dimming: float) -> None:
@@ -279,6 +283,7 @@ class Editor(QWidget):
             is_coming = follower.is_busy or scene.is_drawing
             self._status.set_note("" if is_coming else "The mask is out of date. Press F5 to solve again.")
         self._show_readings()
+        self.hover.follow()
         self.canvas.catch_up()
         self.refreshed.emit()
 

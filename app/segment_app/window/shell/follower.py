@@ -28,6 +28,7 @@ class Follower(QObject):
         self.result: segment.SessionResult | None = None
         """The exact result, or None while the mask on show is a preview or out of date."""
         self._scene: Scene | None = None
+        self._may_have_shared = False
         self._workers = [Worker(self.failed.emit, self.changed.emit) for _ in range(4)]
         self._previews, self._solves, self._layers, self._others = self._workers
         self._pause = QTimer(self, singleShot=True, interval=_REST_MILLISECONDS)
@@ -66,7 +67,8 @@ class Follower(QObject):
         self._solve()
 
     def find_others(self) -> None:
-        """Bring the objects that are not selected up to date. No drag can change them."""
+        """Bring the objects that are not selected up to date."""
+        self._may_have_shared = False
         if scene := self._scene:
             session = scene.session
             if len(session.objects) == 1:
@@ -75,6 +77,10 @@ class Follower(QObject):
             else:
                 find = partial(OtherObjects.find, session, scene.dims)
                 self._others.submit(lambda job: job.post(self._show_others, scene, find(job.check)))
+
+    def find_others_later(self) -> None:
+        """After a drag, which may have taken pixels from them. Their masks then wait for the exact one."""
+        self._may_have_shared = True
 
     def redraw(self) -> None:
         """Make the layer of the scene's view. While there is no exact result, the next one will."""
@@ -118,9 +124,11 @@ class Follower(QObject):
         self.changed.emit()
 
     def _show_exact(self, scene: Scene, result: segment.SessionResult) -> None:
+        self._previews.cancel()  # It emits `changed`, so the result must not yet be set.
         self.result = result
-        self._previews.cancel()
         self._show_mask(scene, result, is_exact=True)
+        if self._may_have_shared:
+            self.find_others()
         self.redraw()
         self.settled.emit()
 

@@ -58,6 +58,8 @@ class MainWindow(QMainWindow):
         self._connect()
         self.video_editor = VideoEditor(self.editor, self.commands, self.documents)
         self.volume_editor = VolumeEditor(self.editor, self.commands, self.documents)
+        self.commands.hover.setChecked(self.documents.memory.outlines_on_hover)
+        self.commands.hover.toggled.connect(self.documents.memory.keep_hover)
         self._show_title()
 
     def start(self, path: Path | None, work: Path | None = None) -> None:
@@ -133,6 +135,7 @@ class MainWindow(QMainWindow):
             commands.load_classes: imports.classes,
             commands.rename_class: self._objects.rename_class,
             commands.edit_classes: self._objects.edit_classes,
+            commands.next_reading: self._objects.next_reading,
             commands.fill_holes: self._objects.fill_holes,
             commands.export_objects: lambda: (
                 exports.labels() if exports.is_of_volume else set_exports.objects()

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QObject, QPointF
 from PySide6.QtGui import QAction
 
@@ -21,6 +20,12 @@ from .editor import Editor
 _SMALL_HOLE = 0.02
 """The largest hole that Fill Small Holes takes, as a share of the object's area."""
 
+_READINGS = {
+    "part": "The marks now point to a part. M takes the next reading.",
+    "object": "The marks now point to one object. M takes the next reading.",
+    "group": "The marks now point to the whole group. M takes the next reading.",
+    None: "These marks have only one reading. Click missing parts, and right-click parts to remove.",
+}
 _LIST_HELP = "One class a line. The first is number 0 in exports, so add new ones at the end."
 
 
@@ -34,6 +39,9 @@ class ObjectEditor(QObject):
         self._sidebar = editor.sidebar
         changes: dict[QAction, Callable[[Session], object]] = {
             commands.add_object: self._add,
+            commands.overlap: lambda session: session.change_object(
+                session.selected, overlaps=not session.objects[session.selected].overlaps
+            ),
             commands.next_object: partial(_select_along, 1),
             commands.previous_object: partial(_select_along, -1),
             commands.colour_object: self._recolour,
@@ -121,6 +129,17 @@ class ObjectEditor(QObject):
             if session.revision == before:
                 self._documents.announced.emit(news)
 
+    def next_reading(self) -> None:
+        if (document := self._documents.current) is None:
+            return
+        session = document.session
+        self._editor.canvas.end_drag()
+        with self._documents.attempt("read the marks"):
+            name = wait_for(self._editor, "Solving…", lambda job: session.next_reading(progress=job.check))
+            if name is not None:
+                self._editor.edit(lambda _: None)
+            self._documents.announced.emit(_READINGS[name])
+
     def check_before_done(self) -> None:
         """Raise CancelledError if an object would be exported wrongly, and the user goes back to it."""
         document = self._documents.current
@@ -132,9 +151,10 @@ class ObjectEditor(QObject):
             if len(session.objects) == 1:
                 return
             self._edit(lambda session: session.delete_object(session.selected))
-        labels = wait_for(self._editor, "Solving…", lambda job: session.labels(progress=job.check))
-        areas = np.bincount(labels.ravel(), minlength=len(session.objects) + 1)[1:]
-        empty = [each.name for each, area in zip(session.objects, areas, strict=True) if area == 0]
+        filled = wait_for(
+            self._editor, "Solving…", lambda job: [mask.any() for mask in session.masks(progress=job.check)]
+        )
+        empty = [each.name for each, is_filled in zip(session.objects, filled, strict=True) if not is_filled]
         classless = [each.name for each in session.objects if category_of(each) is None]
         doubts = []
         if empty:

@@ -18,8 +18,10 @@ HELP = """<table cellspacing="6">
 <tr><td><b>Left button</b></td><td>Use the tool: object (F), background (B), eraser (E) or box (R)</td></tr>
 <tr><td><b>Right button</b></td><td>Paint background</td></tr>
 <tr><td><b>T, L, H</b></td><td>Touch Up, Lasso, Refine Edge; the right button does the opposite</td></tr>
+<tr><td><b>M</b></td><td>The next reading of a click: a part, the object, or its group</td></tr>
 <tr><td><b>A, O, G</b></td><td>Select the subject; fill small holes; click a hole to fill it</td></tr>
 <tr><td><b>Enter, Shift+click</b></td><td>Start another object; click on one to go back to it</td></tr>
+<tr><td><b>Shift+O</b></td><td>Let the object overlap others, as a shirt on a person</td></tr>
 <tr><td><b>C, 1 to 9</b></td><td>Type the object's class; in a folder, pick it</td></tr>
 <tr><td><b>D, U</b></td><td>In a folder: done, and go on; the next photo that is not done</td></tr>
 <tr><td><b>N, Shift+N</b></td><td>In a folder: the next photo, the one before</td></tr>
@@ -29,6 +31,7 @@ HELP = """<table cellspacing="6">
 <tr><td><b>Wheel, pinch</b></td><td>Zoom at the pointer; 0 shows the whole picture</td></tr>
 <tr><td><b>Middle button</b></td><td>Pan; so does dragging with Space held</td></tr>
 <tr><td><b>1 to 6</b></td><td>Views (with Alt, in a folder); S hides strokes and names</td></tr>
+<tr><td><b>Shift+S</b></td><td>Outline what a first click would select, or stop that</td></tr>
 <tr><td><b>P , .</b></td><td>In the replay: play or pause, step back, step forward</td></tr>
 <tr><td><b>Esc</b></td><td>Stop solving</td></tr>
 </table>"""
@@ -73,6 +76,7 @@ _REMEDIES = {  # What the library advises a script or a command, and what serves
     r"cut it instead": "choose Cut out instead",
     r"raise faint ink \([^)]*\)": "raise Faint ink, or paint over them",
     r"use method 'levels'": "choose Two levels",
+    r"or give a box\.": "or drag a box.",
     r"lower the smoothness": "lower Smoothness",
 }
 
@@ -129,7 +133,7 @@ def hint(scene: Scene, tool: str, is_in_folder: bool) -> str:
         return "Enter starts the next object, C or a digit sets the class, and D ends the photo."
     if is_unmarked:
         return "Click or paint on the object that you want to keep, or press Subject."
-    return "Click missing parts, and right-click parts to remove. Export when it looks right."
+    return "Click missing parts, and right-click parts to remove. M takes a part or the whole."
 
 
 def caption(scene: Scene) -> str:
