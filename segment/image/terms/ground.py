@@ -18,6 +18,7 @@ from .evidence import Term
 _SURE = 8.0  # Nats, for the ground's own colour and for a stroke's.
 _SAME = 2.0  # Beyond the grain, the most that one colour varies.
 _FAINTEST = 3.0  # A stroke differs from the ground by at least so many times that.
+_CLEAR = 1.5  # Most of a drawing differs by this many times more, or grain would eat into it.
 _PLAIN_BORDER = 0.85  # The share of the border that has the ground's colour,
 _PLAIN_GROUND = 0.99  # and of all that lies away from the strokes.
 _LEAST_GROUND = 0.35  # Of the picture. With less, it may be only a frame.
@@ -69,7 +70,10 @@ def _on_colour(features: Array, same: float) -> _Draw | None:
         share = _contrast(plain_lab(grid.features), ground) / grid.resample(halfway)
         return (_SURE * (share - 1)).clip(max=_SURE)
 
-    return draw if _is_drawing(features, contrast > halfway, contrast < same, same) else None
+    is_drawn = contrast > halfway
+    if not _is_drawing(features, is_drawn, contrast < same, same):
+        return None
+    return draw if np.median(contrast[is_drawn]) > _CLEAR * _FAINTEST * same else None
 
 
 def _is_drawing(features: Array, is_drawn: Array, is_ground: Array, same: float) -> bool:
