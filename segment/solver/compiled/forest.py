@@ -10,7 +10,7 @@ It borrows `depth`, `parent` and `parent_arc`, so plant the trees afterwards.
 """
 
 from ...runtime.arrays import Array
-from ...runtime.kernels import inlined, kernel
+from ...runtime.kernels import inlined, kernel, pointer
 from .search import ROOT, State, Tile, pass_along, pointers
 from .topology import Topology, link, slots
 
@@ -54,9 +54,11 @@ def _lift(state: State, node: int, amount: int) -> None:
 
 
 @kernel
-def send_bundle(arrays: State, topology: Topology, tile: Tile, order: Array, lifted: Array) -> None:
-    """`order` and `lifted` are scratch, with an entry for each variable of the tile."""
-    state, end = pointers(arrays), 0
+def send_bundle(
+    arrays: State, topology: Topology, tile: Tile, order_array: Array, lifted_array: Array
+) -> None:
+    """The last two arrays are scratch, with an entry for each variable of the tile."""
+    state, order, lifted, end = pointers(arrays), pointer(order_array), pointer(lifted_array), 0
     for row in range(tile.top, tile.bottom):
         for node in range(row * tile.width + tile.left, row * tile.width + tile.right):
             state.depth[node] = 0

@@ -211,7 +211,8 @@ def _unary_costs(
     for row in range(start, stop):  # Subtotals keep a float sum accurate.
         subtotal = zero
         for point in range(row * width, (row + 1) * width):
-            subtotal += unary[2 * point + labels[point]]
+            zero_cost, one_cost = unary[2 * point], unary[2 * point + 1]
+            subtotal += one_cost if labels[point] else zero_cost
         value += subtotal
     return value
 
@@ -234,10 +235,10 @@ def _float_costs(
 
 
 @kernel
-def _table_costs(labels: Array, edges: Array, tables: Array, zero: Number) -> Number:
-    value = zero
+def _table_costs(label_array: Array, edges: Array, table_array: Array, zero: Number) -> Number:
+    labels, ends, tables, value = pointer(label_array), pointer(edges), pointer(table_array), zero
     for edge in range(len(edges)):
-        value += tables[edge, labels[edges[edge, 0]], labels[edges[edge, 1]]]
+        value += tables[4 * edge + 2 * labels[ends[2 * edge]] + labels[ends[2 * edge + 1]]]
     return value
 
 

@@ -59,6 +59,7 @@ class Worker(NamedTuple):
 
     cursor: Array
     scratch: Array
+    """Room for the lists of a variable's neighbours, or for two of a chain's variables."""
 
 
 class Network:
@@ -96,11 +97,13 @@ class Network:
         """Zeros for each variable."""
         return _padded_zeros((len(self.layout.unary), self.layout.padding, dtype))[0]
 
-    def worker(self) -> Worker:
+    def worker(self, variables: int | None = None) -> Worker:
+        """For a tile of so many variables; by default, all."""
         # The spare entries keep two threads' cursors and lists off one cache line.
         cursor = np.zeros(search.CURSOR_SIZE + 16, np.int64)
         cursor[[search.HEAD, search.ORPHANS]] = search.NONE
-        return Worker(cursor, np.empty(3 * self.layout.degree + 16, np.int64))
+        longest = len(self.evidence) if variables is None else variables
+        return Worker(cursor, np.empty(max(3 * self.layout.degree, 2 * longest) + 16, np.int32))
 
     @property
     def whole(self) -> search.Tile:

@@ -57,7 +57,8 @@ def run(network: Network, workers: Workers) -> None:
             tiles[2 * number], tiles[2 * number + 1] = seam.halves
 
     def solve_tile(number: int) -> int:
-        worker, tile = network.worker(), tiles[number]
+        tile = tiles[number]
+        worker = network.worker(_area(tile))
         if seam := seams.get(number):
             for arcs, weights in seam.closed:
                 arcs[...] = weights

@@ -173,22 +173,18 @@ def _grow(state: State, topology: Topology, cursor: Any, scratch: Any, node: int
 
 
 @inlined
-def _narrowest(state: State, node: int, amount: int) -> int:
-    """The least of `amount`, the residuals from `node` to its root, and the root's excess."""
+def _climb(state: State, trail: Any, end: int, node: int, amount: int) -> tuple[int, int]:
+    """List the way from `node` to its root in every second place of `trail`, from `end` on.
+
+    Returns the root's place, and the least of `amount`, the residuals on the way and the root's excess.
+    """
     while state.parent[node] != ROOT:
         amount = min(amount, state.residual[state.parent_arc[node]])
+        trail[end] = node
+        end += 2
         node = state.parent[node]
-    return min(amount, abs(state.excess[node]))
-
-
-@inlined
-def _bottleneck(state: State, near: int, far: int, bridge: int) -> int:
-    amount = state.residual[bridge]
-    # Climbing both trees in one loop lets the processor wait for two loads at a time.
-    while (state.parent[near] | state.parent[far]) >= 0:
-        amount = min(amount, state.residual[state.parent_arc[near]], state.residual[state.parent_arc[far]])
-        near, far = state.parent[near], state.parent[far]
-    return _narrowest(state, far, _narrowest(state, near, amount))
+    trail[end] = node
+    return end, min(amount, abs(state.excess[node]))
 
 
 @inlined
@@ -199,21 +195,42 @@ def pass_along(state: State, arc: int, amount: int) -> None:
 
 
 @inlined
-def _send(state: State, cursor: Any, node: int, amount: int) -> int:
-    """Pass `amount` between `node` and its root, which gives up as much excess. Return the length."""
-    length = 1
-    while state.parent[node] != ROOT:
-        parent, arc = state.parent[node], state.parent_arc[node]
+def _send_half(state: State, cursor: Any, trail: Any, root: int, amount: int) -> None:
+    """Pass `amount` along the way that ends at that place of `trail`. The root gives up as much excess."""
+    narrow = cursor[NARROW] >> 1  # An arc stays until it is half as wide as it had to be, to spare orphans.
+    index = root & 1
+    while index < root:
+        node = trail[index]
+        arc = state.parent_arc[node]
         pass_along(state, arc, amount)
-        # An arc stays until it is half as wide as it had to be, which spares many orphans.
-        if state.residual[arc] <= cursor[NARROW] >> 1:
+        if state.residual[arc] <= narrow:
             _orphan_first(state, cursor, node)
-        node = parent
-        length += 1
+        index += 2
+    node = trail[root]
     state.excess[node] -= state.depth[node] * amount
     if state.excess[node] == 0:
         _orphan_first(state, cursor, node)
-    return length
+
+
+@inlined
+def _send(state: State, cursor: Any, trail: Any, near: int, far: int, bridge: int) -> tuple[int, int]:
+    """Send the chain over a bridge. Return its length and what it carried.
+
+    Its variables are listed in `trail` on the way up, since a list is quicker to read again than a tree.
+    """
+    amount, end = state.residual[bridge], 0
+    # Climbing both trees in one loop lets the processor wait for two loads at a time.
+    while (state.parent[near] | state.parent[far]) >= 0:
+        amount = min(amount, state.residual[state.parent_arc[near]], state.residual[state.parent_arc[far]])
+        trail[end], trail[end + 1] = near, far
+        end += 2
+        near, far = state.parent[near], state.parent[far]
+    near_root, amount = _climb(state, trail, end, near, amount)
+    far_root, amount = _climb(state, trail, end + 1, far, amount)
+    pass_along(state, bridge, amount)
+    _send_half(state, cursor, trail, near_root, amount)
+    _send_half(state, cursor, trail, far_root, amount)
+    return 2 + (near_root + far_root >> 1), amount
 
 
 @inlined
@@ -351,19 +368,21 @@ def wake(arrays: State, topology: Topology, tile: Tile, cursor: Array) -> None:
     """Begin the queue afresh, with each variable of the tile that has a neighbour outside its tree."""
     state = pointers(arrays)
     following = NONE
-    # The queue is linked from its tail, with no branch: those of a noisy picture are unpredictable.
     for row in range(tile.bottom - 1, tile.top - 1, -1):
         start = row * tile.width
-        for node in range(start + tile.right - 1, start + tile.left - 1, -1):
+        for node in range(start + tile.left, start + tile.right):  # A loop of its own is vectorised.
             least = most = depth = state.depth[node]
             for slot in slots(topology, node):
                 other = state.depth[link(topology, node, slot)[0]]
                 least, most = min(least, other), max(most, other)
-            active = (least <= 0) & (most >= 0) & (depth != 0)
-            state.following[node] = IDLE + active * (following - IDLE)
+            state.following[node] = (least <= 0) & (most >= 0) & (depth != 0)
+        # The queue is linked from its tail, with no branch: those of a noisy picture are unpredictable.
+        for node in range(start + tile.right - 1, start + tile.left - 1, -1):
+            active = state.following[node]
+            state.following[node] = IDLE + (-active & following - IDLE)
             if following == NONE:
                 cursor[TAIL] = node
-            following += active * (node - following)
+            following ^= -active & (following ^ node)
     cursor[HEAD] = following
 
 
@@ -407,9 +426,7 @@ def send_chains(
             cursor[NEAR], cursor[FAR], cursor[BRIDGE] = near, far, bridge
             return False
         else:
-            amount = _bottleneck(state, near, far, bridge)
-            pass_along(state, bridge, amount)
-            length = _send(state, cursor, near, amount) + _send(state, cursor, far, amount)
+            length, amount = _send(state, cursor, scratch, near, far, bridge)
             budget -= length + _adopt(state, topology, cursor, scratch)
             cursor[SENT] += 1
             if length > _LONG and cursor[NARROW] == 0:

@@ -66,7 +66,7 @@ def _carve(block: Array, count: int, arcs: int) -> tuple[search.State, Topology,
     following, cursor = _take(block, count)
     return (
         search.State(residual, excess, depth, parent, parent_arc, following),
-        Topology(first, links, 0, 0, ()),
+        Topology(first, links, 0, 0, (0,)),
         cursor,
     )
 

@@ -26,9 +26,9 @@ class Topology(NamedTuple):
     """1 for a grid, and 0 for a general graph."""
     offsets: int
     """The edges that each point of a grid owns, which fill the first half of its slots; or 0."""
-    unrolled: tuple[int, ...] = ()
-    """For the usual grids, `offsets` zeros. A tuple's length is part of its type, so such a grid gets
-    kernels of its own, whose scans the compiler unrolls."""
+    unrolled: tuple[int, ...] = (0,)
+    """A zero, and for the usual grids, their steps. A tuple's length is part of its type, so such a grid
+    gets kernels of its own, whose scans the compiler unrolls."""
 
     @classmethod
     def of_graph(cls, variables: int, edges: Array) -> "Topology":
@@ -47,17 +47,17 @@ class Topology(NamedTuple):
             np.array(links, np.int32).reshape(-1, 2),
             1,
             count,
-            (0,) * count if 2 <= count <= 4 else (),
+            (0, *map(int, steps)) if 2 <= count <= 4 else (0,),
         )
 
 
 @kernel
-def list_neighbours(edges: Array, first: Array, link_array: Array) -> None:
-    """A counting sort of the arcs by the variable that they leave. `first` starts as zeros."""
-    ends, links = pointer(edges), pointer(link_array)
+def list_neighbours(edges: Array, first_array: Array, link_array: Array) -> None:
+    """A counting sort of the arcs by the variable that they leave. `first_array` starts as zeros."""
+    ends, first, links = pointer(edges), pointer(first_array), pointer(link_array)
     for arc in range(edges.size):
         first[ends[arc] + 2] += 1
-    for node in range(2, len(first)):
+    for node in range(2, len(first_array)):
         first[node] += first[node - 1]
     for arc in range(edges.size):
         slot = first[ends[arc] + 1]
@@ -66,9 +66,15 @@ def list_neighbours(edges: Array, first: Array, link_array: Array) -> None:
 
 
 @inlined
+def _unrolled(topology: Topology) -> int:
+    return len(topology.unrolled[1:])
+
+
+@inlined
 def slots(topology: Topology, node: int) -> range:
-    if len(topology.unrolled):
-        return range(0, 2 * len(topology.unrolled))
+    count = _unrolled(topology)
+    if count:
+        return range(0, 2 * count)
     if topology.shift:
         return range(0, 2 * topology.offsets)
     first = pointer(topology.first)
@@ -78,8 +84,9 @@ def slots(topology: Topology, node: int) -> range:
 @inlined
 def own_slots(topology: Topology, node: int) -> range:
     """Enough of a variable's slots that, over all variables, every edge comes up."""
-    if len(topology.unrolled):
-        return range(0, len(topology.unrolled))
+    count = _unrolled(topology)
+    if count:
+        return range(0, count)
     every = slots(topology, node)
     return range(every.start, every.stop - topology.offsets)
 
@@ -87,7 +94,11 @@ def own_slots(topology: Topology, node: int) -> range:
 @inlined
 def link(topology: Topology, node: int, slot: int) -> tuple[int, int]:
     """The neighbour in a slot, and the arc from `node` to it."""
+    count = _unrolled(topology)
+    if count:
+        if slot < count:
+            return node + topology.unrolled[1 + slot], 2 * (node * count + slot)
+        owner = node - topology.unrolled[1 + slot - count]
+        return owner, 2 * (owner * count + slot - count) + 1
     links = pointer(topology.links)
-    if len(topology.unrolled):
-        return links[2 * slot] + node, links[2 * slot + 1] + node * 2 * len(topology.unrolled)
     return links[2 * slot] + node * topology.shift, links[2 * slot + 1] + node * 2 * topology.offsets

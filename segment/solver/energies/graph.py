@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...runtime.arrays import Array
-from ...runtime.kernels import frozen, inlined, kernel
+from ...runtime.kernels import frozen, inlined, kernel, pointer
 from . import costs
 from .costs import Number
 
@@ -142,30 +142,36 @@ def _refuse_table(graph: Energy, edge: int) -> None:
 
 
 @kernel
-def _survey(edges: Array, tables: Array, count: int, step: Number) -> tuple[bool, Number, Number, int]:
+def _survey(edges: Array, table_array: Array, count: int, step: Number) -> tuple[bool, Number, Number, int]:
     """Whether each edge joins two variables; the least and the greatest cost, which is NaN if any is; and
     the first table that is not submodular, or -1.
 
     `step` is the tables' relative precision, and the arithmetic is in its type.
     """
-    least = most = unknown = zero = step - step
-    is_joined, is_number, faulty = True, True, -1
-    for edge in range(len(edges)):
-        first, second = edges[edge, 0], edges[edge, 1]
+    ends, tables = pointer(edges), pointer(table_array)
+    least = most = zero = step - step
+    is_joined = is_plain = True
+    for edge in range(len(edges)):  # With no branch, this loop is vectorised.
+        first, second = ends[2 * edge], ends[2 * edge + 1]
         is_joined &= (first != second) & (min(first, second) >= 0) & (max(first, second) < count)
-        t00, t01 = zero + tables[edge, 0, 0], zero + tables[edge, 0, 1]
-        t10, t11 = zero + tables[edge, 1, 0], zero + tables[edge, 1, 1]
-        least, most = (
-            min(least, min(min(t00, t01), min(t10, t11))),
-            max(most, max(max(t00, t01), max(t10, t11))),
-        )
-        if (t00 <= t01) & (t11 <= t10):
-            continue
+        t00, t01, t10, t11 = _table(tables, edge, zero)
+        least = min(least, min(min(t00, t01), min(t10, t11)))
+        most = max(most, max(max(t00, t01), max(t10, t11)))
+        is_plain &= (t00 <= t01) & (t11 <= t10)
+    faulty = -1
+    for edge in range(0 if is_plain else len(edges)):
+        t00, t01, t10, t11 = _table(tables, edge, zero)
         if (t00 != t00) | (t01 != t01) | (t10 != t10) | (t11 != t11):
-            is_number, unknown = False, t00 + t01 + t10 + t11
-        elif faulty < 0 and not _is_submodular(t00, t01, t10, t11, step):
+            return is_joined, least, t00 + t01 + t10 + t11, faulty
+        if faulty < 0 and (t00 > t01 or t11 > t10) and not _is_submodular(t00, t01, t10, t11, step):
             faulty = edge
-    return is_joined, least, most if is_number else unknown, faulty
+    return is_joined, least, most, faulty
+
+
+@inlined
+def _table(tables: Array, edge: int, zero: Number) -> tuple[Number, Number, Number, Number]:
+    at = 4 * edge
+    return zero + tables[at], zero + tables[at + 1], zero + tables[at + 2], zero + tables[at + 3]
 
 
 @inlined
