@@ -3,6 +3,7 @@
 Set SEGMENT_FUZZ to a larger number of seeds for a long run.
 """
 
+import math
 import os
 
 import numpy as np
@@ -74,6 +75,23 @@ def test_verify_accepts_the_solvers_own_answer_whatever_the_range_of_the_costs(d
             rejected.append((seed, faults))
     assert rejected == []
     assert checked > len(SEEDS) / 2
+
+
+@pytest.mark.parametrize("shape", [(10, 12), (3, 900)])
+@pytest.mark.parametrize("kind", ["equal", "offset", "cancelling"])
+def test_verify_accepts_a_long_sum_of_floats_where_the_optimum_pays_little(shape, kind):
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        cheapest = {
+            "equal": np.full(shape, rng.random()),
+            "offset": 1e8 + rng.random(shape),
+            "cancelling": np.sort(rng.normal(size=shape), None).reshape(shape),
+        }[kind]
+        grid = segment.GridEnergy(np.stack([cheapest, cheapest + 1], -1), {(0, 1): 0.2, (1, 0): 0.2})
+        for energy in (grid, grid.to_graph()):
+            solution = segment.solve(energy)
+            assert solution.energy == math.fsum(cheapest.flat)
+            assert segment.verify(energy, solution).faults == ()
 
 
 def test_verify_accepts_messages_through_a_forbidden_pair_beside_a_large_unary():

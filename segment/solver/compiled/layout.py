@@ -165,16 +165,14 @@ class GridLayout:
 
         def add_rows(rows: slice) -> tuple[float, ...]:
             cut = sum(_pair_costs(chosen, pairs, rows.start, rows.stop, 0.0) for pairs in self.pairs)
-            return tuple(
-                each + cut for each in _float_costs(chosen, unary, self.width, rows.start, rows.stop)
-            )
+            value, lost, size, paid = _float_costs(chosen, unary, self.width, rows.start, rows.stop)
+            return value, lost + cut, size + cut, paid + cut
 
-        value, size, paid = map(
-            math.fsum, zip(*workers.map(add_rows, workers.shares(self.rows)), strict=True)
-        )
-        return self.energy.evaluate(labels.reshape(self.energy.shape)) if costs.cancels(
-            value, size
-        ) else value, paid
+        values, rests, sizes, paid = zip(*workers.map(add_rows, workers.shares(self.rows)), strict=True)
+        value, size = math.fsum(values + rests), math.fsum(sizes)
+        if size == math.inf or costs.cancels(value, size):
+            value = self.energy.evaluate(labels.reshape(self.energy.shape))
+        return value, math.fsum(paid)
 
     def messages(self, along_arcs: Array, proving: Array | None = None) -> Array:
         """From a message along each arc, in the paper's sign, to the public (m, 2) form."""
@@ -217,21 +215,31 @@ def _unary_costs(
     return value
 
 
+@inlined
+def add_cost(value: Number, lost: Number, cost: Number) -> tuple[Number, Number]:
+    """Add to a sum, and to all that rounding has taken from it (Knuth's two-sum)."""
+    rounded = value + cost
+    added = rounded - value
+    return rounded, lost + ((value - (rounded - added)) + (cost - added))
+
+
 @kernel
 def _float_costs(
     labels: Array, unary: Array, width: int, start: int, stop: int
-) -> tuple[float, float, float]:
-    """The sums of the chosen costs, of their sizes, and of what they exceed the other label's by."""
-    value = size = paid = 0.0
-    for row in range(start, stop):  # Subtotals keep the sums accurate.
-        row_value = row_size = row_paid = 0.0
+) -> tuple[float, float, float, float]:
+    """The sum of the chosen costs, and what it lost to rounding; then the sums of their sizes, and of what
+    they exceed the other label's by.
+    """
+    value = lost = size = paid = 0.0
+    for row in range(start, stop):  # Subtotals keep the last two accurate.
+        row_size = row_paid = 0.0
         for point in range(row * width, (row + 1) * width):
             cost = 0.0 + unary[point, labels[point]]
-            row_value += cost
+            value, lost = add_cost(value, lost, cost)
             row_size += abs(cost)
             row_paid += max(0.0, cost - unary[point, 1 - labels[point]])
-        value, size, paid = value + row_value, size + row_size, paid + row_paid
-    return value, size, paid
+        size, paid = size + row_size, paid + row_paid
+    return value, lost, size, paid
 
 
 @kernel

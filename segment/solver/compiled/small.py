@@ -16,6 +16,7 @@ from ..energies.costs import Number, cancels
 from ..energies.either import is_exact
 from ..energies.graph import Energy
 from . import search, shortest
+from .layout import add_cost
 from .network import FLOAT_BITS, float_scale
 from .topology import Topology, list_neighbours, slots
 
@@ -98,14 +99,16 @@ def _evaluate(
     unary: Array, edges: Array, tables: Array, chosen: Array, zero: Number
 ) -> tuple[Number, Number]:
     """The sums of the chosen costs, and of their sizes."""
-    value = size = zero
+    value = lost = size = zero
     for node in range(len(unary)):
         cost = zero + unary[node, int(chosen[node])]
-        value, size = value + cost, size + abs(cost)
+        value, lost = add_cost(value, lost, cost)
+        size += abs(cost)
     for edge in range(len(edges)):
         cost = zero + tables[edge, int(chosen[edges[edge, 0]]), int(chosen[edges[edge, 1]])]
-        value, size = value + cost, size + abs(cost)
-    return value, size
+        value, lost = add_cost(value, lost, cost)
+        size += abs(cost)
+    return value + lost, size
 
 
 @kernel

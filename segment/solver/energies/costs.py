@@ -100,13 +100,21 @@ def as_labels(labels: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.bool_]:
 
 
 def total(*parts: Array) -> Number:
-    """The sum of all the costs in `parts`: exact for integers, and for floats even where they cancel."""
+    """The sum of all the costs in `parts`: exact for integers, and for floats but for one rounding."""
     estimate = float(sum(part.sum(dtype=np.float64) for part in parts))
     if all(part.dtype.kind == "i" for part in parts):
         return unwrap(sum(int(part.sum(dtype=np.int64)) for part in parts), estimate)
-    if cancels(estimate, sum(np.abs(part).sum(dtype=np.float64) for part in parts)):
+    size = sum(np.abs(part).sum(dtype=np.float64) for part in parts)
+    if cancels(estimate, size):
         return math.fsum(cost for part in parts for cost in part.ravel().tolist())
-    return estimate
+    if not size < LARGEST_FLOAT:
+        return estimate
+    # Rounded to the last bit of a number above their sum, costs add up exactly, and what is left is tiny.
+    above, sums = np.float64(2.0 ** (math.frexp(size)[1] + 1)), []
+    for part in parts:
+        rounded = part + above - above
+        sums += [rounded.sum(), (part - rounded).sum()]
+    return math.fsum(sums)
 
 
 def cancels(value: float, size: float) -> bool:
