@@ -55,7 +55,10 @@ def test_single_edges():
     for (i, j), (forward, backward) in zip(edges, capacities, strict=True):
         network.add_edge(i, j, forward, backward)
     tables = [[[0, forward], [backward, 0]] for forward, backward in capacities]
-    assert_same(network, nodes.ravel(), segment.solve(segment.Energy(unary.reshape(-1, 2), edges, tables)))
+    unary = unary.reshape(-1, 2)
+    network.add_tedge(5, 9, 2)
+    unary[5] += 2, 9
+    assert_same(network, nodes.ravel(), segment.solve(segment.Energy(unary, edges, tables)))
 
 
 def test_reusing_trees():
