@@ -5,19 +5,27 @@ from pathlib import Path
 
 from segment.image import learned
 
-from . import export, record, sets, wiring
+from . import export, record, sets, teacher, wiring
 from .fit import Run
+from .rounds import ROUNDS
 from .store import Store
 
-STEPS = 6_600
 _RECORD = Path(__file__).parents[1] / "tests/image/forward.npz"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m training", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds " + ", ".join(sets.FOLDERS))
-    parser.add_argument("work", type=Path, help="a folder for 15 GB of features, and the checkpoint")
-    parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument(
+        "work", type=Path, help="a folder for 22 GB of features, the labels and the checkpoint"
+    )
+    parser.add_argument(
+        "--steps",
+        type=int,
+        nargs=len(ROUNDS),
+        default=[each.steps for each in ROUNDS],
+        help="those of each round",
+    )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
         "--eager", action="store_true", help="do without torch.compile, which needs a C++ compiler"
@@ -33,9 +41,13 @@ def main() -> None:
         parser.error(str(error))
     work = options.work / f"seed-{options.seed}"
     wiring.write_backbone(options.into / "backbone.onnx")
-    store = Store(work / "views", photos, options.seed)
+    store = Store({**photos, "scenes": teacher.scenes(sets.cluttered(photos), options.work / "scenes")})
     run = Run(store, work / "checkpoint.pt", options.seed)
-    run.train(options.steps, compiled=not options.eager)
+    first = 0
+    for number, (stage, steps) in enumerate(zip(ROUNDS, options.steps, strict=True)):
+        store.add(number, work, options.seed)
+        run.train(range(first, first + steps), stage.rate, compiled=not options.eager)
+        first += steps
     shipped = export.Shipped(run.head, store.statistics)
     export.write_head(shipped, options.into / "head.onnx")
     record.write_record(shipped, options.record)

@@ -27,9 +27,9 @@ from .store import Store
 
 _HALF = 16
 """The tasks in half a step."""
-_RATE, _DECAY = 0.004, 0.05
+_DECAY = 0.05
 _WARM_UP, _COOLING = 60, 0.6
-"""The rate rises over so many steps, holds, and falls to zero over this last share of the run."""
+"""The rate rises over so many steps, holds, and falls to zero over this last share of a round."""
 _WAITING = 150
 """So many corrected tasks wait their turn."""
 _SAVE_EVERY = 100
@@ -68,30 +68,34 @@ class Run:
         matrices = [each for each in self._weights if each.ndim > 1 and len(each) >= 16]
         others = [each for each in self._weights if each.ndim == 1 or len(each) < 16]
         self._optimisers: list[torch.optim.Optimizer] = [
-            Muon(matrices[::2], _RATE, _DECAY),
-            Muon(matrices[1::2], _RATE, _DECAY),
-            torch.optim.AdamW(others, _RATE, weight_decay=0, fused=True),
+            Muon(matrices[::2], 0, _DECAY),
+            Muon(matrices[1::2], 0, _DECAY),
+            torch.optim.AdamW(others, 0, weight_decay=0, fused=True),
         ]
-        self._step, self._streams = 0, [Tasks([seed, half]) for half in range(2)]
+        self._seed, self._step = seed, 0
+        self._streams: list[Tasks] = []
         if checkpoint.exists():
             self._restore(torch.load(checkpoint, weights_only=False))
 
-    def train(self, steps: int, compiled: bool) -> None:
-        """Go on until `steps` have been taken in all."""
+    def train(self, steps: range, rate: float, compiled: bool) -> None:
+        """Take those of a round's steps that are still to come."""
+        if self._step == steps.start:
+            self._streams = [Tasks([self._seed, half, steps.start]) for half in range(2)]
         half_step = partial(self._half_step, torch.compile(judge, dynamic=False) if compiled else judge)
         scores, began, first = [], time.monotonic(), self._step
         with ThreadPoolExecutor(2, initializer=torch.set_num_threads, initargs=(1,)) as pool:
-            while self._step < steps:
+            while self._step in steps:
                 each = map if self._step == first else pool.map  # Only one thread may compile.
                 (gradients, score), (others, _) = each(half_step, self._heads, self._streams)
                 for weight, one, other in zip(self._weights, gradients, others, strict=True):
                     weight.grad = torch.lerp(one, other, 0.5, out=torch.empty_like(weight))
                 torch.nn.utils.clip_grad_norm_(self._weights, 2.0, foreach=True)
-                share = min((self._step + 1) / _WARM_UP, 1, (steps - self._step) / (_COOLING * steps))
-                list(pool.map(partial(_move, _RATE * share), self._optimisers))
+                taken = self._step - steps.start
+                share = min((taken + 1) / _WARM_UP, 1, (len(steps) - taken) / (_COOLING * len(steps)))
+                list(pool.map(partial(_move, rate * share), self._optimisers))
                 self._step += 1
                 scores.append(score)
-                if self._step % _SAVE_EVERY == 0 or self._step == steps:
+                if self._step % _SAVE_EVERY == 0 or self._step == steps.stop:
                     self._save()
                     (loss, iou), speed = (
                         np.mean(scores, 0),

@@ -1,4 +1,4 @@
-"""Write the held-out photos as folders for benchmarks/clicks.py: `python -m training.held_out DATA OUT`.
+"""Write the held-out photos for benchmarks/clicks.py: `python -m training.held_out DATA WORK OUT`.
 
 The energy is tuned on these, and never on a test set.
 """
@@ -10,13 +10,14 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from . import sets
+from . import sets, teacher
 from .views import OBJECTS, PARTS
 
 _FOLDERS = {
     "garments": (["CCP"], PARTS, 3),
     "clutter": (["COCO_MVal", "COCO128", "Penn-Fudan"], OBJECTS, 8),
     "subjects": (["DUTS-TR"], OBJECTS, 1),
+    "scenes": (["scenes"], OBJECTS, 14),
 }
 """The sets of each, the channel of their labels, and the most regions to take from one photo."""
 _MOST = 120
@@ -42,9 +43,12 @@ def write_folder(folder: Path, photos: list[sets.Photo], channel: int, each: int
 def main() -> None:
     parser = argparse.ArgumentParser("python -m training.held_out", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of the training sets")
+    parser.add_argument("work", type=Path, help="that of the training")
     parser.add_argument("out", type=Path)
     options = parser.parse_args()
     found = sets.find(options.data)
+    unseen = [photo for photo in sets.cluttered(found) if photo.is_held_out]
+    found["scenes"] = list(dict.fromkeys(teacher.scenes(unseen, options.work / "scenes")))
     for name, (sources, channel, each) in _FOLDERS.items():
         photos = [photo for source in sources for photo in found[source] if photo.is_held_out]
         write_folder(options.out / name, photos, channel, each)

@@ -44,6 +44,8 @@ class Photo:
     """What it shows, if the set says."""
     is_salient: bool = False
     """Whether its objects are the main subject. Those that touch are then labelled as one."""
+    is_scene: bool = False
+    """Whether most things in it are labelled, and not only those of some kinds."""
 
     @property
     def is_held_out(self) -> bool:
@@ -66,6 +68,11 @@ def find(folder: Path) -> dict[str, list[Photo]]:
         "CCP": _ccp(folder / "CCP"),
         "Penn-Fudan": _penn_fudan(folder / "PennFudanPed"),
     }
+
+
+def cluttered(sets: dict[str, list[Photo]]) -> list[Photo]:
+    """The photos that show many things and label few: COCO_MVal's, once each."""
+    return list({photo.path.stem.split("_")[-1]: photo for photo in sets["COCO_MVal"]}.values())
 
 
 def _duts(folder: Path) -> list[Photo]:
@@ -117,7 +124,7 @@ def _ccp(folder: Path) -> list[Photo]:
 
 def _penn_fudan(folder: Path) -> list[Photo]:
     return [
-        Photo(path, partial(_numbered_objects, folder / f"PedMasks/{path.stem}_mask.png"), kind="person")
+        Photo(path, partial(numbered_objects, folder / f"PedMasks/{path.stem}_mask.png"), kind="person")
         for path in sorted(folder.glob("PNGImages/*.png"))
     ]
 
@@ -126,7 +133,7 @@ def _without_parts(objects: Array) -> Array:
     return np.dstack([objects, np.zeros_like(objects)]).astype(np.uint8)
 
 
-def _numbered_objects(path: Path) -> Array:
+def numbered_objects(path: Path) -> Array:
     return _without_parts(np.array(Image.open(path)))
 
 

@@ -17,8 +17,9 @@ from segment.image.learned.network import FEATURES, SIDE, encode
 
 from . import pasting
 from .pieces import pieces_of
+from .rounds import ROUNDS
 from .sets import Array, Photo
-from .views import PARTS, View, close, twins, varied, whole
+from .views import PARTS, View, varied
 
 LEVELS = 24
 """A stored byte counts this many to a channel's standard deviation."""
@@ -27,36 +28,12 @@ _ENDS = np.cumsum([np.prod(shape) for shape in SHAPES.values()])
 _SHARD = 250
 _PIECED = 0.5
 """The share of the views without parts that are split into pieces."""
-_RECIPE = [
-    ("DUTS-TR", whole, pasting.plain, 0.45),
-    ("DUTS-TR", whole, pasting.cluttered, 0.12),
-    ("DUTS-TR", whole, pasting.far_crowd, 0.04),
-    ("DUTS-TR", whole, pasting.collage, 0.08),
-    ("DUTS-TR", close, pasting.plain, 0.62),
-    ("DUTS-TR", close, pasting.cluttered, 0.12),
-    ("DUTS-TR", close, pasting.crowded, 0.17),
-    ("DUTS-TR", twins, pasting.plain, 0.12),
-    ("COCO_MVal", whole, pasting.plain, 1.5),
-    ("COCO_MVal", whole, pasting.crowded, 0.5),
-    ("COCO_MVal", close, pasting.plain, 4),
-    ("COCO_MVal", close, pasting.crowded, 1),
-    ("COCO128", whole, pasting.plain, 7),
-    ("COCO128", close, pasting.plain, 18),
-    ("CCP", whole, pasting.plain, 2.5),
-    ("CCP", whole, pasting.crowded, 0.8),
-    ("CCP", whole, pasting.far_crowd, 0.4),
-    ("CCP", close, pasting.plain, 6),
-    ("Penn-Fudan", whole, pasting.plain, 2),
-    ("Penn-Fudan", close, pasting.plain, 4),
-    ("Penn-Fudan", close, pasting.crowded, 2),
-]
-"""The set, how a view is framed, what is pasted into it, and how many such views there are for each photo."""
 
 Order = tuple[Photo, Callable[..., View], Callable[..., View]]
 
 
 class Truth(NamedTuple):
-    """What may be asked of a view. `View` explains the fields."""
+    """What may be asked of a view. `View` and `Photo` explain the fields."""
 
     objects: Array
     parts: Array
@@ -64,40 +41,49 @@ class Truth(NamedTuple):
     focus: tuple[int, int] | None
     stand_alone: bool
     has_subject: bool
+    is_scene: bool = False
 
 
 class Store:
     """Encoded views. Making them goes on from the last whole shard."""
 
-    def __init__(self, folder: Path, sets: dict[str, list[Photo]], seed: int) -> None:
-        kept = {name: [photo for photo in photos if not photo.is_held_out] for name, photos in sets.items()}
-        random = np.random.default_rng(seed)
-        orders = [
-            (kept[name][index], frame, paste)
-            for name, frame, paste, times in _RECIPE
-            for index in np.resize(random.permutation(len(kept[name])), round(times * len(kept[name])))
-        ]
-        self.statistics = _statistics(kept["DUTS-TR"][::100])
+    def __init__(self, sets: dict[str, list[Photo]]) -> None:
+        self._sets = {
+            name: [each for each in photos if not each.is_held_out] for name, photos in sets.items()
+        }
+        self.statistics = _statistics(self._sets["DUTS-TR"][::100])
         """The mean and the deviation of each feature's channels."""
+        self._features: list[Array] = []
+        self._truths: list[bytes] = []
+
+    def add(self, number: int, work: Path, seed: int) -> None:
+        """The views of that round, which are kept in a folder of `work`."""
+        stage, folder = ROUNDS[number], work / f"views-{number}"
+        sets, random = self._sets, np.random.default_rng([seed, number])
+        orders = [
+            (sets[name][index], frame, paste)
+            for name, frame, paste, times in stage.recipe
+            for index in np.resize(random.permutation(len(sets[name])), round(times * len(sets[name])))
+        ]
         folder.mkdir(parents=True, exist_ok=True)
         shards = {folder / f"{at:06}.npy": orders[at : at + _SHARD] for at in range(0, len(orders), _SHARD)}
         if missing := {path: part for path, part in shards.items() if not path.exists()}:
-            donors = pasting.Donors(photo for photos in kept.values() for photo in photos)
-            make = partial(_make_shard, donors=donors, statistics=self.statistics, seed=seed)
+            donors = pasting.Donors(each for photos in sets.values() for each in photos if not each.is_scene)
+            make = partial(_make_shard, donors=donors, statistics=self.statistics)
+            seeds = [[seed, int(path.stem), number] for path in missing]
             with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-                for done, _ in enumerate(pool.map(make, missing, missing.values()), 1):
+                for done, _ in enumerate(pool.map(make, missing, missing.values(), seeds), 1):
                     print(f"encoded {done} of {len(missing)} shards", flush=True)
-        self._features = [np.load(path, mmap_mode="r") for path in shards]
-        self._truths = [
-            each for path in shards for each in pickle.loads(path.with_suffix(".truth").read_bytes())
-        ]
+        for path in shards:
+            self._features += stage.weight * list(np.asarray(np.load(path, mmap_mode="r")))
+            self._truths += stage.weight * pickle.loads(path.with_suffix(".truth").read_bytes())
 
     def __len__(self) -> int:
         return len(self._truths)
 
     def features(self, index: int) -> list[Array]:
         """One int8 array of (height, width, channels) for each stride. They are read as they are used."""
-        row = np.asarray(self._features[index // _SHARD])[index % _SHARD]
+        row = self._features[index]
         return [
             part.reshape(shape)
             for part, shape in zip(np.split(row, _ENDS[:-1]), SHAPES.values(), strict=True)
@@ -119,12 +105,12 @@ def _statistics(photos: list[Photo]) -> dict[str, tuple[Array, Array]]:
 def _make_shard(
     path: Path,
     orders: list[Order],
+    seed: list[int],
     donors: pasting.Donors,
     statistics: dict[str, tuple[Array, Array]],
-    seed: int,
 ) -> None:
     cv2.setNumThreads(1)
-    random = np.random.default_rng([seed, int(path.stem)])
+    random = np.random.default_rng(seed)
     rows, truths = [], []
     for photo, frame, paste in orders:
         view = varied(paste(frame(photo, random), photo, donors, random), random)
@@ -137,7 +123,8 @@ def _make_shard(
         rows.append(np.rint(row).clip(-127, 127).astype(np.int8))
         is_pieced = not view.labels[..., PARTS].any() and random.random() < _PIECED
         pieces = pieces_of(view, scaled[1], scaled[2], random) if is_pieced else None
-        truth = Truth(*cv2.split(view.labels), pieces, view.focus, view.stand_alone, view.has_subject)
+        objects, parts = cv2.split(view.labels)
+        truth = Truth(objects, parts, pieces, view.focus, view.stand_alone, view.has_subject, photo.is_scene)
         truths.append(zlib.compress(pickle.dumps(truth), 1))
     path.with_suffix(".truth").write_bytes(pickle.dumps(truths))
     with atomic_write(path) as file:

@@ -50,15 +50,52 @@ def wish(truth: Truth, random: Generator) -> Wish:
         others = {any_number(truth.objects, random) for _ in range(random.integers(1, 4))} - {number}
         if others:
             return Wish([chosen, *(truth.objects == other for other in sorted(others))], GROUP)
+    if truth.is_scene and random.random() < 0.5 and (load := _load_of(chosen, truth.objects)).any():
+        return Wish([_joined(chosen | load, 5)], OBJECT_OR_GROUP)
     return Wish([chosen], OBJECT_OR_GROUP if truth.stand_alone else OBJECT)
+
+
+def _load_of(chosen: Array, objects: Array) -> Array:
+    """The smaller things that lie wholly within an object's outline: plates on a table, a tie on a man."""
+    if not chosen.any():
+        return chosen
+    hull = cv2.convexHull(cv2.findNonZero(chosen.view(np.uint8)))
+    within = cv2.fillConvexPoly(np.zeros(chosen.shape, np.uint8), hull, (1,))
+    sizes = np.bincount(objects.ravel())
+    is_load = (np.bincount(objects.ravel(), within.ravel()) > 0.95 * sizes) & (sizes < chosen.sum())
+    is_load &= np.bincount(objects[_beside(chosen)], minlength=len(sizes)) > 0
+    is_load[0] = False
+    return is_load[objects]
+
+
+def _beside(mask: Array) -> Array:
+    return cv2.dilate(mask.view(np.uint8), _NEAR).view(bool) & ~mask
+
+
+def _joined(mask: Array, gap: int) -> Array:
+    disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (gap, gap))
+    return cv2.morphologyEx(mask.view(np.uint8), cv2.MORPH_CLOSE, disc).view(bool)
+
+
+def _heap_around(wanted: Array, objects: Array, random: Generator) -> Array:
+    """With most of the things that it touches, and of those that they touch."""
+    heap = wanted
+    for _ in range(random.integers(1, 4)):
+        touching = [each for each in np.unique(objects[_beside(heap)]) if each and random.random() < 0.8]
+        heap = heap | np.isin(objects, touching)
+    return _joined(heap, 2 * random.integers(1, 8) + 1)
 
 
 def mistaken(wanted: Array, truth: Truth, random: Generator) -> Array | None:
     """A mask at half the view's size, with a neighbour, a part or a piece too many, or too few."""
     objects = truth.objects[::2, ::2]
+    if truth.is_scene and random.random() < 0.4:
+        heap = _heap_around(wanted, objects, random)
+        if heap.sum() > 1.5 * wanted.sum():
+            return heap
     finer = truth.parts[::2, ::2] if truth.pieces is None else truth.pieces
     regions = np.where(finer, 256 * objects.astype(np.int32) + finer, 0)
-    beside = cv2.dilate(wanted.view(np.uint8), _NEAR).view(bool) & ~wanted
+    beside = _beside(wanted)
     options = []
     for numbers, side, chance in ((objects, ~wanted, 3), (regions, ~wanted, 1), (regions, wanted, 2)):
         sizes = np.bincount(numbers[side], minlength=numbers.max() + 1) / wanted.sum()
