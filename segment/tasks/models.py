@@ -116,7 +116,11 @@ def _learned(picture: PreparedPicture, grid: Grid, prompt: Prompt, options: Opti
         return Evidence([ground, colour.colour_term(grid, colours, 0)], colours, _GROUND_SMOOTHNESS)
     logits = network_logits(picture, prompt, check_threads(options.threads))
     rough = logits.on(picture.preview.shape)
-    if is_flat(picture.preview.features, rough > 0, lambda: ground_term(picture, grid) is not None):
+
+    def is_drawing() -> bool:
+        return not wants_subject and ground_term(picture, grid) is not None
+
+    if is_flat(picture.preview.features, rough > 0, is_drawing):
         return _full(picture, grid, _for_flat(prompt, logits), options).plus(weak_network_term(grid, logits))
     reduced = replace(marks, prior=None).reduced(picture.preview.shape)
     colours = colour.colours_from_logits(picture, rough, reduced)

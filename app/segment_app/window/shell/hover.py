@@ -21,6 +21,7 @@ class Hover(QObject):
         self._worker = Worker(on_error=lambda _: None)  # The click itself would report it.
         self._asked: object = None
         self._work: object = None
+        self._is_blank = False
         canvas.looked.connect(self.follow)
         switch.toggled.connect(self.follow)
 
@@ -33,12 +34,13 @@ class Hover(QObject):
         work = scene.session, scene.session.selected, scene.session.revision
         if work != self._work:
             self._stop()
-            if not is_blank(scene.session):  # Its first mask is on the way.
-                return
+            self._work, self._is_blank = work, is_blank(scene.session)
+        if not self._is_blank:  # Its first mask is on the way.
+            return
         spot, radius = click
         point = scene.dims.to_point(spot.x(), spot.y())
         if (point, radius) != self._asked:
-            self._work, self._asked = work, (point, radius)
+            self._asked = point, radius
             self._worker.submit(partial(self._find, scene, point, radius), interruptible=False)
 
     def close(self) -> None:
