@@ -45,4 +45,4 @@ _WITH_SCENES = [
     ("DUTS-TR", whole, pasting.plain, 0.18),
     ("DUTS-TR", close, pasting.plain, 0.25),
 ]
-ROUNDS = [Round(6_600, 0.004, 1, _LABELLED), Round(7_000, 0.0025, 2, _WITH_SCENES)]
+ROUNDS = [Round(6_600, 0.004, 1, _LABELLED), Round(5_400, 0.0025, 2, _WITH_SCENES)]
