@@ -35,6 +35,16 @@ assert read("clicked.png")[[130, 400, 40], [225, 200, 440]].tolist() == [True, T
 assert importlib.util.find_spec("torch") is None
 without_qt("denoise", "horse.png", "-o", "clean.png")
 assert (read("clean.png") != read("horse-clean.png")).mean() < 0.005
+DOCUMENT = """
+from PIL import Image
+from segment_app.cli import main
+
+page = Image.open("horse.png")
+page.save("pages.tif", save_all=True, append_images=[page])
+assert main(["denoise", "pages.tif", "--page", "all", "-o", "clean.tif"]) == 0
+"""
+said = subprocess.run([sys.executable, "-c", DOCUMENT], capture_output=True, text=True, check=True).stderr
+assert "Traceback" not in said, said
 
 WINDOW = """
 import pathlib, sys

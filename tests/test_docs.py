@@ -20,7 +20,7 @@ def blocks(page, language):
 
 
 def run(folder, *arguments):
-    environment = {**os.environ, "PYTHONWARNINGS": "error"}
+    environment = {**os.environ, "PYTHONWARNINGS": "error,ignore::DeprecationWarning:nrrd.writer"}
     done = subprocess.run(
         [sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True
     )

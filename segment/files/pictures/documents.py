@@ -122,11 +122,16 @@ def _read_each(path: PathLike, read: Callable[[int], DocumentPage], indices: ran
         yield page
 
 
+class _TiffPages(TiffImagePlugin.AppendingTiffWriter):
+    def close(self) -> None:
+        """Pillow's would read the file again when it is collected, by when the file is closed."""
+
+
 class _TiffWriter:
     """Pages are stored upright, since many readers ignore a TIFF's orientation."""
 
     def __init__(self, file: BinaryIO) -> None:
-        self._pages = TiffImagePlugin.AppendingTiffWriter(file)
+        self._pages = _TiffPages(file)
 
     def add(self, page: DocumentPage, mask: np.ndarray) -> None:
         resolution = {"dpi": page.picture.dpi} if page.picture.dpi else {}
