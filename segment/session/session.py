@@ -356,7 +356,8 @@ class Session(Guarded):
     ) -> None:
         """Replace those of an object's attributes that are given.
 
-        An object that no longer `overlaps` keeps its pixels, and the others lose them.
+        An object that no longer `overlaps` keeps its pixels, and the others lose them. One that now does
+        gives back what it has taken from them since it was selected.
         """
         changes = _given(
             name=name, colour=colour, is_hidden=is_hidden, category=category, fields=fields, overlaps=overlaps

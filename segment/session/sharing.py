@@ -56,19 +56,20 @@ def shared_afresh(
     is_hit: Callable[[MaskRecipe], bool] = lambda _: False,
 ) -> ObjectList:
     """After an edit that cuts afresh. What the selected object has taken so far is shared out anew."""
-    start = objects
-    for index, giver in objects.givers.items():
-        if not (about := objects.states[index].about).is_hidden:
-            start = start.replacing(index, replace(giver, about=about))
-    return shared(objects, start, edit, is_hit, [])
+    return shared(objects, _given_back(objects), edit, is_hit, [])
 
 
 def described(objects: ObjectList, index: int, about: SessionObject) -> ObjectList:
-    """With an object's new attributes. One that may no longer overlap keeps its pixels from the others."""
+    """With an object's new attributes.
+
+    One that may now overlap gives back what it has just taken. One that no longer may keeps its pixels.
+    """
     state = objects.states[index]
     objects = objects.replacing(index, replace(state, about=about))
     if about.overlaps == state.about.overlaps:
         return objects
+    if about.overlaps and index == objects.selected:
+        objects = _given_back(objects)
     if state.recipe.may_have_pixels:
         for place, each in objects.in_the_way_of(index).items():
             recipe = MaskRecipe(Method.KEEP, each.marks, each.settings, each.recipe, None, (state.recipe,))
@@ -91,6 +92,14 @@ def is_split_by(mask: Array, box: Box, shape: Shape) -> bool:
     inside = mask[tuple(map(slice, starts.astype(int), np.ceil(stops).astype(int)))]
     middle = inside[tuple(slice(side // 4, side - side // 4) for side in inside.shape)]
     return bool(middle.mean() > 0.5 and np.count_nonzero(inside) < _WITHIN * np.count_nonzero(mask))
+
+
+def _given_back(objects: ObjectList) -> ObjectList:
+    """With those that the selected object has taken from as they were before, unless they are hidden."""
+    for index, giver in objects.givers.items():
+        if not (about := objects.states[index].about).is_hidden:
+            objects = objects.replacing(index, replace(giver, about=about))
+    return objects
 
 
 def _only(seeds: TiledMap, state: ObjectState) -> MaskRecipe:

@@ -133,6 +133,26 @@ def test_an_overlap_is_kept_and_saved_and_the_smaller_object_gets_the_label(crow
     np.testing.assert_array_equal(list(loaded.masks()), [first & ~second, second])
 
 
+def test_overlapping_after_the_click_gives_back_what_it_took(crowd):
+    whole = crowd.mask
+    crowd.add_object()
+    crowd.correct(CENTRES[2], 1, radius=2, share=True)
+    shared = list(crowd.masks())
+    crowd.change_object(1, overlaps=True)
+    np.testing.assert_array_equal(list(crowd.masks()), [whole, shared[1]])
+    crowd.undo()
+    np.testing.assert_array_equal(list(crowd.masks()), shared)
+
+
+def test_recompute_stops_avoiding_the_others_once_it_may_overlap(crowd):
+    crowd.add_object()
+    crowd.paint(CENTRES[2], 1, radius=2)
+    assert not crowd.mask.any()
+    crowd.change_object(1, overlaps=True)
+    crowd.recompute()
+    assert iou(crowd.mask, DISCS[2]) > 0.85
+
+
 points = st.lists(st.tuples(st.integers(0, 95), st.integers(0, 47)), min_size=1, max_size=2)
 
 
