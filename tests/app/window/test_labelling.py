@@ -245,6 +245,22 @@ def test_hovering_outlines_a_first_click_until_it_is_switched_off(user, disc, ne
     assert not new_user().window.commands.hover.isChecked()
 
 
+def test_hovering_shows_on_an_earlier_object_in_the_new_ones_colour(both_in_one):
+    user = both_in_one
+    before = np.array(user.colour_at(70, 45))
+    user.hover((70, 30))
+    user.until(lambda: user.scene.hovered is not None and user.scene.hovered[45, 70])
+    towards = np.sign(user.scene.selected.colour - before)
+    assert np.array_equal(np.sign(user.colour_at(70, 45) - before), towards)
+
+
+def test_readings_are_offered_only_by_the_learned_model(marked):
+    for model in ("learned", "full"):
+        marked.editor.edit(lambda scene, model=model: scene.session.configure(model=model))
+        marked.settle()
+        assert ("M takes" in marked.editor.hint.text()) == (model == "learned")
+
+
 def test_a_key_takes_the_next_reading(new_user):
     user = new_user()
     user.window.opener.open_sample("astronaut")

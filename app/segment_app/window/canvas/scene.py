@@ -198,7 +198,9 @@ class ScenePainter:
         else:
             self._draw_view()
         if scene.hovered is not None:
-            self._draw_codes(self._blurred(self._sample(scene.hovered)), _hover_colours())
+            self._draw_codes(
+                self._blurred(self._sample(scene.hovered)), _hover_colours(scene.selected.colour)
+            )
         is_result = scene.view in (View.CUTOUT, View.MASK) and scene.mask is not None
         if scene.is_drawing or (scene.shows_strokes and not is_result):
             self._draw_marks()
@@ -399,10 +401,10 @@ def _outline_colours(outside: tuple[int, ...], line: tuple[int, ...]) -> list[in
 
 
 @cache
-def _hover_colours() -> list[int]:
-    """A dark line round a light one and a faint veil, which shows on any picture and is unlike a result."""
-    line = *theme.OBJECT, 255
-    return _ramp({20: (0, 0, 0, 0), 70: (0, 0, 0, 170), 130: line, 190: line, 235: (*theme.OBJECT, 50)})
+def _hover_colours(colour: tuple[int, ...]) -> list[int]:
+    """A dark line round a coloured one and a faint veil: it shows on any picture, and is unlike a result."""
+    line = *colour, 255
+    return _ramp({20: (0, 0, 0, 0), 70: (0, 0, 0, 170), 130: line, 190: line, 235: (*colour, 50)})
 
 
 def _ramp(shades: dict[int, tuple[int, ...]]) -> list[int]:

@@ -133,6 +133,9 @@ class ObjectEditor(QObject):
         if (document := self._documents.current) is None:
             return
         session = document.session
+        if session.settings.model != "learned":
+            self._documents.announced.emit("This model has only one reading. Choose Learned under Solver.")
+            return
         self._editor.canvas.end_drag()
         with self._documents.attempt("read the marks"):
             name = wait_for(self._editor, "Solving…", lambda job: session.next_reading(progress=job.check))

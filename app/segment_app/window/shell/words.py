@@ -133,6 +133,8 @@ def hint(scene: Scene, tool: str, is_in_folder: bool) -> str:
         return "Enter starts the next object, C or a digit sets the class, and D ends the photo."
     if is_unmarked:
         return "Click or paint on the object that you want to keep, or press Subject."
+    if scene.session.settings.model != "learned":
+        return "Click missing parts, and right-click parts to remove."
     return "Click missing parts, and right-click parts to remove. M takes a part or the whole."
 
 
