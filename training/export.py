@@ -10,6 +10,7 @@ import torch
 from onnx import helper, numpy_helper
 from torch import Tensor, nn
 
+from segment.files.disk import write_bytes
 from segment.image.learned.maps import CELLS, MAPS
 
 from .head import READINGS, Head
@@ -49,7 +50,7 @@ def write_head(shipped: Shipped, path: Path) -> None:
             opset_version=OPSET,
             dynamo=False,
         )
-    path.write_bytes(halved(onnx.load_from_string(stream.getvalue())).SerializeToString())
+    write_bytes(path, halved(onnx.load_from_string(stream.getvalue())).SerializeToString())
 
 
 def halved(model: onnx.ModelProto) -> onnx.ModelProto:

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from segment.files.disk import atomic_write
+from segment.files.disk import atomic_write, write_bytes
 from segment.image.learned.network import FEATURES, SIDE, encode
+from segment.runtime.cpus import cpu_count
 
 from . import pasting
 from .pieces import pieces_of
@@ -71,7 +72,7 @@ class Store:
             donors = pasting.Donors(each for photos in sets.values() for each in photos if not each.is_scene)
             make = partial(_make_shard, donors=donors, statistics=self.statistics)
             seeds = [[seed, int(path.stem), number] for path in missing]
-            with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+            with ProcessPoolExecutor(cpu_count(), get_context("spawn")) as pool:
                 for done, _ in enumerate(pool.map(make, missing, missing.values(), seeds), 1):
                     print(f"encoded {done} of {len(missing)} shards", flush=True)
         for path in shards:
@@ -126,6 +127,6 @@ def _make_shard(
         objects, parts = cv2.split(view.labels)
         truth = Truth(objects, parts, pieces, view.focus, view.stand_alone, view.has_subject, photo.is_scene)
         truths.append(zlib.compress(pickle.dumps(truth), 1))
-    path.with_suffix(".truth").write_bytes(pickle.dumps(truths))
+    write_bytes(path.with_suffix(".truth"), pickle.dumps(truths))
     with atomic_write(path) as file:
         np.save(file, rows)

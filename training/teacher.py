@@ -17,13 +17,14 @@ from PIL import Image
 from torch import Tensor
 
 from segment.files.disk import atomic_write
+from segment.runtime.cpus import cpu_count
 
 from .marks import depth_in
 from .sets import Array, Photo, numbered_objects
 
 _DETECTOR, _OUTLINER = "facebook/detr-resnet-50", "facebook/sam2.1-hiera-tiny"
 _SIDE = 512
-"""Of what both are shown. It is half of SAM's own, which costs 0.02 of IoU and saves most of the time."""
+"""Of what both are shown. It is half of SAM's own, which saves most of the time."""
 _MEAN, _DEVIATION = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
 _LIKELY = 0.7
 """The least probability of a box."""
@@ -39,6 +40,8 @@ _SCRAP, _RAGGED = 0.005, 0.12
 """Shares of a mask: the least for an island or a hole, and the most that tidying may change."""
 _MOST = 14
 """A photo is listed no more often."""
+_MOST_WORKERS = 4
+"""Each holds both networks."""
 
 
 def scenes(photos: list[Photo], folder: Path) -> list[Photo]:
@@ -46,7 +49,7 @@ def scenes(photos: list[Photo], folder: Path) -> list[Photo]:
     folder.mkdir(parents=True, exist_ok=True)
     paths = {photo.path: folder / f"{photo.path.stem}.png" for photo in photos}
     if missing := {photo: path for photo, path in paths.items() if not path.exists()}:
-        with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        with ProcessPoolExecutor(min(cpu_count(), _MOST_WORKERS), get_context("spawn")) as pool:
             for done, _ in enumerate(pool.map(_write_labels, missing, missing.values()), 1):
                 if done % 50 == 0:
                     print(f"labelled {done} of {len(missing)} photos", flush=True)

@@ -6,6 +6,7 @@ import numpy as np
 import onnx
 from onnx import TensorProto, helper, numpy_helper
 
+from segment.files.disk import write_bytes
 from segment.image.learned.checkpoint import backbone_weights
 from segment.image.learned.network import FEATURES, SIDE
 
@@ -72,4 +73,4 @@ def write_backbone(path: Path) -> None:
         opset_imports=[helper.make_opsetid("", OPSET)],
         ir_version=IR_VERSION,
     )
-    path.write_bytes(model.SerializeToString())
+    write_bytes(path, model.SerializeToString())
