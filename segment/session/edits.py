@@ -90,7 +90,7 @@ def import_mask(state: ObjectState, mask: Array) -> ObjectState:
 def recompute(state: ObjectState) -> ObjectState:
     recipe = state.recipe
     is_fresh = recipe.method is Method.CUT and not recipe.is_given and not recipe.is_of_version_1
-    avoids_needlessly = state.about.overlaps and recipe.obstacles
+    avoids_needlessly = any(each not in state.obstacles for each in recipe.obstacles)
     return state if is_fresh and not avoids_needlessly else state.afresh()
 
 

@@ -144,13 +144,21 @@ def test_overlapping_after_the_click_gives_back_what_it_took(crowd):
     np.testing.assert_array_equal(list(crowd.masks()), shared)
 
 
-def test_recompute_stops_avoiding_the_others_once_it_may_overlap(crowd):
+@pytest.mark.parametrize(
+    "make_way",
+    [lambda session: session.change_object(1, overlaps=True), lambda session: session.delete_object(0)],
+    ids=["overlaps", "deleted"],
+)
+def test_recompute_stops_avoiding_what_is_no_longer_in_the_way(crowd, make_way):
     crowd.add_object()
     crowd.paint(CENTRES[2], 1, radius=2)
     assert not crowd.mask.any()
-    crowd.change_object(1, overlaps=True)
+    make_way(crowd)
     crowd.recompute()
     assert iou(crowd.mask, DISCS[2]) > 0.85
+    revision = crowd.revision
+    crowd.recompute()
+    assert crowd.revision == revision
 
 
 points = st.lists(st.tuples(st.integers(0, 95), st.integers(0, 47)), min_size=1, max_size=2)
