@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -108,28 +109,22 @@ def frame_model(terms: list[Term], colours: ColourModel) -> Model:
 
 def _learned(picture: PreparedPicture, grid: Grid, prompt: Prompt, options: Options) -> Evidence:
     marks = prompt.marks
-    wants_subject = prompt.previous is None and _needs_network(marks)
-    if wants_subject and (ground := ground_term(picture, grid)) is not None:
+    find_ground = cache(lambda: ground_term(picture, grid))
+    if prompt.previous is None and _needs_network(marks) and (ground := find_ground()) is not None:
         colours = colour.colours_from_logits(
             picture, picture.preview.resample(ground.values), marks.reduced(picture.preview.shape)
         )
         return Evidence([ground, colour.colour_term(grid, colours, 0)], colours, _GROUND_SMOOTHNESS)
     logits = network_logits(picture, prompt, check_threads(options.threads))
     rough = logits.on(picture.preview.shape)
-
-    def is_drawing() -> bool:
-        return not wants_subject and ground_term(picture, grid) is not None
-
-    if is_flat(picture.preview.features, rough > 0, is_drawing):
+    if is_flat(picture.preview.features, rough > 0, lambda: find_ground() is not None):
         return _full(picture, grid, _for_flat(prompt, logits), options).plus(weak_network_term(grid, logits))
     reduced = replace(marks, prior=None).reduced(picture.preview.shape)
     colours = colour.colours_from_logits(picture, rough, reduced)
-    terms = [
-        network_term(grid, logits),
-        distance_term(grid, reduced),
-        *(long_stroke_terms(picture, grid, marks, reduced) if prompt.previous is None else []),
-        colour.colour_term(grid, colours, colour.weight_beside_network(reduced)),
-    ]
+    terms = [network_term(grid, logits)]
+    if prompt.previous is None:  # In a correction these would spoil what the earlier marks got right.
+        terms += [distance_term(grid, reduced), *long_stroke_terms(picture, grid, marks, reduced)]
+    terms.append(colour.colour_term(grid, colours, colour.weight_beside_network(reduced)))
     return Evidence(terms, colours, _LEARNED_SMOOTHNESS, logits.views[-1].reading)
 
 
