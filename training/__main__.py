@@ -17,7 +17,7 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m training", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds " + ", ".join(sets.FOLDERS))
     parser.add_argument(
-        "work", type=Path, help="a folder for 22 GB of features, the labels and the checkpoint"
+        "work", type=Path, help="a folder for 26 GB of features, the labels and the checkpoint"
     )
     parser.add_argument(
         "--steps",
@@ -41,11 +41,12 @@ def main() -> None:
         parser.error(str(error))
     work = options.work / f"seed-{options.seed}"
     wiring.write_backbone(options.into / "backbone.onnx")
-    store = Store({**photos, "scenes": teacher.scenes(sets.cluttered(photos), options.work / "scenes")})
+    scenes = teacher.scenes(sets.cluttered(photos), options.work / "scenes")
+    store = Store({**photos, "scenes": sets.once_an_object(scenes), "intricate": sets.intricate(photos)})
     run = Run(store, work / "checkpoint.pt", options.seed)
     first = 0
     for number, (stage, steps) in enumerate(zip(ROUNDS, options.steps, strict=True)):
-        store.add(number, work, options.seed)
+        store.add(stage, work / f"views-{number}", options.seed, number)
         run.train(range(first, first + steps), stage.rate, compiled=not options.eager)
         first += steps
     shipped = export.Shipped(run.head, store.statistics)

@@ -17,7 +17,7 @@ _FOLDERS = {
     "garments": (["CCP"], PARTS, 3),
     "clutter": (["COCO_MVal", "COCO128", "Penn-Fudan"], OBJECTS, 8),
     "subjects": (["DUTS-TR"], OBJECTS, 1),
-    "scenes": (["scenes"], OBJECTS, 14),
+    "scenes": (["scenes"], OBJECTS, sets.MOST_OBJECTS),
 }
 """The sets of each, the channel of their labels, and the most regions to take from one photo."""
 _MOST = 120
@@ -48,7 +48,7 @@ def main() -> None:
     options = parser.parse_args()
     found = sets.find(options.data)
     unseen = [photo for photo in sets.cluttered(found) if photo.is_held_out]
-    found["scenes"] = list(dict.fromkeys(teacher.scenes(unseen, options.work / "scenes")))
+    found["scenes"] = teacher.scenes(unseen, options.work / "scenes")
     for name, (sources, channel, each) in _FOLDERS.items():
         photos = [photo for source in sources for photo in found[source] if photo.is_held_out]
         write_folder(options.out / name, photos, channel, each)

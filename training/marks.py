@@ -72,6 +72,13 @@ def box_around(wanted: Array, random: Generator) -> Frame:
     return left, top, max(right, left + 1), max(bottom, top + 1)
 
 
+def careless_box(wanted: Array, random: Generator) -> Frame:
+    """Dragged from corner to corner of the view, or nearly."""
+    left, top, right, bottom = box_around(wanted, random)
+    gaps = (random.choice([0, 2, 8]) * random.random(4)).tolist()
+    return min(left, gaps[0]), min(top, gaps[1]), max(right, CELLS - gaps[2]), max(bottom, CELLS - gaps[3])
+
+
 def roughened(mask: Array, random: Generator) -> Array:
     """A mask as another tool might give it: shifted, swollen, lumpy, and perhaps soft."""
     scale = random.uniform(0.02, 0.1) * np.sqrt(mask.sum())

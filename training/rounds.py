@@ -1,10 +1,10 @@
-"""What is trained on, and for how long. The second round goes on from the first, with more views."""
+"""What is trained on, and for how long. Each round goes on from the last, with more views."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 from . import pasting
-from .views import View, close, twins, whole
+from .views import View, blurred, close, twins, whole
 
 
 class Round(NamedTuple):
@@ -45,4 +45,18 @@ _WITH_SCENES = [
     ("DUTS-TR", whole, pasting.plain, 0.18),
     ("DUTS-TR", close, pasting.plain, 0.25),
 ]
-ROUNDS = [Round(6_600, 0.004, 1, _LABELLED), Round(5_400, 0.0025, 2, _WITH_SCENES)]
+_WITH_DETAIL = [
+    ("intricate", close, pasting.plain, 0.8),
+    ("intricate", blurred, pasting.plain, 0.7),
+    ("intricate", whole, pasting.plain, 0.4),
+    ("DUTS-TR", blurred, pasting.plain, 0.12),
+    ("scenes", whole, pasting.plain, 0.3),
+    ("scenes", close, pasting.plain, 0.6),
+    ("COCO_MVal", close, pasting.plain, 1.5),
+    ("COCO128", close, pasting.plain, 6),
+]
+ROUNDS = [
+    Round(6_600, 0.004, 1, _LABELLED),
+    Round(5_400, 0.0025, 2, _WITH_SCENES),
+    Round(6_000, 0.0018, 3, _WITH_DETAIL),
+]

@@ -28,8 +28,12 @@ FOLDERS = (
     "PennFudanPed/PNGImages",
     "PennFudanPed/PedMasks",
 )
+MOST_OBJECTS = 14
+"""No photo counts for more, however many it shows."""
 _SMALLEST = 600
 """A COCO128 polygon with fewer pixels than this is too rough to learn from."""
+_SPECK = 2500
+"""A mask with fewer pixels than this lies near its outline for being small, whatever its shape."""
 _CCP_PHOTOS = 700
 """The later ones are for testing."""
 _CCP_SKIN, _CCP_LABELS = 41, 59
@@ -73,6 +77,23 @@ def find(folder: Path) -> dict[str, list[Photo]]:
 def cluttered(sets: dict[str, list[Photo]]) -> list[Photo]:
     """The photos that show many things and label few: COCO_MVal's, once each."""
     return list({photo.path.stem.split("_")[-1]: photo for photo in sets["COCO_MVal"]}.values())
+
+
+def once_an_object(photos: list[Photo]) -> list[Photo]:
+    """Each photo as often as it has objects, up to a limit."""
+    return [photo for photo in photos for _ in range(min(photo.read_labels().max(), MOST_OBJECTS))]
+
+
+def intricate(sets: dict[str, list[Photo]]) -> list[Photo]:
+    """The fifth of DUTS whose masks have most of their pixels near an outline: spokes, legs and handles."""
+    photos = sorted(sets["DUTS-TR"], key=_solidity)
+    return photos[: len(photos) // 5]
+
+
+def _solidity(photo: Photo) -> float:
+    mask = (photo.read_labels()[..., 0] > 0).view(np.uint8)
+    area = np.count_nonzero(mask)
+    return np.count_nonzero(cv2.erode(mask, np.ones((5, 5), np.uint8))) / area if area > _SPECK else 1
 
 
 def _duts(folder: Path) -> list[Photo]:

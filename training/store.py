@@ -18,7 +18,7 @@ from segment.runtime.cpus import cpu_count
 
 from . import pasting
 from .pieces import pieces_of
-from .rounds import ROUNDS
+from .rounds import Round
 from .sets import Array, Photo
 from .views import PARTS, View, varied
 
@@ -27,6 +27,8 @@ LEVELS = 24
 SHAPES = {name: (*[SIDE // int(name.removeprefix("stride"))] * 2, depth) for name, depth in FEATURES.items()}
 _ENDS = np.cumsum([np.prod(shape) for shape in SHAPES.values()])
 _SHARD = 250
+_DONORS = "DUTS-TR", "COCO_MVal", "COCO128", "CCP", "Penn-Fudan"
+"""The sets that objects are cut from, to be pasted."""
 _PIECED = 0.5
 """The share of the views without parts that are split into pieces."""
 
@@ -42,7 +44,7 @@ class Truth(NamedTuple):
     focus: tuple[int, int] | None
     stand_alone: bool
     has_subject: bool
-    is_scene: bool = False
+    is_scene: bool
 
 
 class Store:
@@ -57,9 +59,8 @@ class Store:
         self._features: list[Array] = []
         self._truths: list[bytes] = []
 
-    def add(self, number: int, work: Path, seed: int) -> None:
-        """The views of that round, which are kept in a folder of `work`."""
-        stage, folder = ROUNDS[number], work / f"views-{number}"
+    def add(self, stage: Round, folder: Path, seed: int, number: int) -> None:
+        """The views of a round, which are kept in `folder`. Its `number` makes them unlike the others'."""
         sets, random = self._sets, np.random.default_rng([seed, number])
         orders = [
             (sets[name][index], frame, paste)
@@ -69,7 +70,7 @@ class Store:
         folder.mkdir(parents=True, exist_ok=True)
         shards = {folder / f"{at:06}.npy": orders[at : at + _SHARD] for at in range(0, len(orders), _SHARD)}
         if missing := {path: part for path, part in shards.items() if not path.exists()}:
-            donors = pasting.Donors(each for photos in sets.values() for each in photos if not each.is_scene)
+            donors = pasting.Donors(each for name in _DONORS for each in sets[name])
             make = partial(_make_shard, donors=donors, statistics=self.statistics)
             seeds = [[seed, int(path.stem), number] for path in missing]
             with ProcessPoolExecutor(cpu_count(), get_context("spawn")) as pool:

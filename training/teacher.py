@@ -38,14 +38,12 @@ _SMALLEST, _LARGEST = 0.003, 0.2
 _SPECK = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (7, 7))
 _SCRAP, _RAGGED = 0.005, 0.12
 """Shares of a mask: the least for an island or a hole, and the most that tidying may change."""
-_MOST = 14
-"""A photo is listed no more often."""
 _MOST_WORKERS = 4
 """Each holds both networks."""
 
 
 def scenes(photos: list[Photo], folder: Path) -> list[Photo]:
-    """The photos with the teachers' labels, which are kept in `folder`. Each is listed once a thing."""
+    """The photos with the teachers' labels, which are kept in `folder`."""
     folder.mkdir(parents=True, exist_ok=True)
     paths = {photo.path: folder / f"{photo.path.stem}.png" for photo in photos}
     if missing := {photo: path for photo, path in paths.items() if not path.exists()}:
@@ -53,8 +51,7 @@ def scenes(photos: list[Photo], folder: Path) -> list[Photo]:
             for done, _ in enumerate(pool.map(_write_labels, missing, missing.values()), 1):
                 if done % 50 == 0:
                     print(f"labelled {done} of {len(missing)} photos", flush=True)
-    labelled = [Photo(photo, partial(numbered_objects, path), is_scene=True) for photo, path in paths.items()]
-    return [each for each in labelled for _ in range(min(each.read_labels().max(), _MOST))]
+    return [Photo(photo, partial(numbered_objects, path), is_scene=True) for photo, path in paths.items()]
 
 
 def _tidied(found: Array) -> Array:

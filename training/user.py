@@ -10,7 +10,7 @@ from segment.image.grids.arrays import parts_touching
 from segment.image.learned.maps import CELLS, Frame, mark_maps
 
 from . import wishes
-from .marks import box_around, click, depth_in, noise, roughened, shrunk, stroke
+from .marks import box_around, careless_box, click, depth_in, noise, roughened, shrunk, stroke
 from .sets import Array
 from .store import Truth
 
@@ -47,8 +47,10 @@ class Task:
 def begin(view: int, truth: Truth, random: Generator) -> Task | None:
     """First marks of a random kind; or None if the view has nothing to ask for."""
     nothing = np.zeros((CELLS, CELLS), bool)
-    if truth.has_subject and random.random() < 0.15:
-        return Task(view, shrunk(truth.objects > 0, 2 * CELLS), wishes.GROUP, nothing, nothing)
+    if truth.has_subject and random.random() < 0.22:
+        subject = shrunk(truth.objects > 0, 2 * CELLS)
+        frame = careless_box(subject, random) if random.random() < 0.25 else None
+        return Task(view, subject, wishes.GROUP, nothing, nothing, frame)
     regions, readings = wishes.wish(truth, random)
     shares = [shrunk(each, 2 * CELLS) for each in regions]
     parts = [shrunk(each) > 0.5 for each in shares]
@@ -88,7 +90,7 @@ def correct(task: Task, belief: Array, random: Generator) -> Task | None:
     """From the head's (CELLS, CELLS) probabilities: one more mark; or None if the user is content."""
     mask, wanted = _as_cut(task, belief > 0.5), shrunk(task.wanted) > 0.5
     iou = np.count_nonzero(mask & wanted) / max(1, np.count_nonzero(mask | wanted))
-    if random.random() > (0.7 if iou < 0.88 else 0.2):
+    if random.random() > (0.77 if iou < 0.9 else 0.2):
         return None
     return _with_mark_on_error(task, mask, random)
 

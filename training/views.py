@@ -59,6 +59,16 @@ def close(photo: Photo, random: Generator) -> View:
     )
 
 
+def blurred(photo: Photo, random: Generator) -> View:
+    """A close view of something small or moving, as in a video: few pixels, streaked and compressed."""
+    view = close(photo, random)
+    side = int(SIDE * random.uniform(0.3, 0.7))
+    pixels = cv2.resize(view.pixels, (side, side), interpolation=cv2.INTER_AREA)
+    pixels = cv2.blur(pixels, random.choice([1, 1, 3, 5], 2).tolist())
+    compressed = cv2.imencode(".jpg", pixels, [cv2.IMWRITE_JPEG_QUALITY, int(random.integers(50, 95))])[1]
+    return view._replace(pixels=stretched(np.asarray(cv2.imdecode(compressed, cv2.IMREAD_COLOR))))
+
+
 def twins(photo: Photo, random: Generator) -> View:
     """An object beside its own reflection. Unlike a pasted copy, neither has an edge that gives it away."""
     pixels, labels = photo.load()
