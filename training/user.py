@@ -61,7 +61,7 @@ def begin(view: int, truth: Truth, random: Generator) -> Task | None:
         return mistaken
     mask = np.any(parts, 0)
     kind = random.choice(_KINDS, p=_SUBJECT_CHANCES if readings == wishes.OBJECT_OR_GROUP else _CHANCES)
-    if kind == "box":
+    if kind == "box" and (readings == wishes.OBJECT_OR_GROUP or not _may_be_ground(mask)):
         return replace(task, frame=box_around(task.wanted, random))
     if kind == "prior":
         frame = box_around(task.wanted, random) if random.random() < 0.15 else None
@@ -93,6 +93,11 @@ def correct(task: Task, belief: Array, random: Generator) -> Task | None:
     if random.random() > (0.77 if iou < 0.9 else 0.2):
         return None
     return _with_mark_on_error(task, mask, random)
+
+
+def _may_be_ground(mask: Array) -> bool:
+    """Nobody boxes the sky or a wall. A head that is taught to takes them from any large box."""
+    return sum(side.any() for side in (mask[0], mask[-1], mask[:, 0], mask[:, -1])) > 1
 
 
 def _as_cut(task: Task, found: Array) -> Array:
