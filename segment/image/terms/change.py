@@ -9,6 +9,7 @@ from ..grids.arrays import distance_to, extent, parts_touching
 from ..marks.marks import BACKGROUND, OBJECT, Marks
 from ..marks.prompt import Previous
 from .evidence import Evidence, Rule, Term
+from .strays import doubted_parts, without
 
 # Set on held-out training photos. A mark's depth is its distance from the outline, or the error's size.
 _FREE = 3.0  # Depths from the new marks, within which a change costs nothing.
@@ -31,6 +32,9 @@ class Change(Rule):
         new_background = after.background & ~before.background
         self.adding = new_object | before.background & ~after.background
         self.removing = new_background | before.object & ~after.object
+        # A box, a prior or the subject stands for parts that have no seed.
+        self._may_cut_off = mask.ndim == 2 and before.are_only_seeds and after.are_only_seeds
+        self._anchors = after.object
         held = before.object & after.object | before.background & after.background
         if not self.adding.any():
             held |= ~mask
@@ -55,7 +59,17 @@ class Change(Rule):
         return [Term("change", evidence)]
 
     def revise(self, evidence: Evidence, labels: Array) -> Evidence | None:
+        if self._may_cut_off and evidence.is_led_by_network and self.removing.any():
+            self._may_cut_off = False
+            if (strays := doubted_parts(self._cut_off(labels), evidence)).any():
+                return without(evidence, strays)
         return evidence if self.hold_strays(labels) else None
+
+    def _cut_off(self, labels: Array) -> Array:
+        """What was joined to an object seed only through the pixels that the new marks remove."""
+        mask = self.previous.mask
+        kept = mask & ~parts_touching(mask & ~labels, self.removing)
+        return kept & parts_touching(mask, self._anchors) & ~parts_touching(kept, self._anchors)
 
     def hold_strays(self, labels: Array) -> bool:
         """Forbid each change that touches no new mark, and say whether there was any."""

@@ -26,7 +26,18 @@ class NoStrays(Rule):
         self._has_revised = True
         if evidence.is_led_by_network:
             strays &= ~_fragments(strays, labels & ~strays, evidence)
-        return evidence.plus(Term("strays", strays * np.minimum(_STRAY - evidence.total, 0)))
+        return without(evidence, strays)
+
+
+def without(evidence: Evidence, strays: Array) -> Evidence:
+    return evidence.plus(Term("strays", strays * np.minimum(_STRAY - evidence.total, 0)))
+
+
+def doubted_parts(mask: Array, evidence: Evidence) -> Array:
+    """Those of which the network is not sure, on average."""
+    numbers = parts(mask)
+    margins = np.bincount(numbers.ravel(), evidence["network"].values.ravel() - _SURE)
+    return mask & (margins < 0).take(numbers)
 
 
 def unseeded_parts(mask: Array, marks: Marks) -> Array:
