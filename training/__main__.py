@@ -6,8 +6,9 @@ from pathlib import Path
 from segment.image import learned
 
 from . import export, record, sets, teacher, wiring
+from .averaging import mean_of
 from .fit import Run
-from .rounds import ROUNDS
+from .rounds import AVERAGED, ROUNDS
 from .store import Store
 
 _RECORD = Path(__file__).parents[1] / "tests/image/forward.npz"
@@ -49,7 +50,7 @@ def main() -> None:
         store.add(stage, work / f"views-{number}", options.seed, number)
         run.train(range(first, first + steps), stage.rate, compiled=not options.eager)
         first += steps
-    shipped = export.Shipped(run.head, store.statistics)
+    shipped = export.Shipped(mean_of(run.finished[-AVERAGED:]), store.statistics)
     export.write_head(shipped, options.into / "head.onnx")
     record.write_record(shipped, options.record)
     print(f"wrote {options.into / 'head.onnx'}")

@@ -74,6 +74,8 @@ class Run:
         ]
         self._seed, self._step = seed, 0
         self._streams: list[Tasks] = []
+        self.finished: list[Head] = []
+        """The head as each round left it."""
         if checkpoint.exists():
             self._restore(torch.load(checkpoint, weights_only=False))
 
@@ -95,6 +97,8 @@ class Run:
                 list(pool.map(partial(_move, rate * share), self._optimisers))
                 self._step += 1
                 scores.append(score)
+                if self._step == steps.stop:
+                    self.finished.append(copy.deepcopy(self.head))
                 if self._step % _SAVE_EVERY == 0 or self._step == steps.stop:
                     self._save()
                     (loss, iou), speed = (
@@ -121,7 +125,7 @@ class Run:
         state = {
             "head": self.head.state_dict(),
             "optimisers": [each.state_dict() for each in self._optimisers],
-            "loop": (self._step, self._streams),
+            "loop": (self._step, self._streams, self.finished),
         }
         with atomic_write(self._checkpoint) as file:
             torch.save(state, file)
@@ -130,7 +134,7 @@ class Run:
         self.head.load_state_dict(state["head"])
         for optimiser, saved in zip(self._optimisers, state["optimisers"], strict=True):
             optimiser.load_state_dict(saved)
-        self._step, self._streams = state["loop"]
+        self._step, self._streams, self.finished = state["loop"]
 
 
 def _move(rate: float, optimiser: torch.optim.Optimizer) -> None:

@@ -60,3 +60,5 @@ ROUNDS = [
     Round(5_400, 0.0025, 2, _WITH_SCENES),
     Round(6_000, 0.0018, 3, _WITH_DETAIL),
 ]
+AVERAGED = 2
+"""The shipped head is the mean of the heads that so many last rounds end with."""
