@@ -66,10 +66,10 @@ class Change(Rule):
         return evidence if self.hold_strays(labels) else None
 
     def _cut_off(self, labels: Array) -> Array:
-        """What was joined to an object seed only through the pixels that the new marks remove."""
+        """What the new marks leave of the parts that they touch, where it no longer joins an object seed."""
         mask = self.previous.mask
         kept = mask & ~parts_touching(mask & ~labels, self.removing)
-        return kept & parts_touching(mask, self._anchors) & ~parts_touching(kept, self._anchors)
+        return kept & parts_touching(mask, self.removing) & ~parts_touching(kept, self._anchors)
 
     def hold_strays(self, labels: Array) -> bool:
         """Forbid each change that touches no new mark, and say whether there was any."""
