@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,7 +7,10 @@ from scipy import ndimage
 
 import segment
 from energies import rngs
+from segment.image.grids.window import Window
+from segment.image.learned.logits import NetworkLogits, View
 from segment.image.pictures import prepared
+from segment.tasks import models
 
 ROWS, COLUMNS = np.mgrid[:120, :180]
 BODY, TWIN = np.hypot(ROWS - 45, COLUMNS - 55) < 30, np.hypot(ROWS - 60, COLUMNS - 140) < 22
@@ -117,3 +121,25 @@ def test_a_mark_on_the_helmet_takes_all_of_it_and_not_the_shuttle_behind(points)
     session.correct(points, 1, radius=3)
     assert session.mask[380:500, 340:470].mean() > 0.95
     assert session.mask[:330, 385:].mean() < 0.02
+    assert "distance" not in session.solve().terms
+
+
+@pytest.mark.parametrize(
+    ("nats", "box", "stays"), [(2, None, False), (6, None, True), (2, (0, 0, 180, 100), True)]
+)
+def test_what_a_right_click_cuts_off_goes_unless_it_is_sure_or_boxed(nats, box, stays, large, monkeypatch):
+    bridge = (abs(ROWS - 52) < 8) & (COLUMNS > 55) & (COLUMNS < 140) & ~BODY & ~TWIN
+    image, seeds = segment.sample("chelsea").image[:120, :180], dab(np.zeros(BODY.shape, np.uint8), 45, 55, 1)
+    first = segment.cut(image, seeds, box=box, **large)
+    first.mask[...] = BODY | bridge | TWIN
+    said = cv2.resize(np.select([BODY, TWIN], [8.0, nats], -8).astype(np.float32), (192, 192))
+
+    def logits(picture, *_):
+        height, width = picture.working.shape
+        return NetworkLogits((height, width), [View(Window(0, 0, width, height), said, 1.0, "object")])
+
+    monkeypatch.setattr(models, "network_logits", logits)
+    result = segment.cut(image, dab(seeds, 52, 100, 2), previous=first, **large)
+    assert result.mask[BODY].mean() > 0.9
+    assert result.mask[TWIN].mean() > 0.8 if stays else not result.mask[TWIN].any()
+    assert segment.verify(result.energy, result.solution)

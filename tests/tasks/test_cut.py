@@ -102,6 +102,11 @@ def test_one_click_on_a_tiny_object_in_a_large_photo_takes_it_and_not_what_it_li
     assert (mask & truth).sum() > 0.8 * (mask | truth).sum()
 
 
+def test_a_box_round_nearly_the_whole_picture_takes_its_subject():
+    image = segment.sample("coffee").image[::2, ::2]
+    assert iou(segment.cut(image, box=(1, 2, 300, 199)).mask, segment.cut(image, subject=True).mask) > 0.97
+
+
 def test_the_subject_needs_no_marks_and_still_obeys_them():
     image, seeds = segment.sample("astronaut").image, np.zeros((512, 512), int)
     assert segment.cut(image, subject=True).mask[[110, 400, 50], [220, 200, 40]].tolist() == [

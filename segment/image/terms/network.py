@@ -19,6 +19,7 @@ from ..pictures.prepared import PreparedPicture
 from .evidence import Term
 
 _SURE = 8.0  # Nats, the most that it may say. Set on held-out training photos.
+_EVERYTHING = 0.95  # Of the picture. Set on held-out training photos.
 _FLAT_WEIGHT = 0.12  # On flat areas, where it is a poor guide. Set on benchmarks/no_photos.py.
 _GUIDE_GAIN = 2.5  # It learnt from rough masks with firm outlines. Set on the DAVIS videos.
 
@@ -30,10 +31,17 @@ def network_logits(picture: PreparedPicture, prompt: Prompt, threads: int) -> Ne
         height, width = mask.shape
         window = union(bounds(mask), bounds(marks.object), marks.box) or Window(0, 0, width, height)
         return predict(picture, replace(marks, prior=mask.astype(np.float32), reading=None), threads, window)
+    if marks.reading is None and _is_round_everything(marks):
+        marks = replace(marks, box=None)
     if marks.subject and marks.prior is None and marks.box is None and marks.seeds.any():
         subject = predict(picture, Marks(np.zeros_like(marks.seeds)), threads)
         marks = replace(marks, prior=probability(subject.on(marks.seeds.shape)))
     return predict(picture, marks, threads)
+
+
+def _is_round_everything(marks: Marks) -> bool:
+    """Such a box points to nothing, and the network does better without it."""
+    return marks.box is not None and Window(*marks.box).area > _EVERYTHING * marks.seeds.size
 
 
 def network_term(grid: Grid, logits: NetworkLogits) -> Term:

@@ -10,8 +10,8 @@ from ..marks.marks import Marks
 from .evidence import Evidence, Rule, Term
 
 _STRAY = -3.0  # Nats, the most evidence that a stray is left with. Set on the GrabCut photos.
-# A fragment stays, as a foot behind a branch does. Set on held-out training photos.
-_SURE = 3.0  # Nats, apart from colour, that some of it must have.
+_SURE = 3.0  # Nats, apart from colour. Set on held-out training photos, as are the next.
+# A fragment stays if some of it is sure, as a foot behind a branch does.
 # The most for its area over that of the seeded ones, and for its distance over the square root of that.
 _OF_OBJECT = 0.35, 0.2  # A larger one may be their twin.
 _OF_PART = 2.0, 1.0  # An open jacket shows as two halves, and shoes come in pairs.
