@@ -107,6 +107,11 @@ def test_a_box_round_nearly_the_whole_picture_takes_its_subject():
     assert iou(segment.cut(image, box=(1, 2, 300, 199)).mask, segment.cut(image, subject=True).mask) > 0.97
 
 
+def test_that_subject_is_the_reading_group_so_stepping_comes_back_to_it():
+    image, box = segment.sample("coffee").image[::2, ::2], (0, 0, 300, 200)
+    assert iou(segment.cut(image, box=box, reading="group").mask, segment.cut(image, box=box).mask) > 0.97
+
+
 def test_the_subject_needs_no_marks_and_still_obeys_them():
     image, seeds = segment.sample("astronaut").image, np.zeros((512, 512), int)
     assert segment.cut(image, subject=True).mask[[110, 400, 50], [220, 200, 40]].tolist() == [

@@ -31,7 +31,7 @@ def network_logits(picture: PreparedPicture, prompt: Prompt, threads: int) -> Ne
         height, width = mask.shape
         window = union(bounds(mask), bounds(marks.object), marks.box) or Window(0, 0, width, height)
         return predict(picture, replace(marks, prior=mask.astype(np.float32), reading=None), threads, window)
-    if marks.reading is None and _is_round_everything(marks):
+    if marks.reading in (None, "group") and _is_round_everything(marks):
         marks = replace(marks, box=None)
     if marks.subject and marks.prior is None and marks.box is None and marks.seeds.any():
         subject = predict(picture, Marks(np.zeros_like(marks.seeds)), threads)
