@@ -64,6 +64,16 @@ class MaskRecipe:
     notes: tuple[str, ...] = ()
 
     @property
+    def has_given_pixels(self) -> bool:
+        """Whether it builds on a mask that was made elsewhere, or on pixels that were added by hand."""
+        recipe: MaskRecipe | None = self
+        while recipe is not None:
+            if recipe.marks.prior is not None or (recipe.touch_ups and recipe.touch_ups.holds(OBJECT)):
+                return True
+            recipe = recipe.parent
+        return False
+
+    @property
     def may_have_pixels(self) -> bool:
         has_pixels = self.mask is not None and not self.mask.is_empty
         return bool(has_pixels or self.parent or self.touch_ups or self.marks.points_to_object)

@@ -121,7 +121,8 @@ class RecipeSolver:
             before = recipe.parent.marks.unpacked(shape)
         else:
             before = self._marks(recipe.parent.marks, recipe, shape)
-        return Prompt(marks, Previous(self._mask_on(shape, recipe.parent), before))
+        mask = self._mask_on(shape, recipe.parent)
+        return Prompt(marks, Previous(mask, before, has_other_source=recipe.parent.has_given_pixels))
 
     def _marks(
         self, packed: PackedMarks, recipe: MaskRecipe, shape: Shape, with_prior: bool = False

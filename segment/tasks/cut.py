@@ -54,6 +54,7 @@ class Cut:
     _window: Block | None  # The part of a volume that those two cover.
     _marks: Marks
     _colours_were_given: bool
+    _is_from_seeds: bool  # Whether it, and every cut that it corrects, had no other marks.
     reading: str | None = None
     """What the photo network took the marks for: "part", "object" or "group". None where it had no say."""
 
@@ -165,6 +166,7 @@ def cut(
         _window=window,
         _marks=replace(prompt.marks, seeds=_copied(prompt.marks.seeds)),  # The caller may paint on in theirs.
         _colours_were_given=options.colours is not None,
+        _is_from_seeds=marks.are_only_seeds and (previous is None or previous._is_from_seeds),
     )
 
 
@@ -329,4 +331,5 @@ def _carried_over(previous: Cut, marks: Marks, options: Options) -> tuple[Prompt
         options = replace(
             options, model=previous.model, colours=previous.colours if previous._colours_were_given else None
         )
-    return Prompt(marks, Previous(checked_mask(previous.mask, marks.seeds.shape), before)), options
+    mask = checked_mask(previous.mask, marks.seeds.shape)
+    return Prompt(marks, Previous(mask, before, has_other_source=not previous._is_from_seeds)), options

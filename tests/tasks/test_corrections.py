@@ -143,3 +143,42 @@ def test_what_a_right_click_cuts_off_goes_unless_it_is_sure_or_boxed(nats, box, 
     assert result.mask[BODY].mean() > 0.9
     assert result.mask[TWIN].mean() > 0.8 if stays else not result.mask[TWIN].any()
     assert segment.verify(result.energy, result.solution)
+
+
+def doubt_all_but_the_body(monkeypatch):
+    said = cv2.resize(np.select([BODY, TWIN], [8.0, 2.0], -8).astype(np.float32), (192, 192))
+
+    def logits(picture, *_):
+        height, width = picture.working.shape
+        return NetworkLogits((height, width), [View(Window(0, 0, width, height), said, 1.0, "object")])
+
+    monkeypatch.setattr(models, "network_logits", logits)
+
+
+def test_the_subject_stands_for_its_parts_in_later_corrections_too(large, monkeypatch):
+    doubt_all_but_the_body(monkeypatch)
+    image, seeds = segment.sample("chelsea").image[:120, :180], np.zeros(BODY.shape, np.uint8)
+    result = segment.cut(image, subject=True, **large)
+    for row, column in ((45, 27), (60, 159)):
+        seeds = dab(seeds, row, column, 2)
+        result = segment.cut(image, seeds, previous=result, **large)
+    assert result.mask[TWIN].mean() > 0.7
+
+
+@pytest.mark.parametrize("is_reopened", [False, True])
+@pytest.mark.parametrize("is_imported", [False, True])
+def test_a_right_click_only_trims_what_was_painted_or_imported(
+    is_imported, is_reopened, monkeypatch, tmp_path
+):
+    doubt_all_but_the_body(monkeypatch)
+    session = segment.Session(segment.sample("chelsea").image[:120, :180])
+    if is_imported:
+        session.set_mask(TWIN)
+    else:
+        session.touch_up((140, 60), 1, radius=22)
+    session.correct((55, 45), 1, radius=2)
+    if is_reopened:
+        session.save(tmp_path / "work.segment")
+        session = segment.Session.load(tmp_path / "work.segment")
+    session.correct((159, 60), 2, radius=2)
+    assert session.mask[TWIN].mean() > 0.7

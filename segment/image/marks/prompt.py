@@ -13,6 +13,12 @@ class Previous(NamedTuple):
 
     mask: Array
     marks: Marks
+    has_other_source: bool = False
+    """Whether some of the mask may rest on what those marks leave out, such as a touch-up."""
+
+    @property
+    def is_from_seeds(self) -> bool:
+        return self.marks.are_only_seeds and not self.has_other_source
 
 
 class Prompt(NamedTuple):
@@ -34,4 +40,5 @@ class Prompt(NamedTuple):
         if self.previous is None or shape == self.marks.seeds.shape:
             return self._replace(marks=self.marks.reduced(shape))
         before = replace(self.previous.marks, prior=None).reduced(shape)
-        return Prompt(self.marks.reduced(shape), Previous(resized_mask(self.previous.mask, shape), before))
+        previous = self.previous._replace(mask=resized_mask(self.previous.mask, shape), marks=before)
+        return Prompt(self.marks.reduced(shape), previous)

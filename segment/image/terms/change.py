@@ -27,13 +27,13 @@ class Change(Rule):
 
     def __init__(self, previous: Previous, after: Marks) -> None:
         self.previous = previous
-        mask, before = previous
+        mask, before = previous.mask, previous.marks
         new_object = after.object & ~before.object
         new_background = after.background & ~before.background
         self.adding = new_object | before.background & ~after.background
         self.removing = new_background | before.object & ~after.object
-        # A box, a prior or the subject stands for parts that have no seed.
-        self._may_cut_off = mask.ndim == 2 and before.are_only_seeds and after.are_only_seeds
+        # A box, a prior, the subject or a touch-up stands for parts that have no seed.
+        self._may_cut_off = mask.ndim == 2 and previous.is_from_seeds and after.are_only_seeds
         self._anchors = after.object
         held = before.object & after.object | before.background & after.background
         if not self.adding.any():
