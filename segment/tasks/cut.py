@@ -54,7 +54,7 @@ class Cut:
     _window: Block | None  # The part of a volume that those two cover.
     _marks: Marks
     _colours_were_given: bool
-    _is_from_seeds: bool  # Whether it, and every cut that it corrects, had no other marks.
+    _is_from_seeds: bool = False  # Whether it, and every cut that it corrects, had no other marks.
     reading: str | None = None
     """What the photo network took the marks for: "part", "object" or "group". None where it had no say."""
 
