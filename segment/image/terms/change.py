@@ -16,7 +16,7 @@ _FREE = 3.0  # Depths from the new marks, within which a change costs nothing.
 _REACH = 0.5  # Of the square root of the mask's area: over this further distance, the cost rises
 _COST = 3.0  # to this many nats a pixel.
 _FAVOUR = 1.0  # Nats for a change at the new marks,
-_FADING = 1.5  # which fade over this many depths.
+_FADING = 2.5  # which fade over this many depths.
 
 
 class Change(Rule):
