@@ -121,8 +121,8 @@ class RecipeSolver:
             before = recipe.parent.marks.unpacked(shape)
         else:
             before = self._marks(recipe.parent.marks, recipe, shape)
-        mask = self._mask_on(shape, recipe.parent)
-        return Prompt(marks, Previous(mask, before, has_other_source=recipe.parent.has_given_pixels))
+        is_from_seeds = before.are_only_seeds and not recipe.parent.has_given_pixels
+        return Prompt(marks, Previous(self._mask_on(shape, recipe.parent), before, is_from_seeds))
 
     def _marks(
         self, packed: PackedMarks, recipe: MaskRecipe, shape: Shape, with_prior: bool = False

@@ -332,4 +332,4 @@ def _carried_over(previous: Cut, marks: Marks, options: Options) -> tuple[Prompt
             options, model=previous.model, colours=previous.colours if previous._colours_were_given else None
         )
     mask = checked_mask(previous.mask, marks.seeds.shape)
-    return Prompt(marks, Previous(mask, before, has_other_source=not previous._is_from_seeds)), options
+    return Prompt(marks, Previous(mask, before, previous._is_from_seeds)), options

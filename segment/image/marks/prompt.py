@@ -13,12 +13,8 @@ class Previous(NamedTuple):
 
     mask: Array
     marks: Marks
-    has_other_source: bool = False
-    """Whether some of the mask may rest on what those marks leave out, such as a touch-up."""
-
-    @property
-    def is_from_seeds(self) -> bool:
-        return self.marks.are_only_seeds and not self.has_other_source
+    is_from_seeds: bool = False
+    """Whether the mask rests on seeds alone. Its marks cannot tell: they leave out touch-ups, for one."""
 
 
 class Prompt(NamedTuple):
