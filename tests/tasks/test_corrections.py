@@ -124,6 +124,17 @@ def test_a_mark_on_the_helmet_takes_all_of_it_and_not_the_shuttle_behind(points)
     assert "distance" not in session.solve().terms
 
 
+def stub_network(monkeypatch, twin):
+    """It is sure of the body and the ground, and gives the twin so many nats."""
+    said = cv2.resize(np.select([BODY, TWIN], [8.0, twin], -8).astype(np.float32), (192, 192))
+
+    def logits(picture, *_):
+        height, width = picture.working.shape
+        return NetworkLogits((height, width), [View(Window(0, 0, width, height), said, 1.0, "object")])
+
+    monkeypatch.setattr(models, "network_logits", logits)
+
+
 @pytest.mark.parametrize(
     ("nats", "box", "stays"), [(2, None, False), (6, None, True), (2, (0, 0, 180, 100), True)]
 )
@@ -132,31 +143,15 @@ def test_what_a_right_click_cuts_off_goes_unless_it_is_sure_or_boxed(nats, box, 
     image, seeds = segment.sample("chelsea").image[:120, :180], dab(np.zeros(BODY.shape, np.uint8), 45, 55, 1)
     first = segment.cut(image, seeds, box=box, **large)
     first.mask[...] = BODY | bridge | TWIN
-    said = cv2.resize(np.select([BODY, TWIN], [8.0, nats], -8).astype(np.float32), (192, 192))
-
-    def logits(picture, *_):
-        height, width = picture.working.shape
-        return NetworkLogits((height, width), [View(Window(0, 0, width, height), said, 1.0, "object")])
-
-    monkeypatch.setattr(models, "network_logits", logits)
+    stub_network(monkeypatch, twin=nats)
     result = segment.cut(image, dab(seeds, 52, 100, 2), previous=first, **large)
     assert result.mask[BODY].mean() > 0.9
     assert result.mask[TWIN].mean() > 0.8 if stays else not result.mask[TWIN].any()
     assert segment.verify(result.energy, result.solution)
 
 
-def doubt_all_but_the_body(monkeypatch):
-    said = cv2.resize(np.select([BODY, TWIN], [8.0, 2.0], -8).astype(np.float32), (192, 192))
-
-    def logits(picture, *_):
-        height, width = picture.working.shape
-        return NetworkLogits((height, width), [View(Window(0, 0, width, height), said, 1.0, "object")])
-
-    monkeypatch.setattr(models, "network_logits", logits)
-
-
 def test_the_subject_stands_for_its_parts_in_later_corrections_too(large, monkeypatch):
-    doubt_all_but_the_body(monkeypatch)
+    stub_network(monkeypatch, twin=2)
     image, seeds = segment.sample("chelsea").image[:120, :180], np.zeros(BODY.shape, np.uint8)
     result = segment.cut(image, subject=True, **large)
     for row, column in ((45, 27), (60, 159)):
@@ -170,7 +165,7 @@ def test_the_subject_stands_for_its_parts_in_later_corrections_too(large, monkey
 def test_a_right_click_only_trims_what_was_painted_or_imported(
     is_imported, is_reopened, monkeypatch, tmp_path
 ):
-    doubt_all_but_the_body(monkeypatch)
+    stub_network(monkeypatch, twin=2)
     session = segment.Session(segment.sample("chelsea").image[:120, :180])
     if is_imported:
         session.set_mask(TWIN)
